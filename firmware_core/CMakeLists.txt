@@ -1,0 +1,28 @@
+cmake_minimum_required(VERSION 3.18)
+project(cutwatch_core VERSION 0.1.0 LANGUAGES C)
+
+option(CUTWATCH_COMPACT "16-bit indices and 32-bit capacities, for small parts" OFF)
+
+file(GLOB sources CONFIGURE_DEPENDS src/*/*.c)
+add_library(cutwatch_core STATIC ${sources})
+add_library(cutwatch::core ALIAS cutwatch_core)
+set_target_properties(cutwatch_core PROPERTIES C_STANDARD 99 C_EXTENSIONS OFF EXPORT_NAME core)
+target_include_directories(cutwatch_core
+    PUBLIC $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/include> $<INSTALL_INTERFACE:include>
+    PRIVATE src)
+if(CUTWATCH_COMPACT)
+    target_compile_definitions(cutwatch_core PRIVATE CW_COMPACT)
+endif()
+
+if(CMAKE_SOURCE_DIR STREQUAL CMAKE_CURRENT_SOURCE_DIR)
+    include(CMakePackageConfigHelpers)
+    include(GNUInstallDirs)
+    set(package_dir ${CMAKE_INSTALL_LIBDIR}/cmake/cutwatch)
+    install(TARGETS cutwatch_core EXPORT cutwatch)
+    install(DIRECTORY include/ DESTINATION include)
+    install(EXPORT cutwatch NAMESPACE cutwatch:: FILE cutwatch-config.cmake
+        DESTINATION ${package_dir})
+    write_basic_package_version_file(cutwatch-config-version.cmake COMPATIBILITY AnyNewerVersion)
+    install(FILES ${CMAKE_CURRENT_BINARY_DIR}/cutwatch-config-version.cmake
+        DESTINATION ${package_dir})
+endif()

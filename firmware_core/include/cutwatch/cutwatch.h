@@ -1,0 +1,332 @@
+/* cutwatch: keeps a sparse graph H that approximates every cut of a changing graph G.
+ *
+ * All state lives in one arena that the caller supplies. A call that returns an error has changed
+ * nothing but the count of refusals. An instance is not thread-safe.
+ *
+ * In the costs below, n and m count G's vertices and edges, k is `k_forests`, and L is the number
+ * of levels in use: about log2(largest capacity / smallest) + log2(m / kn). */
+#ifndef CUTWATCH_H
+#define CUTWATCH_H
+
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+/* Engines of one version give the same H for the same configuration and updates. */
+#define CW_ENGINE_VERSION 1
+#define CW_HASH_BYTES 32
+#define CW_RECORD_MAX_BYTES 512
+#define CW_BOUNDARY_MAX_SIZE 32
+
+typedef struct cw_sparsifier cw_sparsifier;
+typedef uint32_t cw_vertex;
+typedef uint64_t cw_capacity;
+
+typedef enum {
+    CW_OK = 0,
+    CW_ERR_ARGUMENT = 1,
+    CW_ERR_CONFIG = 2,
+    CW_ERR_ARENA = 3,
+    CW_ERR_VERTEX_RANGE = 4,
+    CW_ERR_SELF_LOOP = 5,
+    CW_ERR_CAPACITY = 6,
+    CW_ERR_TOTAL = 7,
+    CW_ERR_NO_EDGE = 8,
+    CW_ERR_NO_VERTEX = 9,
+    CW_ERR_FULL = 10,
+    CW_ERR_TOO_FEW_VERTICES = 11,
+    CW_ERR_IN_CALLBACK = 12
+} cw_status;
+
+const char *cw_status_text(cw_status status);
+
+/* ---- Setting up ---- */
+
+/* Limits size the arena and never affect H. */
+typedef struct {
+    uint32_t max_vertices;  /* Ids run from 0 to max_vertices - 1. */
+    uint32_t max_edges;     /* Edges of G at one time. */
+    uint32_t witness_bytes; /* Ring of recent records. Raised to hold at least one. */
+} cw_limits;
+
+/* What this build of the core can hold. The compact build (CW_COMPACT) holds less. */
+typedef struct {
+    uint32_t max_vertices;
+    uint32_t max_edges;
+    cw_capacity max_capacity;
+    cw_capacity max_total; /* Of all capacities together. */
+} cw_build_limits;
+
+cw_build_limits cw_get_build_limits(void);
+
+typedef struct {
+    /* Keys the sampling coin. Default 0. */
+    uint64_t global_seed;
+    /* The gate denies while some cut of G is below this. Default 0: it always permits. */
+    cw_capacity threshold;
+    /* Forests a level, 1 to 128. Default 4. More make H larger and more accurate. */
+    uint32_t k_forests;
+    /* A level passes on 1 in this many of its non-tree edges, 2 to 16. Default 2. A larger base
+     * makes H smaller and less accurate. */
+    uint32_t sample_mod_base;
+    /* Steps that an update may spend, on each level, seeking replacements for tree edges.
+     * Default 128. What it leaves undone is deferred. */
+    uint32_t scan_budget_per_level;
+    /* Steps an epoch for deferred repair. Default 256. */
+    uint32_t rebuild_component_budget;
+    /* Steps an epoch for the gate's searches. Default 0, no limit: every verdict is reached at
+     * once. Set it wherever an update must take bounded time. */
+    uint32_t gate_budget;
+    /* Weakened links that the gate can remember unchecked, 1 to 4096. Default 64. Past that its
+     * lower bound falls, which may cost a recomputation. */
+    uint32_t gate_backlog;
+    /* Seek the exact minimum once the upper bound exceeds this percentage of the lower, 100 to
+     * 1000000. Default 0: only when the bounds straddle the threshold. */
+    uint32_t escalation_percent;
+    /* Most vertices in a set that the boundary signal reports, up to CW_BOUNDARY_MAX_SIZE.
+     * Default 16. 0 turns the signal off. */
+    uint32_t boundary_size;
+} cw_config;
+
+cw_config cw_default_config(void);
+
+/* Names the first field that is out of range, or returns NULL if none is. */
+const char *cw_config_problem(const cw_limits *limits, const cw_config *config);
+
+/* Bytes of arena, at any alignment, that cw_init needs; 0 if the arguments are invalid or the size
+ * exceeds SIZE_MAX. Within the limits, no call ever runs out of memory. */
+size_t cw_arena_size(const cw_limits *limits, const cw_config *config);
+
+/* Builds an empty graph inside the arena, which must not move afterwards. Cost: O(arena). */
+cw_status cw_init(cw_sparsifier **sparsifier, void *arena, size_t arena_bytes,
+                  const cw_limits *limits, const cw_config *config);
+
+/* ---- Updates ----
+ * Each accepted update is one epoch and yields one witness record. It takes at most
+ * L * scan_budget_per_level + rebuild_component_budget scan steps, 16 forest swaps and kL
+ * connectivity tests, each O(log n), and gate_budget steps of the gate. */
+
+/* Adds the edge {u, v}, or sets its capacity. Its ends join the graph. */
+cw_status cw_insert(cw_sparsifier *sparsifier, cw_vertex u, cw_vertex v, cw_capacity capacity);
+
+/* Removes the edge {u, v}. Its ends stay in the graph. */
+cw_status cw_delete(cw_sparsifier *sparsifier, cw_vertex u, cw_vertex v);
+
+/* Adds a vertex without edges. Adding one that is present is an update that changes nothing. */
+cw_status cw_add_vertex(cw_sparsifier *sparsifier, cw_vertex v);
+
+/* Deletes each edge at v and then v, judged together. Cost: degree + 1 updates. */
+cw_status cw_remove_vertex(cw_sparsifier *sparsifier, cw_vertex v);
+
+/* Spends one epoch's budgets on pending repair and gate work. Once settled it does nothing, and
+ * takes no epoch. */
+cw_status cw_tick(cw_sparsifier *sparsifier);
+
+/* Ticks until settled. Cost: unbounded by the budgets. */
+cw_status cw_settle(cw_sparsifier *sparsifier);
+
+typedef enum {
+    CW_UPDATE_INSERT = 0,
+    CW_UPDATE_DELETE = 1,
+    CW_UPDATE_ADD_VERTEX = 2,    /* The vertex is u. */
+    CW_UPDATE_REMOVE_VERTEX = 3, /* The vertex is u. */
+    CW_UPDATE_TICK = 4,
+    CW_UPDATE_SETTLE = 5
+} cw_update_kind;
+
+typedef struct {
+    cw_capacity capacity;
+    cw_vertex u;
+    cw_vertex v;
+    uint8_t kind; /* A cw_update_kind. */
+    /* More updates of the same instant follow: the gate keeps its bounds true, but neither
+     * searches nor announces until the last of them. */
+    bool more;
+} cw_update;
+
+/* Applies updates in order and sets *applied to the number completed. It stops at the first that
+ * is refused, or returns CW_OK early when the observer asks for a pause; call it again with the
+ * rest. */
+cw_status cw_apply_many(cw_sparsifier *sparsifier, const cw_update *updates, size_t count,
+                        size_t *applied);
+
+typedef struct {
+    cw_vertex u; /* u < v */
+    cw_vertex v;
+    cw_capacity weight;
+} cw_weighted_edge;
+
+typedef struct {
+    uint64_t h_edge_changes;
+    uint64_t forest_swaps;       /* Edges promoted to replace a tree edge. */
+    uint64_t scan_steps;         /* Steps spent seeking them. */
+    uint64_t rebuilds_triggered; /* Searches deferred. */
+} cw_recourse;
+
+typedef struct {
+    uint64_t epoch;
+    cw_recourse recourse;
+    /* recourse.h_edge_changes of them. Weight 0: the edge left H. */
+    const cw_weighted_edge *h_changes;
+} cw_delta;
+
+/* What the latest epoch did. Valid until the next. Cost: O(1). */
+const cw_delta *cw_last_delta(const cw_sparsifier *sparsifier);
+
+/* ---- State: each call costs O(1) ---- */
+
+uint64_t cw_epoch(const cw_sparsifier *sparsifier);
+
+/* A digest of H that is independent of the order in which H came about. */
+uint64_t cw_digest(const cw_sparsifier *sparsifier);
+
+/* Whether no repair or gate work is pending. */
+bool cw_settled(const cw_sparsifier *sparsifier);
+
+bool cw_has_vertex(const cw_sparsifier *sparsifier, cw_vertex v);
+
+/* The capacity of {u, v} in G, or 0 if it is absent. */
+cw_capacity cw_edge_capacity(const cw_sparsifier *sparsifier, cw_vertex u, cw_vertex v);
+
+typedef struct {
+    uint64_t vertices;
+    uint64_t edges;
+    uint64_t h_edges;
+    uint64_t arena_bytes;
+    uint64_t peak_arena_bytes; /* The arena less the edge slots and tour nodes never yet used. */
+    uint64_t updates;
+    uint64_t unsettled_updates; /* Those that ended with repair pending. */
+    uint64_t refusals;
+    uint64_t escalations;    /* Times that the gate turned from H to G. */
+    uint64_t recomputations; /* Of the minimum cut of G, from scratch. */
+    uint64_t cache_hits;     /* cw_min_cut calls that needed no search. */
+    cw_recourse total;
+    cw_recourse worst; /* Each figure's largest value in one update. */
+} cw_stats;
+
+void cw_get_stats(const cw_sparsifier *sparsifier, cw_stats *stats);
+
+/* ---- Cuts ---- */
+
+typedef enum { CW_DEFER = 0, CW_PERMIT = 1, CW_DENY = 2 } cw_decision;
+
+typedef enum {
+    CW_TIER_SPARSE = 1, /* Certified from H. */
+    CW_TIER_EXACT = 2   /* Took a search of G. */
+} cw_tier;
+
+/* lower <= the minimum cut of G <= upper, and upper is the value of the cut on record. With fewer
+ * than two vertices there is no cut: both are 0, and a positive threshold gives CW_DEFER. */
+typedef struct {
+    cw_capacity lower;
+    cw_capacity upper;
+    uint64_t revision; /* Changes whenever the side or the edges of the cut on record may have. */
+    cw_decision decision;
+    cw_tier tier;
+} cw_verdict;
+
+/* The gate's present answer. CW_PERMIT and CW_DENY are never wrong. Cost: O(1). */
+cw_verdict cw_get_verdict(const cw_sparsifier *sparsifier);
+
+/* Puts a minimum cut of G on record, so that lower == upper. With `exact` false it works from H
+ * and the bounds may stay apart, unless the configuration calls for escalation.
+ * Cost: O(1) if the cut on record still stands, else local flows or a recomputation, O(m log n) a
+ * round for at most n rounds and usually a few. It ignores gate_budget. */
+cw_status cw_min_cut(cw_sparsifier *sparsifier, bool exact, cw_verdict *verdict);
+
+/* The minimum cut of the weighted H: an estimate, neither bound. Cost: a recomputation. */
+cw_status cw_estimate_min_cut(cw_sparsifier *sparsifier, cw_capacity *value);
+
+/* The value of the cut around `side`, exactly on G or estimated on H. Repeats, and ids that are
+ * not in the graph, count for nothing. Cost: O(count + edges at the side). */
+cw_status cw_cut_value(cw_sparsifier *sparsifier, const cw_vertex *side, size_t count,
+                       cw_capacity *value);
+cw_status cw_estimate_cut_value(cw_sparsifier *sparsifier, const cw_vertex *side, size_t count,
+                                cw_capacity *value);
+
+/* ---- Listings ----
+ * Zero a cursor, then call until fewer than `room` items come back. Items come in no set order. A
+ * cursor is void after an update or cw_min_cut. Cost of a whole listing: O(n + m). */
+
+typedef struct {
+    uint32_t state[3];
+} cw_cursor;
+
+typedef enum {
+    CW_EDGES_G = 0,
+    CW_EDGES_H = 1,
+    CW_EDGES_CUT = 2 /* Those of G that cross the cut on record. */
+} cw_edge_listing;
+
+typedef enum {
+    CW_VERTICES_G = 0,
+    CW_VERTICES_CUT = 1 /* The smaller side; of equal sides, the one with the lowest id. */
+} cw_vertex_listing;
+
+size_t cw_list_edges(const cw_sparsifier *sparsifier, cw_edge_listing listing, cw_cursor *cursor,
+                     cw_weighted_edge *edges, size_t room);
+size_t cw_list_vertices(const cw_sparsifier *sparsifier, cw_vertex_listing listing,
+                        cw_cursor *cursor, cw_vertex *vertices, size_t room);
+
+/* ---- Events ---- */
+
+typedef enum {
+    CW_EVENT_DECISION = 1, /* The verdict changed. */
+    /* The minimum cut has a new value or side. Observing this makes the gate keep it exact. */
+    CW_EVENT_MIN_CUT = 2,
+    CW_EVENT_WEAK = 4,   /* A small set hangs on a cut below the threshold. */
+    CW_EVENT_HEALED = 8, /* A set reported as weak no longer is, or lost a vertex. */
+    CW_EVENT_UPDATE = 16 /* An epoch ended: see cw_last_delta. */
+} cw_event_kind;
+
+typedef struct {
+    cw_event_kind kind;
+    uint64_t epoch;
+    /* For CW_EVENT_WEAK and CW_EVENT_HEALED: the set, and its cut on G. */
+    const cw_vertex *vertices;
+    size_t vertex_count;
+    cw_capacity value;
+    /* For CW_EVENT_UPDATE: its witness record. */
+    const uint8_t *record;
+    size_t record_bytes;
+} cw_event;
+
+/* The event is valid during the call.
+ * May use the functions that take a const sparsifier, the cut values and cw_witness_read; the
+ * others return CW_ERR_IN_CALLBACK. Returning true pauses cw_apply_many after this epoch. */
+typedef bool (*cw_observer)(void *context, const cw_event *event);
+
+/* Replaces the observer. `events` is a union of cw_event_kind values. */
+void cw_observe(cw_sparsifier *sparsifier, unsigned events, cw_observer observer, void *context);
+
+/* ---- Witness ---- */
+
+/* Keys the chain from the next record on. A key has at most CW_HASH_BYTES bytes. */
+cw_status cw_witness_set_key(cw_sparsifier *sparsifier, const uint8_t *key, size_t key_bytes);
+
+/* The chain's head: BLAKE2s of the previous head and the latest record. It starts as zeros. */
+void cw_witness_head(const cw_sparsifier *sparsifier, uint8_t head[CW_HASH_BYTES]);
+
+/* Moves the oldest unread records into the buffer, each after its 16-bit little-endian length,
+ * and returns the bytes written. CW_RECORD_MAX_BYTES always hold one. *missed is the number that
+ * were overwritten since the last read. Cost: O(bytes). */
+size_t cw_witness_read(cw_sparsifier *sparsifier, uint8_t *buffer, size_t room, uint64_t *missed);
+
+/* After reloading a saved graph, carries on from its epoch and chain head and drops the records of
+ * the reload. */
+cw_status cw_resume(cw_sparsifier *sparsifier, uint64_t epoch, const uint8_t head[CW_HASH_BYTES]);
+
+/* ---- Diagnostics ---- */
+
+/* Names the first broken invariant, or returns NULL if all hold. Cost: O((n + m) kL log n). */
+const char *cw_check(const cw_sparsifier *sparsifier);
+
+#ifdef __cplusplus
+}
+#endif
+
+#endif

@@ -1,0 +1,186 @@
+/* The invariant checker. It changes nothing and needs no memory of its own. */
+#include "api/sparsifier.h"
+#include "sample/coin.h"
+
+#define REQUIRE(condition, problem)                                                                \
+    do {                                                                                           \
+        if (!(condition)) {                                                                        \
+            return problem;                                                                        \
+        }                                                                                          \
+    } while (0)
+
+static void add_balances(const cw_sampler *sampler, const cw_edge *edge, uint16_t *balance) {
+    for (uint32_t level = edge->origin; cw_edge_passed(edge, level) && level < sampler->top_level;
+         level++) {
+        uint16_t *lane = &balance[level % CW_BALANCE_LANES];
+        *lane = (uint16_t)(*lane + cw_coin_effect(sampler, edge, level < edge->level));
+    }
+}
+
+static const char *check_vertex(const cw_sparsifier *sp, cw_vertex v) {
+    const cw_store *store = &sp->store;
+    const cw_vertex_record *vertex = &store->vertices[v];
+    uint16_t balance[CW_BALANCE_LANES] = {0};
+    uint32_t previous = CW_NONE;
+    uint32_t degree = 0;
+    cw_capacity strength = 0;
+    for (uint32_t arc = vertex->first; arc != CW_NONE; arc = cw_arc_next(store, arc)) {
+        const cw_edge *edge = cw_arc_edge(store, arc);
+        REQUIRE(edge->capacity > 0 && cw_arc_tail(store, arc) == v &&
+                    edge->previous[arc & 1] == previous,
+                "an adjacency list is broken");
+        REQUIRE(previous == CW_NONE || cw_edge_is_home(edge) ||
+                    !cw_edge_is_home(cw_arc_edge(store, previous)),
+                "an adjacency list is out of order");
+        add_balances(&sp->sampler, edge, balance);
+        strength += edge->capacity;
+        degree++;
+        previous = arc;
+    }
+    REQUIRE(vertex->last == previous && store->degree[v] == degree && vertex->strength == strength,
+            "a vertex's totals are wrong");
+    REQUIRE(degree == 0 || cw_set_has(&store->present, v), "an absent vertex has edges");
+    REQUIRE(memcmp(balance, vertex->balance, sizeof balance) == 0, "a balance is wrong");
+    return NULL;
+}
+
+static const char *check_node(const cw_ropes *ropes, uint32_t node) {
+    const cw_rope_node *header = &ropes->nodes[node];
+    uint32_t size = 0;
+    for (uint32_t at = 0; at < header->count; at++) {
+        uint32_t child = ropes->children[node][at];
+        if (header->height == 0) {
+            REQUIRE(!cw_tour_is_ring(ropes, child) && cw_rope_leaf(ropes, child) == node,
+                    "an arc has the wrong leaf");
+        } else {
+            REQUIRE(ropes->nodes[child].parent == node &&
+                        ropes->nodes[child].height + 1 == header->height,
+                    "a tour node has the wrong parent");
+        }
+        size += header->height == 0 ? 1 : ropes->nodes[child].size;
+    }
+    REQUIRE(size == header->size, "a tour node has the wrong size");
+    REQUIRE(header->parent == CW_NONE
+                ? size > (header->height == 0 ? CW_RING_MAX_ARCS : CW_ROPE_FANOUT)
+                : header->count >= CW_ROPE_MIN_FILL,
+            "a tour node is too thin");
+    return NULL;
+}
+
+/* Tours whose arcs follow on, and that meet each vertex's handle, are Euler tours; and such a tour
+ * is a tree's if it has one more handle than edges. */
+static const char *check_tree_arc(const cw_forests *forests, uint32_t arc) {
+    const cw_store *store = forests->store;
+    cw_forest forest = cw_edge_forest(cw_arc_edge(store, arc));
+    uint32_t next = cw_tour_next(&forests->ropes, arc);
+    uint32_t handle = cw_forests_handle(forests, forest, cw_arc_tail(store, arc));
+    cw_tour tour = cw_tour_of(&forests->ropes, arc);
+    REQUIRE(cw_arc_tail(store, next) == cw_arc_head(store, arc) &&
+                cw_forest_equals(cw_edge_forest(cw_arc_edge(store, next)), forest),
+            "a tour is broken");
+    REQUIRE(handle != CW_NONE && cw_arc_tail(store, handle) == cw_arc_tail(store, arc) &&
+                cw_arc_is_handle(store, arc) == (handle == arc) &&
+                cw_tour_of(&forests->ropes, handle).id == tour.id,
+            "a handle is wrong");
+    if (cw_tour_is_ring(&forests->ropes, arc) || cw_rope_precedes(&forests->ropes, next, arc)) {
+        uint32_t handles = 0;
+        for (uint32_t step = 0; step < tour.arcs; step++) {
+            handles += cw_arc_is_handle(store, next) ? 1u : 0u;
+            next = cw_tour_next(&forests->ropes, next);
+        }
+        REQUIRE(handles == tour.arcs / 2 + 1, "a forest has a cycle");
+    }
+    return NULL;
+}
+
+static const char *check_edge(const cw_sampler *sampler, uint32_t slot) {
+    const cw_edge *edge = &sampler->store->edges[slot];
+    const cw_forests *forests = &sampler->forests;
+    REQUIRE(edge->end[0] < edge->end[1] &&
+                cw_store_find(sampler->store, edge->end[0], edge->end[1]) == slot,
+            "an edge cannot be found");
+    REQUIRE(edge->origin <= edge->level && edge->capacity >= sampler->level_weight[edge->origin] &&
+                edge->capacity < sampler->level_weight[edge->origin + 1],
+            "an edge started at the wrong level");
+    for (uint32_t level = edge->origin; level <= edge->level; level++) {
+        uint32_t passed = cw_edge_passed(edge, level) ? forests->k : edge->forest;
+        REQUIRE(cw_backlog_open(&sampler->backlog, level) > 0 ||
+                    cw_forests_first_open(forests, level, edge->end[0], edge->end[1], false) >=
+                        passed,
+                "an edge passed a forest that does not join its ends");
+    }
+    if (!cw_edge_is_tree(edge)) {
+        return NULL;
+    }
+    REQUIRE(edge->capacity >= forests->levels[edge->level].lightest, "a level's lightest is wrong");
+    const char *problem = check_tree_arc(forests, 2 * slot);
+    return problem != NULL ? problem : check_tree_arc(forests, 2 * slot + 1);
+}
+
+static const char *check_level(const cw_forests *forests, uint32_t level) {
+    uint32_t passed = 0;
+    uint32_t tree_edges = 0;
+    uint32_t in_forests = 0;
+    for (uint32_t slot = 1; slot <= forests->store->last_slot; slot++) {
+        const cw_edge *edge = &forests->store->edges[slot];
+        passed += edge->capacity > 0 && cw_edge_passed(edge, level) ? 1u : 0u;
+        tree_edges += edge->capacity > 0 && cw_edge_is_tree(edge) && edge->level == level ? 1u : 0u;
+    }
+    for (uint32_t index = 0; index < forests->k; index++) {
+        in_forests += forests->sizes[cw_forest_number(forests, cw_forest_at(level, index))];
+    }
+    REQUIRE(forests->levels[level].passed == passed &&
+                forests->levels[level].tree_edges == tree_edges && in_forests == tree_edges &&
+                (tree_edges == 0 || level < forests->level_bound),
+            "a level's counts are wrong");
+    return NULL;
+}
+
+static const char *check_totals(const cw_sparsifier *sp) {
+    const cw_bounds *bounds = &sp->gate.bounds;
+    uint32_t edges = 0;
+    uint32_t h_edges = 0;
+    uint64_t digest = 0;
+    cw_capacity total = 0;
+    cw_capacity on_record = 0;
+    for (uint32_t slot = 1; slot <= sp->store.last_slot; slot++) {
+        const cw_edge *edge = &sp->store.edges[slot];
+        cw_capacity weight = cw_sampler_weight(&sp->sampler, edge);
+        edges += edge->capacity > 0 ? 1u : 0u;
+        h_edges += weight > 0 ? 1u : 0u;
+        digest += cw_digest_term(edge->end[0], edge->end[1], weight);
+        total += edge->capacity;
+        if (cw_set_separates(&bounds->record, edge->end[0], edge->end[1])) {
+            on_record += edge->capacity;
+        }
+    }
+    REQUIRE(edges == sp->store.edge_count && total == sp->store.total, "G's totals are wrong");
+    REQUIRE(h_edges == sp->sampler.h_edges && digest == sp->sampler.digest, "H's digest is wrong");
+    REQUIRE(!cw_bounds_exist(bounds) || (on_record == bounds->upper && bounds->record.count > 0 &&
+                                         bounds->record.count < sp->store.present.count &&
+                                         cw_bounds_lower(bounds) <= bounds->upper),
+            "the cut on record is wrong");
+    return NULL;
+}
+
+const char *cw_check(const cw_sparsifier *sp) {
+    const cw_forests *forests = &sp->sampler.forests;
+    const cw_ropes *ropes = &forests->ropes;
+    const char *problem = check_totals(sp);
+    REQUIRE(ropes->last_node <= ropes->max_nodes, "the tour nodes overran their pool");
+    for (uint32_t node = 1; problem == NULL && node <= ropes->last_node; node++) {
+        problem = ropes->nodes[node].count > 0 ? check_node(ropes, node) : NULL;
+    }
+    for (cw_vertex v = 0; problem == NULL && v < sp->store.id_bound; v++) {
+        problem = check_vertex(sp, v);
+    }
+    for (uint32_t slot = 1; problem == NULL && slot <= sp->store.last_slot; slot++) {
+        problem = sp->store.edges[slot].capacity > 0 ? check_edge(&sp->sampler, slot) : NULL;
+    }
+    for (uint32_t level = 0; problem == NULL && level < CW_MAX_LEVELS; level++) {
+        const cw_level *counts = &forests->levels[level];
+        bool in_use = level < forests->level_bound || counts->passed > 0 || counts->tree_edges > 0;
+        problem = in_use ? check_level(forests, level) : NULL;
+    }
+    return problem;
+}

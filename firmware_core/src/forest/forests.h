@@ -1,0 +1,96 @@
+/* Layer 2: the forests of every level.
+ *
+ * A vertex finds its tree in a forest through a *handle*: one of its arcs there. Handles hang from
+ * the vertex in a few lanes, so a forest costs nothing at a vertex that it does not touch. */
+#ifndef CW_FORESTS_H
+#define CW_FORESTS_H
+
+#include "forest/tour.h"
+
+#define CW_MAX_LEVELS 59u
+#define CW_MAX_FORESTS 128u
+/* In cw_edge.forest: the edge is in none. */
+#define CW_NO_FOREST 255u
+
+typedef struct {
+    uint8_t level;
+    uint8_t index;
+} cw_forest;
+
+typedef struct {
+    cw_amount lightest; /* No tree edge here has less capacity. */
+    cw_index tree_edges;
+    cw_index passed; /* Edges that reached this level and that no forest took. */
+} cw_level;
+
+typedef struct {
+    cw_store *store;
+    cw_ropes ropes;
+    cw_level *levels;
+    cw_index *sizes; /* Edges in each forest, level by level. */
+    uint32_t k;
+    uint32_t level_bound; /* Above every level that has a tree edge. */
+} cw_forests;
+
+void cw_forests_layout(cw_forests *forests, cw_arena *arena, cw_store *store, uint32_t k);
+
+/* An arc out of v in the forest, or CW_NONE. */
+uint32_t cw_forests_handle(const cw_forests *forests, cw_forest forest, cw_vertex v);
+
+/* A vertex without edges in the forest is a tree of no arcs. */
+cw_tour cw_forests_tree(const cw_forests *forests, cw_forest forest, cw_vertex v);
+bool cw_forests_join(const cw_forests *forests, cw_forest forest, cw_vertex u, cw_vertex v);
+
+/* The lowest forest of the level that does not join u and v, or k. `nested` promises that each
+ * forest's trees lie within those of the forest before, as they do once repair has settled. */
+uint32_t cw_forests_first_open(const cw_forests *forests, uint32_t level, cw_vertex u, cw_vertex v,
+                               bool nested);
+
+/* Whether any edge reached the forest and went past it. */
+bool cw_forests_any_passed(const cw_forests *forests, cw_forest forest);
+
+void cw_forests_link(cw_forests *forests, cw_forest forest, uint32_t slot);
+void cw_forests_cut(cw_forests *forests, uint32_t slot);
+
+/* Keeps cw_level.lightest true after a tree edge's capacity fell. */
+void cw_forests_note_capacity(cw_forests *forests, const cw_edge *edge);
+
+static inline cw_forest cw_forest_at(uint32_t level, uint32_t index) {
+    return (cw_forest){(uint8_t)level, (uint8_t)index};
+}
+
+static inline bool cw_forest_equals(cw_forest a, cw_forest b) {
+    return a.level == b.level && a.index == b.index;
+}
+
+static inline uint32_t cw_forest_number(const cw_forests *forests, cw_forest forest) {
+    return forest.level * forests->k + forest.index;
+}
+
+static inline cw_forest cw_edge_forest(const cw_edge *edge) {
+    return cw_forest_at(edge->level, edge->forest);
+}
+
+static inline bool cw_edge_is_tree(const cw_edge *edge) { return edge->forest != CW_NO_FOREST; }
+
+/* Tree edges of their own first level can replace nothing on any other. They stay at the back of
+ * the adjacency lists, where a search stops. */
+static inline bool cw_edge_is_home(const cw_edge *edge) {
+    return cw_edge_is_tree(edge) && edge->level == edge->origin;
+}
+
+/* Whether the edge reached the level and no forest there took it. */
+static inline bool cw_edge_passed(const cw_edge *edge, uint32_t level) {
+    return edge->origin <= level && level < edge->level + (cw_edge_is_tree(edge) ? 0u : 1u);
+}
+
+static inline bool cw_arc_is_handle(const cw_store *store, uint32_t arc) {
+    return (cw_arc_edge(store, arc)->flags & (unsigned)CW_EDGE_HANDLE << (arc & 1)) != 0;
+}
+
+/* The next arc out of the same vertex in the same forest, going round. */
+static inline uint32_t cw_forests_turn(const cw_forests *forests, uint32_t arc) {
+    return cw_tour_next(&forests->ropes, arc ^ 1);
+}
+
+#endif

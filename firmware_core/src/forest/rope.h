@@ -1,0 +1,70 @@
+/* Sequences of arcs, held in B-trees that can be sliced and grafted.
+ *
+ * Slicing leaves thin nodes along the seam. They are all ancestors of the leaves beside it, so
+ * cw_rope_mend on those leaves restores the tree. Work therefore grows with the logarithm of the
+ * piece moved, and most pieces fit in one leaf. */
+#ifndef CW_ROPE_H
+#define CW_ROPE_H
+
+#include "store/store.h"
+
+#define CW_ROPE_FANOUT 16u
+#define CW_ROPE_MIN_FILL (CW_ROPE_FANOUT / 2)
+
+/* Apart from the children, so that a climb to the root stays in cache. */
+typedef struct {
+    cw_index parent; /* Also links the free nodes. */
+    cw_index size;   /* Arcs below. */
+    uint8_t count;
+    uint8_t height; /* 0: the children are arcs. */
+} cw_rope_node;
+
+typedef struct {
+    cw_edge *edges;
+    cw_rope_node *nodes;
+    cw_index (*children)[CW_ROPE_FANOUT];
+    uint32_t max_nodes;
+    uint32_t last_node; /* The highest ever used. */
+    uint32_t free_node;
+} cw_ropes;
+
+void cw_rope_layout(cw_ropes *ropes, cw_arena *arena, cw_edge *edges, uint32_t max_edges);
+
+/* A rope of one leaf. */
+uint32_t cw_rope_create(cw_ropes *ropes, const cw_index *arcs, uint32_t count);
+void cw_rope_release(cw_ropes *ropes, uint32_t node);
+
+uint32_t cw_rope_index(const cw_ropes *ropes, uint32_t node, uint32_t child);
+
+/* The arc that follows; the first follows the last. */
+uint32_t cw_rope_next(const cw_ropes *ropes, uint32_t arc);
+uint32_t cw_rope_previous(const cw_ropes *ropes, uint32_t arc);
+bool cw_rope_precedes(const cw_ropes *ropes, uint32_t arc, uint32_t other);
+
+void cw_rope_insert(cw_ropes *ropes, uint32_t before, const cw_index *arcs, uint32_t count);
+
+/* Drops a run of arcs from one leaf, mends the rope and returns its root. */
+uint32_t cw_rope_erase(cw_ropes *ropes, uint32_t leaf, uint32_t at, uint32_t count);
+
+/* These three leave seams. cw_rope_detach makes first..last a rope of its own; something must
+ * remain. cw_rope_rotate makes `first` the first arc and returns the root. cw_rope_graft puts a
+ * whole rope before an arc that is not the first of its own. */
+void cw_rope_detach(cw_ropes *ropes, uint32_t first, uint32_t last);
+uint32_t cw_rope_rotate(cw_ropes *ropes, uint32_t first);
+void cw_rope_graft(cw_ropes *ropes, uint32_t root, uint32_t before);
+
+/* Refills the thin nodes from a leaf up, and returns the root. */
+uint32_t cw_rope_mend(cw_ropes *ropes, uint32_t leaf);
+
+static inline uint32_t cw_rope_leaf(const cw_ropes *ropes, uint32_t arc) {
+    return ropes->edges[arc >> 1].tour[arc & 1];
+}
+
+static inline uint32_t cw_rope_root(const cw_ropes *ropes, uint32_t node) {
+    while (ropes->nodes[node].parent != CW_NONE) {
+        node = ropes->nodes[node].parent;
+    }
+    return node;
+}
+
+#endif

@@ -1,0 +1,164 @@
+#include "forest/tour.h"
+
+#define RING_ID_BASE 0x40000000u
+
+static uint32_t ring_next(const cw_ropes *ropes, uint32_t arc) {
+    return ropes->edges[arc >> 1].tour[arc & 1];
+}
+
+cw_tour cw_tour_of(const cw_ropes *ropes, uint32_t arc) {
+    if (!cw_tour_is_ring(ropes, arc)) {
+        uint32_t root = cw_rope_root(ropes, cw_rope_leaf(ropes, arc));
+        return (cw_tour){root, ropes->nodes[root].size};
+    }
+    cw_tour tour = {arc >> 1, 1};
+    for (uint32_t at = ring_next(ropes, arc); at != arc; at = ring_next(ropes, at)) {
+        tour.id = (uint32_t)cw_min(tour.id, at >> 1);
+        tour.arcs++;
+    }
+    tour.id += RING_ID_BASE;
+    return tour;
+}
+
+uint32_t cw_tour_next(const cw_ropes *ropes, uint32_t arc) {
+    return cw_tour_is_ring(ropes, arc) ? ring_next(ropes, arc) : cw_rope_next(ropes, arc);
+}
+
+/* Makes a tour of at most one leaf's arcs. */
+static void build(cw_ropes *ropes, const cw_index *arcs, uint32_t count) {
+    if (count > CW_RING_MAX_ARCS) {
+        cw_rope_create(ropes, arcs, count);
+        return;
+    }
+    for (uint32_t i = 0; i < count; i++) {
+        cw_edge *edge = &ropes->edges[arcs[i] >> 1];
+        edge->tour[arcs[i] & 1] = arcs[i + 1 < count ? i + 1 : 0];
+        edge->flags |= CW_EDGE_IN_RING;
+    }
+}
+
+/* Takes apart a tour that is a ring or one leaf, listing its arcs from `first` on. */
+static uint32_t dissolve(cw_ropes *ropes, uint32_t first, cw_index *arcs) {
+    uint32_t count = 0;
+    if (first == CW_NONE) {
+        return 0;
+    }
+    if (cw_tour_is_ring(ropes, first)) {
+        for (uint32_t arc = first; count == 0 || arc != first; arc = ring_next(ropes, arc)) {
+            ropes->edges[arc >> 1].flags &= (uint8_t)~CW_EDGE_IN_RING;
+            arcs[count++] = (cw_index)arc;
+        }
+        return count;
+    }
+    uint32_t leaf = cw_rope_leaf(ropes, first);
+    uint32_t size = ropes->nodes[leaf].count;
+    for (uint32_t at = cw_rope_index(ropes, leaf, first); count < size; at++) {
+        arcs[count++] = ropes->children[leaf][at < size ? at : at - size];
+    }
+    cw_rope_release(ropes, leaf);
+    return count;
+}
+
+static void shrink_to_ring(cw_ropes *ropes, uint32_t root) {
+    if (ropes->nodes[root].size <= CW_RING_MAX_ARCS) {
+        build(ropes, ropes->children[root], ropes->nodes[root].size);
+        cw_rope_release(ropes, root);
+    }
+}
+
+static uint32_t mend_at(cw_ropes *ropes, uint32_t arc) {
+    return cw_rope_mend(ropes, cw_rope_leaf(ropes, arc));
+}
+
+enum { BULK_NONE, BULK_RING, BULK_LEAF };
+
+/* Orders tours by the work of moving them. */
+static uint32_t bulk(const cw_ropes *ropes, uint32_t arc) {
+    if (arc == CW_NONE) {
+        return BULK_NONE;
+    }
+    if (cw_tour_is_ring(ropes, arc)) {
+        return BULK_RING;
+    }
+    return BULK_LEAF + (uint32_t)ropes->nodes[cw_rope_root(ropes, cw_rope_leaf(ropes, arc))].height;
+}
+
+static void link_ropes(cw_ropes *ropes, uint32_t out, uint32_t host, uint32_t guest) {
+    const cw_index pair[2] = {(cw_index)out, (cw_index)(out ^ 1)};
+    uint32_t guest_last = cw_rope_previous(ropes, guest);
+    cw_rope_insert(ropes, host, pair, 2);
+    cw_rope_graft(ropes, cw_rope_rotate(ropes, guest), pair[1]);
+    mend_at(ropes, guest);
+    mend_at(ropes, guest_last);
+    mend_at(ropes, pair[0]);
+    mend_at(ropes, pair[1]);
+}
+
+void cw_tour_link(cw_ropes *ropes, uint32_t slot, const uint32_t at[2]) {
+    const uint32_t bulks[2] = {bulk(ropes, at[0]), bulk(ropes, at[1])};
+    uint32_t host = bulks[1] > bulks[0] ? 1 : 0;
+    uint32_t out = 2 * slot + host;
+    if (bulks[host ^ 1] > BULK_LEAF) {
+        link_ropes(ropes, out, at[host], at[host ^ 1]);
+        return;
+    }
+    cw_index arcs[CW_ROPE_FANOUT + 2];
+    uint32_t count = 1 + dissolve(ropes, at[host ^ 1], arcs + 1);
+    arcs[0] = (cw_index)out;
+    arcs[count++] = (cw_index)(out ^ 1);
+    if (bulks[host] >= BULK_LEAF) {
+        cw_rope_insert(ropes, at[host], arcs, count);
+    } else {
+        count += dissolve(ropes, at[host], arcs + count);
+        build(ropes, arcs, count);
+    }
+}
+
+static void cut_ring(cw_ropes *ropes, uint32_t slot) {
+    cw_index arcs[CW_RING_MAX_ARCS] = {0};
+    uint32_t count = dissolve(ropes, 2 * slot, arcs);
+    /* The other edge, if any, lies wholly before the way back or wholly after it. */
+    build(ropes, arcs + (arcs[1] == 2 * slot + 1 ? 2 : 1), count - 2);
+}
+
+static void cut_within_leaf(cw_ropes *ropes, uint32_t leaf, uint32_t first) {
+    uint32_t from = cw_rope_index(ropes, leaf, first);
+    uint32_t between = cw_rope_index(ropes, leaf, first ^ 1) - from - 1;
+    build(ropes, &ropes->children[leaf][from + 1], between);
+    shrink_to_ring(ropes, cw_rope_erase(ropes, leaf, from, between + 2));
+}
+
+static uint32_t erase(cw_ropes *ropes, uint32_t arc) {
+    uint32_t leaf = cw_rope_leaf(ropes, arc);
+    return cw_rope_erase(ropes, leaf, cw_rope_index(ropes, leaf, arc), 1);
+}
+
+static void cut_across_leaves(cw_ropes *ropes, uint32_t first) {
+    uint32_t last = first ^ 1;
+    uint32_t inner_first = cw_rope_next(ropes, first);
+    if (inner_first != last) {
+        uint32_t inner_last = cw_rope_previous(ropes, last);
+        cw_rope_detach(ropes, inner_first, inner_last);
+        mend_at(ropes, inner_first);
+        shrink_to_ring(ropes, mend_at(ropes, inner_last));
+    }
+    erase(ropes, first);
+    shrink_to_ring(ropes, erase(ropes, last));
+}
+
+void cw_tour_cut(cw_ropes *ropes, uint32_t slot) {
+    uint32_t first = 2 * slot;
+    if (cw_tour_is_ring(ropes, first)) {
+        cut_ring(ropes, slot);
+        return;
+    }
+    if (!cw_rope_precedes(ropes, first, first ^ 1)) {
+        first ^= 1;
+    }
+    uint32_t leaf = cw_rope_leaf(ropes, first);
+    if (leaf == cw_rope_leaf(ropes, first ^ 1)) {
+        cut_within_leaf(ropes, leaf, first);
+    } else {
+        cut_across_leaves(ropes, first);
+    }
+}

@@ -1,0 +1,125 @@
+#include "hooks/boundary.h"
+
+void cw_boundary_layout(cw_boundary *boundary, cw_arena *arena, const cw_sampler *sampler) {
+    uint32_t max_vertices = sampler->store->max_vertices;
+    boundary->sampler = sampler;
+    boundary->max_spots = max_vertices / 8 + 8;
+    boundary->spots = cw_arena_take(arena, boundary->max_spots + 1, sizeof(cw_spot));
+    boundary->spot_of = cw_arena_take(arena, max_vertices, sizeof(cw_index));
+    boundary->next_member = cw_arena_take(arena, max_vertices, sizeof(cw_index));
+    cw_growth_layout(&boundary->growth, arena, sampler, boundary->spot_of);
+}
+
+static cw_capacity threshold_of(const cw_boundary *boundary) {
+    const cw_config *config = boundary->sampler->config;
+    return config->boundary_size == 0 ? 0 : config->threshold;
+}
+
+static void report(cw_boundary *boundary, cw_event_kind kind, const cw_vertex *vertices,
+                   size_t count, cw_capacity value) {
+    cw_event event = {kind, boundary->sampler->store->epoch, vertices, count, value, NULL, 0};
+    cw_observing_emit(boundary->observing, &event);
+}
+
+static void search_from(cw_boundary *boundary, cw_vertex start) {
+    bool has_room = boundary->free_spot != CW_NONE || boundary->last_spot < boundary->max_spots;
+    if (!has_room || boundary->spot_of[start] != CW_NONE) {
+        return;
+    }
+    cw_capacity value = 0;
+    uint32_t size = cw_growth_find(&boundary->growth, start, &value);
+    if (size == 0) {
+        return;
+    }
+    uint32_t spot = boundary->free_spot;
+    if (spot == CW_NONE) {
+        spot = ++boundary->last_spot;
+    } else {
+        boundary->free_spot = boundary->spots[spot].first;
+    }
+    const cw_vertex *members = boundary->growth.members;
+    boundary->spots[spot] = (cw_spot){value, (cw_index)members[0], (uint8_t)size};
+    for (uint32_t at = 0; at < size; at++) {
+        boundary->spot_of[members[at]] = (cw_index)spot;
+        boundary->next_member[members[at]] = (cw_index)members[at + 1 < size ? at + 1 : 0];
+    }
+    report(boundary, CW_EVENT_WEAK, members, size, value);
+}
+
+static void heal(cw_boundary *boundary, uint32_t spot) {
+    cw_spot *healed = &boundary->spots[spot];
+    cw_vertex *members = boundary->growth.members;
+    cw_vertex member = healed->first;
+    for (uint32_t at = 0; at < healed->size; at++, member = boundary->next_member[member]) {
+        members[at] = member;
+        boundary->spot_of[member] = CW_NONE;
+    }
+    report(boundary, CW_EVENT_HEALED, members, healed->size, healed->value);
+    healed->first = (cw_index)boundary->free_spot;
+    boundary->free_spot = spot;
+}
+
+/* Updates the end's own state and its spot's. Returns true if either healed. */
+static bool follow_end(cw_boundary *boundary, const cw_change *change, uint32_t side, bool joined,
+                       bool crosses_spot) {
+    cw_capacity threshold = threshold_of(boundary);
+    cw_vertex v = change->end[side];
+    cw_capacity strength = boundary->sampler->store->vertices[v].strength;
+    bool was_weak = !joined && strength - change->after + change->before < threshold;
+    bool healed = was_weak && strength >= threshold;
+    if (was_weak != (strength < threshold)) {
+        report(boundary, healed ? CW_EVENT_HEALED : CW_EVENT_WEAK, &v, 1, strength);
+    }
+    uint32_t spot = boundary->spot_of[v];
+    if (spot != CW_NONE && crosses_spot) {
+        boundary->spots[spot].value += change->after - change->before;
+        if (boundary->spots[spot].value >= threshold) {
+            heal(boundary, spot);
+            healed = true;
+        }
+    }
+    return healed;
+}
+
+void cw_boundary_edge_changed(cw_boundary *boundary, const cw_change *change,
+                              const bool joined[2]) {
+    cw_capacity threshold = threshold_of(boundary);
+    if (threshold == 0) {
+        return;
+    }
+    const cw_vertex *end = change->end;
+    bool crosses = boundary->spot_of[end[0]] != boundary->spot_of[end[1]];
+    bool healed = follow_end(boundary, change, 0, joined[0], crosses);
+    healed = follow_end(boundary, change, 1, joined[1], crosses) || healed;
+    bool weakened = change->after < change->before && change->after < threshold &&
+                    cw_sampler_certify(boundary->sampler, end[0], end[1], threshold) < threshold;
+    /* What healed may have done so by joining a larger set that is still weak. */
+    if (weakened || healed || (joined[0] && joined[1])) {
+        search_from(boundary, end[0]);
+        search_from(boundary, end[1]);
+    }
+}
+
+void cw_boundary_vertex_joined(cw_boundary *boundary, cw_vertex v) {
+    if (threshold_of(boundary) > 0) {
+        report(boundary, CW_EVENT_WEAK, &v, 1, 0);
+    }
+}
+
+void cw_boundary_vertex_left(cw_boundary *boundary, cw_vertex v) {
+    const cw_store *store = boundary->sampler->store;
+    if (threshold_of(boundary) == 0) {
+        return;
+    }
+    report(boundary, CW_EVENT_HEALED, &v, 1, 0);
+    if (boundary->spot_of[v] != CW_NONE) {
+        heal(boundary, boundary->spot_of[v]);
+        search_from(boundary, boundary->next_member[v]);
+    } else if (store->present.count > 0) {
+        /* A spot that is now the whole graph is no cut. */
+        uint32_t spot = boundary->spot_of[store->present.members[0]];
+        if (spot != CW_NONE && boundary->spots[spot].size == store->present.count) {
+            heal(boundary, spot);
+        }
+    }
+}

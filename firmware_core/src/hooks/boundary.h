@@ -1,0 +1,36 @@
+/* The boundary signal: reports small sets that hang on a cut below the threshold, and their
+ * healing. Every weak single vertex is reported. Larger sets, the *spots*, are those that a local
+ * search finds; they are disjoint, and their values are kept exact. */
+#ifndef CW_BOUNDARY_H
+#define CW_BOUNDARY_H
+
+#include "hooks/growth.h"
+#include "hooks/observer.h"
+#include "hooks/recompute.h"
+
+typedef struct {
+    cw_capacity value;
+    cw_index first; /* In a free spot, the next free one. */
+    uint8_t size;
+} cw_spot;
+
+typedef struct {
+    const cw_sampler *sampler;
+    cw_observing *observing;
+    cw_growth growth;
+    cw_spot *spots;
+    cw_index *spot_of;
+    cw_index *next_member;
+    uint32_t max_spots;
+    uint32_t last_spot;
+    uint32_t free_spot;
+} cw_boundary;
+
+void cw_boundary_layout(cw_boundary *boundary, cw_arena *arena, const cw_sampler *sampler);
+
+/* Each follows the change. joined[side] tells whether that end came with the edge. */
+void cw_boundary_edge_changed(cw_boundary *boundary, const cw_change *change, const bool joined[2]);
+void cw_boundary_vertex_joined(cw_boundary *boundary, cw_vertex v);
+void cw_boundary_vertex_left(cw_boundary *boundary, cw_vertex v);
+
+#endif

@@ -1,0 +1,135 @@
+#include "hooks/bounds.h"
+
+void cw_bounds_layout(cw_bounds *bounds, cw_arena *arena, const cw_sampler *sampler) {
+    bounds->sampler = sampler;
+    bounds->store = sampler->store;
+    cw_set_layout(&bounds->record, arena, sampler->store->max_vertices);
+    cw_suspects_layout(&bounds->suspects, arena, sampler->config->gate_backlog);
+}
+
+void cw_bounds_reset(cw_bounds *bounds) {
+    bounds->record.count = 0;
+    bounds->suspects.count = 0;
+    bounds->upper = bounds->floor = bounds->examined.proven = CW_UNBOUNDED;
+    bounds->coming_floor = 0;
+}
+
+/* A pair proven this far is no suspect. */
+static cw_capacity horizon(const cw_bounds *bounds) {
+    return cw_max(bounds->floor, bounds->coming_floor);
+}
+
+void cw_bounds_suspect(cw_bounds *bounds, cw_suspect suspect) {
+    if (suspect.proven < horizon(bounds)) {
+        cw_capacity dropped = cw_suspects_push(&bounds->suspects, suspect);
+        bounds->floor = cw_min(bounds->floor, dropped);
+        bounds->coming_floor = cw_min(bounds->coming_floor, dropped);
+    }
+    if (cw_suspects_least(&bounds->suspects) >= horizon(bounds)) {
+        bounds->suspects.count = 0;
+    }
+}
+
+static void set_record(cw_bounds *bounds, cw_capacity value) {
+    bounds->upper = value;
+    bounds->revision++;
+    bounds->records_set++;
+}
+
+void cw_bounds_offer_vertex(cw_bounds *bounds, cw_vertex v) {
+    cw_capacity strength = bounds->store->vertices[v].strength;
+    if (strength < bounds->upper && cw_bounds_exist(bounds)) {
+        bounds->record.count = 0;
+        cw_set_add(&bounds->record, v);
+        set_record(bounds, strength);
+    }
+}
+
+static bool is_proper(const cw_bounds *bounds, const cw_set *side) {
+    return side->count > 0 && side->count < bounds->store->present.count;
+}
+
+void cw_bounds_offer_set(cw_bounds *bounds, cw_set *side, cw_capacity value) {
+    if (value < bounds->upper && is_proper(bounds, side)) {
+        cw_set old = bounds->record;
+        bounds->record = *side;
+        *side = old;
+        set_record(bounds, value);
+    }
+}
+
+void cw_bounds_vertex_joined(cw_bounds *bounds, cw_vertex v, cw_vertex other,
+                             cw_capacity capacity) {
+    bounds->revision++;
+    bounds->lost = CW_UNBOUNDED;
+    cw_bounds_suspect(bounds, (cw_suspect){capacity, {(cw_index)v, (cw_index)other}});
+}
+
+void cw_bounds_vertex_left(cw_bounds *bounds, cw_vertex v) {
+    bounds->revision++;
+    if (!cw_bounds_exist(bounds)) {
+        cw_bounds_reset(bounds);
+        return;
+    }
+    /* Having no edges, v could have lain on any side of a cut: say with its heir. */
+    cw_vertex heir = cw_store_other_vertex(bounds->store, v);
+    cw_suspects_rename(&bounds->suspects, v, heir);
+    cw_set_discard(&bounds->record, v);
+    if (!is_proper(bounds, &bounds->record)) {
+        bounds->upper = CW_UNBOUNDED;
+        cw_bounds_offer_vertex(bounds, heir);
+    }
+}
+
+static void suspect_weakened(cw_bounds *bounds, const cw_change *change) {
+    cw_capacity loss = change->before - change->after;
+    cw_capacity proven = cw_subtract_clamped(cw_bounds_lower(bounds), loss);
+    cw_capacity enough = horizon(bounds);
+    bounds->lost = cw_add_clamped(bounds->lost, loss);
+    if (proven < enough) {
+        proven =
+            cw_max(cw_max(proven, change->after),
+                   cw_sampler_certify(bounds->sampler, change->end[0], change->end[1], enough));
+        cw_bounds_suspect(
+            bounds, (cw_suspect){proven, {(cw_index)change->end[0], (cw_index)change->end[1]}});
+    }
+}
+
+void cw_bounds_edge_changed(cw_bounds *bounds, const cw_change *change) {
+    if (change->after < change->before) {
+        suspect_weakened(bounds, change);
+    }
+    /* One vertex is the usual record, and comparing with it spares two cache misses. */
+    const cw_set *record = &bounds->record;
+    bool crosses = record->count == 1 ? record->members[0] == change->end[0] ||
+                                            record->members[0] == change->end[1]
+                                      : cw_set_separates(record, change->end[0], change->end[1]);
+    if (crosses && change->after != change->before) {
+        bounds->upper += change->after - change->before;
+        bounds->revision++;
+    }
+    cw_bounds_offer_vertex(bounds, change->end[0]);
+    cw_bounds_offer_vertex(bounds, change->end[1]);
+}
+
+void cw_bounds_offer_lower(cw_bounds *bounds, cw_capacity lower) {
+    if (lower >= cw_bounds_lower(bounds)) {
+        bounds->floor = lower;
+        bounds->suspects.count = 0;
+    }
+}
+
+void cw_bounds_snapshot_taken(cw_bounds *bounds) {
+    cw_bounds_offer_lower(bounds, cw_bounds_lower(bounds));
+    bounds->coming_floor = bounds->upper;
+    bounds->lost = 0;
+}
+
+void cw_bounds_snapshot_solved(cw_bounds *bounds, cw_capacity minimum) {
+    cw_capacity despite_losses = cw_subtract_clamped(minimum, bounds->lost);
+    bounds->floor = cw_max(bounds->floor, cw_min(minimum, bounds->coming_floor));
+    bounds->coming_floor = 0;
+    if (despite_losses >= bounds->floor) {
+        cw_bounds_offer_lower(bounds, despite_losses);
+    }
+}

@@ -1,0 +1,310 @@
+#include "hooks/contraction.h"
+
+/* If the tests alone merge one node in this many, the round skips the costlier ordering. */
+#define TESTS_SUFFICE_RATIO 4u
+/* Tidying borrows the ordering's weights for visit numbers, which start above any weight. */
+#define FIRST_VISIT ((uint64_t)1 << 63)
+
+void cw_contraction_bind(cw_contraction *contraction, cw_snapshot *snapshot,
+                         cw_workspace *workspace) {
+    contraction->snapshot = snapshot;
+    contraction->side = &workspace->sides[0];
+    contraction->group = workspace->per_vertex[3];
+    contraction->next_segment = workspace->per_vertex[4];
+    contraction->partner = workspace->per_vertex[5];
+    contraction->ordering.nodes = workspace->per_vertex[6];
+    contraction->degree = workspace->sums[0];
+    contraction->ordering.attached = workspace->sums[1];
+}
+
+static void enter(cw_contraction *c, cw_round_stage stage) {
+    c->stage = stage;
+    c->at = 0;
+    c->kept = 0;
+    c->in_node = false;
+}
+
+void cw_contraction_begin(cw_contraction *c, cw_capacity bound, cw_capacity known_lower) {
+    /* The complete snapshot no longer needs its set of ids. */
+    c->live = c->snapshot->ids->members;
+    c->ordering.position = c->snapshot->ids->position;
+    c->live_count = c->snapshot->id_bound;
+    c->best = bound;
+    c->known_lower = known_lower;
+    c->found = false;
+    c->side->count = 0;
+    c->visit = FIRST_VISIT;
+    enter(c, CW_ROUND_SET_UP);
+}
+
+static inline uint32_t node_of(cw_contraction *c, uint32_t vertex) {
+    while (c->group[vertex] != vertex) {
+        c->group[vertex] = c->group[c->group[vertex]];
+        vertex = c->group[vertex];
+    }
+    return vertex;
+}
+
+static void merge(cw_contraction *c, uint32_t a, uint32_t b) {
+    cw_index *population = c->snapshot->population;
+    a = node_of(c, a);
+    b = node_of(c, b);
+    if (a != b) {
+        uint32_t larger = population[b] > population[a] ? b : a;
+        cw_index after_a = c->next_segment[a];
+        c->next_segment[a] = c->next_segment[b];
+        c->next_segment[b] = after_a;
+        c->group[a ^ b ^ larger] = (cw_index)larger;
+        population[larger] = (cw_index)(population[a] + population[b]);
+    }
+}
+
+static void set_up_step(cw_contraction *c) {
+    cw_index v = (cw_index)c->at++;
+    c->live[v] = c->group[v] = c->next_segment[v] = v;
+    c->ordering.attached[v] = 0;
+    if (c->at == c->live_count) {
+        enter(c, CW_ROUND_LIST);
+    }
+}
+
+static void list_step(cw_contraction *c) {
+    cw_index node = c->live[c->at++];
+    if (c->group[node] == node && c->snapshot->population[node] > 0) {
+        c->live[c->kept++] = node;
+        c->ordering.position[node] = CW_UNSEEN;
+    }
+    if (c->at == c->live_count) {
+        c->live_count = c->kept;
+        c->partners = 0;
+        c->ordered = false;
+        c->better_population = 0;
+        enter(c, c->live_count < 2 ? CW_ROUND_DONE : CW_ROUND_TIDY);
+    }
+}
+
+static void open_segment(cw_contraction *c, uint32_t segment) {
+    c->segment = segment;
+    c->read = c->write = c->snapshot->start[segment];
+}
+
+static void open_node(cw_contraction *c, uint32_t node) {
+    c->in_node = true;
+    c->node = node;
+    open_segment(c, node);
+}
+
+static uint32_t segment_end(const cw_contraction *c) {
+    return (uint32_t)c->snapshot->start[c->segment] + c->snapshot->length[c->segment];
+}
+
+static void next_segment(cw_contraction *c) {
+    open_segment(c, c->next_segment[c->segment]);
+    c->in_node = c->segment != c->node;
+}
+
+static void note_better(cw_contraction *c, cw_capacity value, uint32_t population) {
+    c->best = value;
+    c->better_population = population;
+}
+
+static void tidy_edge(cw_contraction *c, uint32_t slot) {
+    cw_snapshot *snapshot = c->snapshot;
+    cw_amount weight = snapshot->weight[slot];
+    uint32_t other = node_of(c, snapshot->ends[slot] ^ c->segment);
+    if (weight == 0 || other == c->node) {
+        return;
+    }
+    c->degree[c->node] += weight;
+    cw_index *first_slot = &c->ordering.nodes[other];
+    if (c->ordering.attached[other] == c->visit &&
+        snapshot->weight[*first_slot] <= CW_MAX_AMOUNT - weight) {
+        snapshot->weight[slot] = 0; /* The other end drops it when it comes to it. */
+        weight = snapshot->weight[*first_slot] += weight;
+    } else {
+        c->ordering.attached[other] = c->visit;
+        *first_slot = snapshot->slots[c->write++] = (cw_index)slot;
+    }
+    if (weight > c->heaviest) {
+        c->heaviest = weight;
+        c->partner[c->node] = (cw_index)other;
+    }
+}
+
+/* No better cut holds an edge as heavy as the best. And a node can follow an edge that bears half
+ * its degree to the other side of any cut, at no cost. */
+static void test_node(cw_contraction *c) {
+    cw_capacity degree = c->degree[c->node];
+    if (degree < c->best) {
+        note_better(c, degree, c->snapshot->population[c->node]);
+        c->better_node = c->node;
+        c->better_to = 0;
+    }
+    if (c->heaviest >= c->best || 2 * c->heaviest >= degree) {
+        c->partners++;
+    } else {
+        c->partner[c->node] = (cw_index)c->node;
+    }
+}
+
+static void close_segment(cw_contraction *c) {
+    c->snapshot->length[c->segment] = (cw_index)(c->write - c->snapshot->start[c->segment]);
+    if (c->snapshot->length[c->segment] == 0 && c->segment != c->node) {
+        c->next_segment[c->previous_segment] = c->next_segment[c->segment];
+    } else {
+        c->previous_segment = c->segment;
+    }
+    next_segment(c);
+}
+
+static void finish_search(cw_contraction *c) {
+    if (c->better_population > 0) {
+        c->side->count = 0;
+    }
+    enter(c, c->better_population > 0 ? CW_ROUND_RECORD : CW_ROUND_MERGE);
+}
+
+static void begin_ordering(cw_contraction *c) {
+    c->ordered = true;
+    c->ordering.cap = c->best;
+    c->ordering.queued = 0;
+    c->ordering.untaken = c->live_count;
+    enter(c, CW_ROUND_ORDER);
+}
+
+static void tidy_step(cw_contraction *c) {
+    if (c->in_node) {
+        if (c->read < segment_end(c)) {
+            tidy_edge(c, c->snapshot->slots[c->read++]);
+            return;
+        }
+        close_segment(c);
+        if (!c->in_node) {
+            test_node(c);
+        }
+    } else if (c->at < c->live_count) {
+        open_node(c, c->live[c->at++]);
+        c->visit++;
+        c->degree[c->node] = c->heaviest = 0;
+        c->partner[c->node] = (cw_index)c->node;
+    } else if (c->best <= c->known_lower || c->partners > c->live_count / TESTS_SUFFICE_RATIO) {
+        finish_search(c);
+    } else {
+        begin_ordering(c);
+    }
+}
+
+/* Every prefix of the ordering is a cut. In a disconnected graph a prefix starts afresh with each
+ * component, and the smallest is kept: it tends to stay apart the longest. */
+static void take_node(cw_contraction *c) {
+    open_node(c, cw_ordering_take(&c->ordering));
+    c->prefix_cut += c->degree[c->node] - 2 * c->ordering.attached[c->node];
+    c->prefix_population += c->snapshot->population[c->node];
+    bool is_better = c->prefix_cut < c->best ||
+                     (c->prefix_cut == 0 && c->prefix_population < c->better_population);
+    if (is_better && c->prefix_population < c->snapshot->vertex_count) {
+        note_better(c, c->prefix_cut, c->prefix_population);
+        c->better_from = c->ordering.untaken;
+        c->better_to = c->prefix_end;
+    }
+}
+
+static void order_step(cw_contraction *c) {
+    cw_ordering *ordering = &c->ordering;
+    if (c->in_node) {
+        if (c->read == segment_end(c)) {
+            next_segment(c);
+            return;
+        }
+        uint32_t slot = c->snapshot->slots[c->read++];
+        uint32_t other = node_of(c, c->snapshot->ends[slot] ^ c->segment);
+        if (!cw_ordering_is_taken(ordering, other)) {
+            cw_ordering_attach(ordering, other, c->snapshot->weight[slot]);
+        }
+    } else if (ordering->queued > 0) {
+        take_node(c);
+    } else if (ordering->untaken == 0) {
+        finish_search(c);
+    } else if (!cw_ordering_is_taken(ordering, c->live[c->at++])) {
+        cw_ordering_attach(ordering, c->live[c->at - 1], 0);
+        c->prefix_cut = 0;
+        c->prefix_population = 0;
+        c->prefix_end = ordering->untaken;
+    }
+}
+
+static bool is_in_better_cut(const cw_contraction *c, uint32_t node) {
+    if (c->better_to == 0) {
+        return node == c->better_node;
+    }
+    return c->ordering.position[node] >= c->better_from &&
+           c->ordering.position[node] < c->better_to;
+}
+
+static void record_step(cw_contraction *c) {
+    const cw_snapshot *snapshot = c->snapshot;
+    uint32_t vertex = c->at++;
+    uint32_t node = node_of(c, vertex);
+    bool take_rest = c->better_population > snapshot->vertex_count / 2;
+    if (snapshot->population[node] > 0 && is_in_better_cut(c, node) != take_rest &&
+        cw_store_has_vertex(snapshot->store, vertex)) {
+        cw_set_add(c->side, vertex);
+    }
+    if (c->at == snapshot->id_bound) {
+        c->found = true;
+        enter(c, CW_ROUND_MERGE);
+    }
+}
+
+/* No cut below its attachment separates a node from the one taken just before it. */
+static void merge_step(cw_contraction *c) {
+    if (c->best <= c->known_lower) {
+        enter(c, CW_ROUND_DONE);
+        return;
+    }
+    uint32_t node = c->live[c->at++];
+    merge(c, node, c->partner[node]);
+    if (c->ordered && c->ordering.attached[node] >= c->best) {
+        merge(c, node, c->ordering.nodes[c->ordering.position[node] + 1]);
+    }
+    if (c->at == c->live_count) {
+        enter(c, CW_ROUND_LIST);
+    }
+}
+
+static inline void run_stage(cw_contraction *c, void (*step)(cw_contraction *), uint64_t *budget) {
+    cw_round_stage stage = c->stage;
+    uint64_t left = *budget;
+    while (c->stage == stage && cw_spend(&left)) {
+        step(c);
+    }
+    *budget = left;
+}
+
+bool cw_contraction_run(cw_contraction *c, uint64_t *budget) {
+    while (*budget > 0) {
+        switch (c->stage) {
+        case CW_ROUND_SET_UP:
+            run_stage(c, set_up_step, budget);
+            break;
+        case CW_ROUND_LIST:
+            run_stage(c, list_step, budget);
+            break;
+        case CW_ROUND_TIDY:
+            run_stage(c, tidy_step, budget);
+            break;
+        case CW_ROUND_ORDER:
+            run_stage(c, order_step, budget);
+            break;
+        case CW_ROUND_RECORD:
+            run_stage(c, record_step, budget);
+            break;
+        case CW_ROUND_MERGE:
+            run_stage(c, merge_step, budget);
+            break;
+        case CW_ROUND_DONE:
+            return true;
+        }
+    }
+    return c->stage == CW_ROUND_DONE;
+}

@@ -1,0 +1,224 @@
+#include "hooks/flow.h"
+
+#define MAX_STEPS_ON_H 256u
+#define PATIENCE_STEPS 16u
+
+void cw_flow_bind(cw_flow *flow, const cw_sampler *sampler, cw_workspace *workspace) {
+    flow->sampler = sampler;
+    flow->store = sampler->store;
+    flow->sides = workspace->sides;
+    flow->parent_arc = workspace->per_vertex[0];
+    flow->carrying.members = workspace->per_arc;
+    flow->carrying.position = workspace->per_edge;
+    flow->along = workspace->per_arc + sampler->store->max_edges + 1;
+    flow->amount = workspace->amounts;
+}
+
+static void begin_phase(cw_flow *flow) {
+    for (uint32_t side = 0; side < 2; side++) {
+        flow->sides[side].count = 0;
+        cw_set_add(&flow->sides[side], flow->end[side]);
+        flow->parent_arc[flow->end[side]] = CW_NONE;
+        flow->scanned[side] = 0;
+        flow->stale[side] = false;
+    }
+    flow->stage = CW_FLOW_SCANNING;
+    flow->phase_steps = 0;
+    flow->last_success = 0;
+    flow->arc = CW_NONE;
+    flow->bridge = CW_NONE;
+}
+
+void cw_flow_begin(cw_flow *flow, cw_vertex u, cw_vertex v, cw_capacity target) {
+    flow->end[0] = u;
+    flow->end[1] = v;
+    flow->target = target;
+    flow->value = 0;
+    flow->carrying.count = 0;
+    flow->on_g = false;
+    flow->steps_on_h = 0;
+    begin_phase(flow);
+}
+
+static inline cw_capacity residual(const cw_flow *flow, uint32_t arc) {
+    uint32_t slot = arc >> 1;
+    cw_capacity capacity = flow->store->edges[slot].capacity;
+    if (!cw_set_has(&flow->carrying, slot)) {
+        return capacity;
+    }
+    uint32_t at = flow->carrying.position[slot];
+    return flow->along[at] == arc ? capacity - flow->amount[at] : capacity + flow->amount[at];
+}
+
+static void push(cw_flow *flow, uint32_t arc, cw_capacity amount) {
+    uint32_t slot = arc >> 1;
+    if (!cw_set_has(&flow->carrying, slot)) {
+        flow->amount[flow->carrying.count] = 0;
+        cw_set_add(&flow->carrying, slot);
+    }
+    uint32_t at = flow->carrying.position[slot];
+    if (flow->along[at] == arc) {
+        flow->amount[at] = (cw_amount)(flow->amount[at] + amount);
+    } else if (flow->amount[at] >= amount) {
+        flow->amount[at] = (cw_amount)(flow->amount[at] - amount);
+    } else {
+        flow->amount[at] = (cw_amount)(amount - flow->amount[at]);
+        flow->along[at] = (cw_index)arc;
+    }
+}
+
+/* Tree arcs point the way that flow goes: away from the first end, and towards the second. */
+static bool is_cut_off(const cw_flow *flow, cw_vertex vertex) {
+    uint32_t arc = flow->parent_arc[vertex];
+    return arc != CW_NONE && residual(flow, arc) == 0;
+}
+
+static void begin_walk(cw_flow *flow, cw_flow_stage stage) {
+    flow->stage = stage;
+    flow->walk_side = 0;
+    flow->walk_vertex = cw_arc_tail(flow->store, flow->bridge);
+}
+
+/* The next arc of the path through the bridge, or CW_NONE at its end. */
+static uint32_t walk(cw_flow *flow) {
+    if (flow->walk_side == 0 && flow->parent_arc[flow->walk_vertex] == CW_NONE) {
+        flow->walk_side = 1;
+        flow->walk_vertex = cw_arc_head(flow->store, flow->bridge);
+    }
+    uint32_t arc = flow->parent_arc[flow->walk_vertex];
+    if (arc != CW_NONE) {
+        flow->walk_vertex = cw_arc_tail(flow->store, arc ^ flow->walk_side);
+    }
+    return arc;
+}
+
+static void measure_step(cw_flow *flow) {
+    uint32_t arc = walk(flow);
+    if (arc == CW_NONE) {
+        begin_walk(flow, CW_FLOW_PUSHING);
+        return;
+    }
+    flow->bottleneck = cw_min(flow->bottleneck, residual(flow, arc));
+    if (flow->bottleneck == 0) {
+        flow->stage = CW_FLOW_SCANNING;
+    }
+}
+
+static void push_step(cw_flow *flow) {
+    uint32_t arc = walk(flow);
+    if (arc != CW_NONE) {
+        push(flow, arc, flow->bottleneck);
+        return;
+    }
+    push(flow, flow->bridge, flow->bottleneck);
+    flow->value += flow->bottleneck;
+    flow->last_success = flow->phase_steps;
+    flow->stage = CW_FLOW_SCANNING;
+    if (is_cut_off(flow, cw_arc_tail(flow->store, flow->bridge ^ flow->side))) {
+        flow->arc = CW_NONE;
+    }
+}
+
+static void scan_arc(cw_flow *flow) {
+    const cw_edge *edge = cw_arc_edge(flow->store, flow->arc);
+    cw_vertex reached = cw_arc_head(flow->store, flow->arc);
+    uint32_t forwards = flow->arc ^ flow->side;
+    flow->arc = cw_arc_next(flow->store, flow->arc);
+    if (cw_set_has(&flow->sides[flow->side], reached) ||
+        (!flow->on_g && cw_sampler_weight(flow->sampler, edge) == 0)) {
+        return;
+    }
+    cw_capacity room = residual(flow, forwards);
+    if (room == 0) {
+        return;
+    }
+    if (cw_set_has(&flow->sides[flow->side ^ 1], reached)) {
+        flow->bridge = forwards;
+        flow->bottleneck = cw_min(room, flow->target - flow->value);
+        begin_walk(flow, CW_FLOW_MEASURING);
+    } else {
+        cw_set_add(&flow->sides[flow->side], reached);
+        flow->parent_arc[reached] = (cw_index)forwards;
+    }
+}
+
+/* Turns to the next vertex of the smaller tree, unless a tree has run dry. */
+static bool next_vertex(cw_flow *flow) {
+    for (flow->side = 0; flow->side < 2; flow->side++) {
+        if (flow->scanned[flow->side] == flow->sides[flow->side].count) {
+            return false;
+        }
+    }
+    flow->side = flow->sides[1].count < flow->sides[0].count ? 1 : 0;
+    cw_vertex vertex = flow->sides[flow->side].members[flow->scanned[flow->side]++];
+    if (flow->last_success == 0 || !is_cut_off(flow, vertex)) {
+        flow->arc = flow->store->vertices[vertex].first;
+    }
+    return true;
+}
+
+/* Returns false once a tree's running dry proves a cut. */
+static bool scan_step(cw_flow *flow) {
+    if (!flow->on_g && ++flow->steps_on_h > MAX_STEPS_ON_H) {
+        flow->on_g = true;
+        begin_phase(flow);
+    } else if (flow->last_success > 0 &&
+               flow->phase_steps > 2 * flow->last_success + PATIENCE_STEPS) {
+        begin_phase(flow); /* The trees' arcs are used up. */
+    } else if (flow->arc != CW_NONE) {
+        scan_arc(flow);
+    } else if (!next_vertex(flow)) {
+        if (flow->last_success == 0 && !flow->stale[flow->side]) {
+            /* Where H is all of G, a cut of one is a cut of the other. */
+            if (flow->on_g || flow->sampler->h_edges == flow->store->edge_count) {
+                return false;
+            }
+            flow->on_g = true;
+        }
+        begin_phase(flow);
+    }
+    return true;
+}
+
+cw_flow_result cw_flow_run(cw_flow *flow, uint64_t *budget) {
+    while (flow->value < flow->target) {
+        if (!cw_spend(budget)) {
+            return CW_FLOW_PAUSED;
+        }
+        flow->phase_steps++;
+        if (flow->stage == CW_FLOW_MEASURING) {
+            measure_step(flow);
+        } else if (flow->stage == CW_FLOW_PUSHING) {
+            push_step(flow);
+        } else if (!scan_step(flow)) {
+            return CW_FLOW_CUT;
+        }
+    }
+    return CW_FLOW_REACHED;
+}
+
+static bool is_tree_arc_of(const cw_flow *flow, uint32_t slot, cw_vertex vertex) {
+    return (cw_set_has(&flow->sides[0], vertex) || cw_set_has(&flow->sides[1], vertex)) &&
+           (uint32_t)flow->parent_arc[vertex] >> 1 == slot;
+}
+
+void cw_flow_before_decrease(cw_flow *flow, uint32_t slot) {
+    const cw_edge *edge = &flow->store->edges[slot];
+    bool in_use = flow->arc >> 1 == slot || flow->bridge >> 1 == slot ||
+                  is_tree_arc_of(flow, slot, edge->end[0]) ||
+                  is_tree_arc_of(flow, slot, edge->end[1]);
+    if (cw_set_has(&flow->carrying, slot) || (in_use && flow->stage == CW_FLOW_PUSHING)) {
+        cw_flow_begin(flow, flow->end[0], flow->end[1], flow->target);
+    } else if (in_use) {
+        begin_phase(flow);
+    }
+}
+
+void cw_flow_after_moves(cw_flow *flow) {
+    for (uint32_t end = 0; end < 2 * flow->sampler->move_count; end++) {
+        cw_vertex vertex = flow->sampler->moves[end / 2].end[end % 2];
+        for (uint32_t side = 0; side < 2; side++) {
+            flow->stale[side] = flow->stale[side] || cw_set_has(&flow->sides[side], vertex);
+        }
+    }
+}

@@ -1,0 +1,54 @@
+/* A resumable flow between two vertices of the live graph, stopped at a target.
+ *
+ * Each phase grows a breadth-first tree from both ends and sends flow wherever the trees touch, so
+ * the work stays local when the answer is. The first steps use H's edges alone. */
+#ifndef CW_FLOW_H
+#define CW_FLOW_H
+
+#include "hooks/workspace.h"
+
+typedef enum { CW_FLOW_SCANNING, CW_FLOW_MEASURING, CW_FLOW_PUSHING } cw_flow_stage;
+
+typedef struct {
+    const cw_sampler *sampler;
+    const cw_store *store;
+    cw_set *sides; /* The two trees, in the order of their growth. */
+    cw_index *parent_arc;
+    cw_set carrying;   /* Slots with flow. */
+    cw_amount *amount; /* Along... */
+    cw_index *along;   /* ...this arc. */
+    cw_vertex end[2];
+    cw_capacity target;
+    cw_capacity value;
+    bool on_g;
+    uint32_t steps_on_h;
+
+    cw_flow_stage stage;
+    uint32_t scanned[2];
+    bool stale[2]; /* The tree may have missed an edge, so running dry proves nothing. */
+    uint64_t phase_steps;
+    uint64_t last_success; /* In phase_steps; 0 before the first. */
+    uint32_t side;         /* Being scanned; in the end, the side of the cut. */
+    uint32_t arc;          /* The next to scan. */
+
+    uint32_t bridge; /* The arc from the first tree to the second. */
+    uint32_t walk_side;
+    cw_vertex walk_vertex;
+    cw_capacity bottleneck;
+} cw_flow;
+
+typedef enum {
+    CW_FLOW_PAUSED,
+    CW_FLOW_REACHED,
+    CW_FLOW_CUT /* sides[side] is a minimum cut between the ends, and `value` its value. */
+} cw_flow_result;
+
+void cw_flow_bind(cw_flow *flow, const cw_sampler *sampler, cw_workspace *workspace);
+void cw_flow_begin(cw_flow *flow, cw_vertex u, cw_vertex v, cw_capacity target);
+cw_flow_result cw_flow_run(cw_flow *flow, uint64_t *budget);
+
+/* A paused flow must hear of an edge before it loses capacity, and of each epoch's moves. */
+void cw_flow_before_decrease(cw_flow *flow, uint32_t slot);
+void cw_flow_after_moves(cw_flow *flow);
+
+#endif

@@ -1,0 +1,287 @@
+#include "hooks/gate.h"
+
+/* Flows give way to a recomputation once they have cost about as much as one. */
+#define FLOW_STEPS_PER_ELEMENT 3u
+#define FLOW_STEPS_AT_LEAST 512u
+
+void cw_gate_start(cw_gate *gate, const cw_sampler *sampler) {
+    gate->config = sampler->config;
+    gate->store = sampler->store;
+    cw_flow_bind(&gate->flow, sampler, &gate->workspace);
+    cw_recompute_bind(&gate->recompute, sampler, &gate->workspace);
+    cw_bounds_reset(&gate->bounds);
+    gate->tier = CW_TIER_SPARSE;
+}
+
+static void finish_flow(cw_gate *gate) {
+    cw_suspect suspect = gate->bounds.examined;
+    suspect.proven = cw_max(suspect.proven, gate->flow.value);
+    gate->bounds.examined.proven = CW_UNBOUNDED;
+    cw_bounds_suspect(&gate->bounds, suspect);
+    gate->task = CW_GATE_IDLE;
+}
+
+void cw_gate_abandon(cw_gate *gate) {
+    if (gate->task == CW_GATE_FLOWING) {
+        finish_flow(gate);
+    }
+    gate->bounds.coming_floor = 0;
+    gate->task = CW_GATE_IDLE;
+}
+
+void cw_gate_before_vertex(cw_gate *gate, cw_vertex v, bool leaving) {
+    if (leaving && (gate->task == CW_GATE_FLOWING || gate->store->present.count <= 2)) {
+        cw_gate_abandon(gate);
+    } else if (gate->task == CW_GATE_RECOMPUTING) {
+        cw_recompute_before_vertex(&gate->recompute, v);
+    }
+}
+
+void cw_gate_before_edge(cw_gate *gate, const cw_change *change) {
+    if (gate->task == CW_GATE_RECOMPUTING) {
+        cw_recompute_before_edge(&gate->recompute, change);
+    } else if (gate->task == CW_GATE_FLOWING && change->after < change->before) {
+        cw_flow_before_decrease(&gate->flow, change->slot);
+    } else if (gate->task == CW_GATE_IDLE) {
+        gate->tier = CW_TIER_SPARSE;
+    }
+}
+
+void cw_gate_after_edge(cw_gate *gate, const cw_change *change) {
+    if (gate->task == CW_GATE_RECOMPUTING) {
+        cw_recompute_after_edge(&gate->recompute, change);
+    }
+    cw_bounds_edge_changed(&gate->bounds, change);
+}
+
+void cw_gate_after_moves(cw_gate *gate) {
+    if (gate->task == CW_GATE_FLOWING) {
+        cw_flow_after_moves(&gate->flow);
+    }
+}
+
+static bool ratio_exceeded(const cw_gate *gate) {
+    uint32_t percent = gate->config->escalation_percent;
+    cw_capacity upper = gate->bounds.upper;
+    unsigned shift = upper >> 40 != 0 ? 22 : 0; /* Keeps the products within 64 bits. */
+    return percent == 100 ||
+           (percent > 0 &&
+            (upper >> shift) * 100 > (cw_bounds_lower(&gate->bounds) >> shift) * percent);
+}
+
+/* What the lower bound has to reach. */
+static cw_capacity needed(const cw_gate *gate) {
+    if (!cw_bounds_exist(&gate->bounds)) {
+        return 0;
+    }
+    if (gate->always_exact || gate->escalated || ratio_exceeded(gate)) {
+        return gate->bounds.upper;
+    }
+    return gate->bounds.upper >= gate->config->threshold ? gate->config->threshold : 0;
+}
+
+static bool is_undecided(const cw_gate *gate) {
+    return cw_bounds_lower(&gate->bounds) < needed(gate);
+}
+
+bool cw_gate_has_work(const cw_gate *gate) {
+    return gate->task != CW_GATE_IDLE || is_undecided(gate);
+}
+
+static void turn_to_g(cw_gate *gate) {
+    gate->escalations += gate->tier == CW_TIER_SPARSE ? 1u : 0u;
+    gate->tier = CW_TIER_EXACT;
+}
+
+static bool flows_cost_too_much(const cw_gate *gate) {
+    uint64_t elements = (uint64_t)gate->store->edge_count + gate->store->present.count;
+    return gate->flow_steps > FLOW_STEPS_PER_ELEMENT * elements + FLOW_STEPS_AT_LEAST;
+}
+
+static void examine_suspect(cw_gate *gate, cw_capacity target) {
+    cw_bounds *bounds = &gate->bounds;
+    cw_suspect suspect = cw_suspects_pop(&bounds->suspects);
+    if (suspect.end[0] == suspect.end[1]) {
+        return;
+    }
+    suspect.proven = cw_max(suspect.proven, cw_sampler_certify(bounds->sampler, suspect.end[0],
+                                                               suspect.end[1], target));
+    if (suspect.proven >= target) {
+        cw_bounds_suspect(bounds, suspect);
+        return;
+    }
+    bounds->examined = suspect;
+    cw_flow_begin(&gate->flow, suspect.end[0], suspect.end[1], target);
+    gate->task = CW_GATE_FLOWING;
+}
+
+/* Each forest that spans the graph crosses every cut. */
+static cw_capacity spanning_bound(const cw_gate *gate) {
+    const cw_forests *forests = &gate->bounds.sampler->forests;
+    cw_capacity bound = 0;
+    for (uint32_t number = 0; number < forests->level_bound * forests->k; number++) {
+        if (forests->sizes[number] + 1u == gate->store->present.count) {
+            bound += forests->levels[number / forests->k].lightest;
+        }
+    }
+    return bound;
+}
+
+static void choose_task(cw_gate *gate, uint64_t *budget) {
+    cw_bounds *bounds = &gate->bounds;
+    cw_capacity target = cw_min(bounds->floor, needed(gate));
+    /* Either way this consults the forests of every level. */
+    *budget = cw_subtract_clamped(*budget, 1 + bounds->sampler->forests.level_bound);
+    if (cw_suspects_least(&bounds->suspects) < target && !flows_cost_too_much(gate)) {
+        examine_suspect(gate, target);
+        return;
+    }
+    cw_bounds_offer_lower(bounds, spanning_bound(gate));
+    gate->next_id = 0;
+    gate->task = CW_GATE_SCANNING;
+}
+
+static void run_flow(cw_gate *gate, uint64_t *budget) {
+    cw_flow *flow = &gate->flow;
+    uint64_t slice = cw_min(*budget, FLOW_STEPS_AT_LEAST);
+    uint64_t left = slice;
+    cw_flow_result result = cw_flow_run(flow, &left);
+    *budget -= slice - left;
+    gate->flow_steps += slice - left;
+    if (flow->on_g) {
+        turn_to_g(gate);
+    }
+    if (result == CW_FLOW_CUT) {
+        cw_bounds_offer_set(&gate->bounds, &flow->sides[flow->side], flow->value);
+    }
+    if (result != CW_FLOW_PAUSED || flows_cost_too_much(gate)) {
+        finish_flow(gate);
+    }
+    /* Under a budget, a recomputation would only gather as many suspects again. */
+    if (result != CW_FLOW_PAUSED && gate->config->gate_budget > 0) {
+        gate->flow_steps = 0;
+    }
+}
+
+static void run_scan(cw_gate *gate, uint64_t *budget) {
+    cw_bounds *bounds = &gate->bounds;
+    bool undecided = is_undecided(gate);
+    while (undecided && gate->next_id < gate->store->id_bound && cw_spend(budget)) {
+        cw_vertex v = gate->next_id++;
+        if (gate->store->vertices[v].strength < bounds->upper &&
+            cw_store_has_vertex(gate->store, v)) {
+            cw_bounds_offer_vertex(bounds, v);
+            undecided = is_undecided(gate);
+        }
+    }
+    if (!undecided) {
+        gate->task = CW_GATE_IDLE;
+    } else if (gate->next_id == gate->store->id_bound) {
+        turn_to_g(gate);
+        cw_bounds_snapshot_taken(bounds);
+        cw_recompute_begin(&gate->recompute, CW_GRAPH_G, bounds->upper, bounds->floor);
+        gate->task = CW_GATE_RECOMPUTING;
+    }
+}
+
+static void offer_recomputed_side(cw_gate *gate) {
+    cw_bounds_offer_set(&gate->bounds, gate->recompute.contraction.side,
+                        gate->recompute.side_value);
+}
+
+static void run_recomputation(cw_gate *gate, uint64_t *budget) {
+    if (cw_recompute_run(&gate->recompute, budget)) {
+        cw_bounds_snapshot_solved(&gate->bounds, gate->recompute.contraction.best);
+        offer_recomputed_side(gate);
+        gate->recomputations++;
+        gate->flow_steps = 0;
+        gate->task = CW_GATE_IDLE;
+    }
+}
+
+static void work(cw_gate *gate, uint64_t budget) {
+    gate->escalated = gate->escalated || (cw_bounds_exist(&gate->bounds) && ratio_exceeded(gate));
+    while (budget > 0 && cw_gate_has_work(gate)) {
+        switch (gate->task) {
+        case CW_GATE_IDLE:
+            choose_task(gate, &budget);
+            break;
+        case CW_GATE_FLOWING:
+            run_flow(gate, &budget);
+            break;
+        case CW_GATE_SCANNING:
+            run_scan(gate, &budget);
+            break;
+        case CW_GATE_RECOMPUTING:
+            run_recomputation(gate, &budget);
+            break;
+        }
+    }
+    if (!cw_gate_has_work(gate)) {
+        gate->escalated = false;
+        gate->flow_steps = 0;
+    }
+}
+
+void cw_gate_run(cw_gate *gate) {
+    work(gate, gate->config->gate_budget == 0 ? CW_UNBOUNDED : gate->config->gate_budget);
+}
+
+static void solve_on_h(cw_gate *gate, cw_graph_kind kind, cw_capacity bound) {
+    uint64_t budget = CW_UNBOUNDED;
+    cw_recompute_begin(&gate->recompute, kind, bound, 0);
+    cw_recompute_run(&gate->recompute, &budget);
+    offer_recomputed_side(gate);
+}
+
+static bool bounds_meet(const cw_gate *gate) {
+    return cw_bounds_lower(&gate->bounds) == gate->bounds.upper;
+}
+
+/* At their capacities H's edges are part of G, so they bound it from below. At their weights they
+ * point to the likeliest cut. */
+static void bound_from_h(cw_gate *gate) {
+    cw_gate_abandon(gate);
+    gate->tier = CW_TIER_SPARSE;
+    solve_on_h(gate, CW_GRAPH_H_AT_CAPACITY, gate->bounds.upper);
+    cw_bounds_offer_lower(&gate->bounds, gate->recompute.contraction.best);
+    if (!bounds_meet(gate)) {
+        solve_on_h(gate, CW_GRAPH_H_WEIGHTED, gate->bounds.upper);
+    }
+}
+
+void cw_gate_solve(cw_gate *gate, bool exact) {
+    if (bounds_meet(gate)) {
+        gate->cache_hits++;
+        return;
+    }
+    if (!exact) {
+        bound_from_h(gate);
+    }
+    gate->escalated = gate->escalated || exact;
+    work(gate, CW_UNBOUNDED);
+}
+
+bool cw_gate_estimate(cw_gate *gate, cw_capacity *value) {
+    uint64_t budget = CW_UNBOUNDED;
+    cw_gate_abandon(gate);
+    cw_recompute_begin(&gate->recompute, CW_GRAPH_H_WEIGHTED, CW_UNBOUNDED, 0);
+    cw_recompute_run(&gate->recompute, &budget);
+    *value = gate->recompute.contraction.best;
+    return cw_recompute_fitted(&gate->recompute);
+}
+
+cw_verdict cw_gate_verdict(const cw_gate *gate) {
+    cw_verdict verdict = {.revision = gate->bounds.revision, .tier = gate->tier};
+    bool exists = cw_bounds_exist(&gate->bounds);
+    if (exists) {
+        verdict.lower = cw_bounds_lower(&gate->bounds);
+        verdict.upper = gate->bounds.upper;
+    }
+    if (verdict.lower >= gate->config->threshold) {
+        verdict.decision = CW_PERMIT;
+    } else {
+        verdict.decision = exists && verdict.upper < gate->config->threshold ? CW_DENY : CW_DEFER;
+    }
+    return verdict;
+}

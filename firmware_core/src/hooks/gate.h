@@ -1,0 +1,59 @@
+/* Layer 4: the gate. It closes the bounds as far as the verdict needs, by the cheapest means
+ * first: the forests' paths, a flow on H, a flow on G, and last a recomputation. */
+#ifndef CW_GATE_H
+#define CW_GATE_H
+
+#include "hooks/bounds.h"
+#include "hooks/flow.h"
+
+typedef enum {
+    CW_GATE_IDLE,
+    CW_GATE_FLOWING,
+    CW_GATE_SCANNING, /* For a weak single vertex, which may spare the recomputation. */
+    CW_GATE_RECOMPUTING
+} cw_gate_task;
+
+typedef struct {
+    const cw_config *config;
+    const cw_store *store;
+    cw_bounds bounds;
+    cw_workspace workspace;
+    cw_flow flow;
+    cw_recompute recompute;
+
+    cw_gate_task task;
+    bool always_exact;
+    bool escalated; /* Seeking the exact minimum, until the bounds meet. */
+    cw_tier tier;
+    uint32_t next_id;
+    uint64_t flow_steps; /* Since the gate last had nothing to do. */
+    uint64_t escalations;
+    uint64_t recomputations;
+    uint64_t cache_hits;
+} cw_gate;
+
+/* Its bounds and workspace must have been laid out. */
+void cw_gate_start(cw_gate *gate, const cw_sampler *sampler);
+
+/* The gate hears of each change before the store makes it; its bounds hear afterwards. */
+void cw_gate_before_vertex(cw_gate *gate, cw_vertex v, bool leaving);
+void cw_gate_before_edge(cw_gate *gate, const cw_change *change);
+void cw_gate_after_edge(cw_gate *gate, const cw_change *change);
+void cw_gate_after_moves(cw_gate *gate);
+
+/* Gives up the search in progress. The bounds stay true. */
+void cw_gate_abandon(cw_gate *gate);
+
+bool cw_gate_has_work(const cw_gate *gate);
+
+/* Works within the configured budget. */
+void cw_gate_run(cw_gate *gate);
+
+/* These ignore the budget, and need two vertices. cw_gate_estimate fails if H's weights are too
+ * large to sum. */
+void cw_gate_solve(cw_gate *gate, bool exact);
+bool cw_gate_estimate(cw_gate *gate, cw_capacity *value);
+
+cw_verdict cw_gate_verdict(const cw_gate *gate);
+
+#endif

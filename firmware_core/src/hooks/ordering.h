@@ -1,0 +1,29 @@
+/* The priority queue of a maximum-adjacency ordering. Keys stop counting at a cap, which keeps the
+ * ordering valid for cuts below the cap and spares most of the sifting.
+ *
+ * One array holds the heap, from the front, and the nodes already taken, from the back. */
+#ifndef CW_ORDERING_H
+#define CW_ORDERING_H
+
+#include "support/base.h"
+
+#define CW_UNSEEN ((cw_index)UINT32_MAX)
+
+typedef struct {
+    cw_index *nodes;
+    cw_index *position;    /* In `nodes`, or CW_UNSEEN. */
+    cw_capacity *attached; /* Weight towards the nodes taken before. */
+    cw_capacity cap;
+    uint32_t queued;
+    uint32_t untaken; /* nodes[untaken] is the latest taken. */
+} cw_ordering;
+
+/* Adds weight to a node that is not yet taken, queueing it if it is new. */
+void cw_ordering_attach(cw_ordering *ordering, uint32_t node, cw_capacity weight);
+uint32_t cw_ordering_take(cw_ordering *ordering);
+
+static inline bool cw_ordering_is_taken(const cw_ordering *ordering, uint32_t node) {
+    return ordering->position[node] != CW_UNSEEN && ordering->position[node] >= ordering->untaken;
+}
+
+#endif

@@ -1,0 +1,85 @@
+#include "hooks/recompute.h"
+
+void cw_recompute_bind(cw_recompute *recompute, const cw_sampler *sampler,
+                       cw_workspace *workspace) {
+    cw_snapshot_bind(&recompute->snapshot, sampler, workspace);
+    cw_contraction_bind(&recompute->contraction, &recompute->snapshot, workspace);
+}
+
+void cw_recompute_begin(cw_recompute *recompute, cw_graph_kind kind, cw_capacity bound,
+                        cw_capacity known_lower) {
+    cw_snapshot_begin(&recompute->snapshot, kind);
+    recompute->stage = CW_RECOMPUTE_COPYING;
+    recompute->bound = bound;
+    recompute->known_lower = known_lower;
+    recompute->side_value = CW_UNBOUNDED;
+}
+
+static void begin_valuing(cw_recompute *recompute) {
+    const cw_snapshot *snapshot = &recompute->snapshot;
+    recompute->stage = CW_RECOMPUTE_DONE;
+    if (!recompute->contraction.found) {
+        return;
+    }
+    if (snapshot->kind == CW_GRAPH_G && snapshot->epoch == snapshot->store->epoch) {
+        recompute->side_value = recompute->contraction.best;
+        return;
+    }
+    recompute->stage = CW_RECOMPUTE_VALUING;
+    recompute->side_value = 0;
+    recompute->next_slot = 1;
+}
+
+/* Goes by slot, since no update can move an edge across that cursor. */
+static void value_side(cw_recompute *recompute, uint64_t *budget) {
+    const cw_store *store = recompute->snapshot.store;
+    while (recompute->next_slot <= store->last_slot && cw_spend(budget)) {
+        const cw_edge *edge = &store->edges[recompute->next_slot++];
+        if (cw_set_separates(recompute->contraction.side, edge->end[0], edge->end[1])) {
+            recompute->side_value += edge->capacity;
+        }
+    }
+    if (recompute->next_slot > store->last_slot) {
+        recompute->stage = CW_RECOMPUTE_DONE;
+    }
+}
+
+bool cw_recompute_run(cw_recompute *recompute, uint64_t *budget) {
+    if (recompute->stage == CW_RECOMPUTE_COPYING && cw_snapshot_run(&recompute->snapshot, budget)) {
+        cw_contraction_begin(&recompute->contraction, recompute->bound, recompute->known_lower);
+        recompute->stage =
+            cw_recompute_fitted(recompute) ? CW_RECOMPUTE_CONTRACTING : CW_RECOMPUTE_DONE;
+    }
+    if (recompute->stage == CW_RECOMPUTE_CONTRACTING &&
+        cw_contraction_run(&recompute->contraction, budget)) {
+        begin_valuing(recompute);
+    }
+    if (recompute->stage == CW_RECOMPUTE_VALUING) {
+        value_side(recompute, budget);
+    }
+    return recompute->stage == CW_RECOMPUTE_DONE;
+}
+
+void cw_recompute_before_vertex(cw_recompute *recompute, cw_vertex v) {
+    if (recompute->stage == CW_RECOMPUTE_COPYING) {
+        cw_snapshot_keep_vertex(&recompute->snapshot, v);
+    } else {
+        /* A vertex that leaves has no edges, and one that joins is no member. */
+        cw_set_discard(recompute->contraction.side, v);
+    }
+}
+
+void cw_recompute_before_edge(cw_recompute *recompute, const cw_change *change) {
+    if (recompute->stage == CW_RECOMPUTE_COPYING) {
+        cw_snapshot_keep_vertex(&recompute->snapshot, change->end[0]);
+        cw_snapshot_keep_vertex(&recompute->snapshot, change->end[1]);
+        cw_snapshot_keep_edge(&recompute->snapshot, change->slot);
+    }
+}
+
+void cw_recompute_after_edge(cw_recompute *recompute, const cw_change *change) {
+    if (recompute->stage == CW_RECOMPUTE_VALUING && change->slot < recompute->next_slot &&
+        cw_set_separates(recompute->contraction.side, change->end[0], change->end[1])) {
+        recompute->side_value += change->after - change->before;
+    }
+}

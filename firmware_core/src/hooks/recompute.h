@@ -1,0 +1,52 @@
+/* The minimum cut from scratch, while updates go on: take a snapshot, contract it, and value the
+ * side found on the graph as it then is. */
+#ifndef CW_RECOMPUTE_H
+#define CW_RECOMPUTE_H
+
+#include "hooks/contraction.h"
+
+typedef enum {
+    CW_RECOMPUTE_COPYING,
+    CW_RECOMPUTE_CONTRACTING,
+    CW_RECOMPUTE_VALUING,
+    CW_RECOMPUTE_DONE
+} cw_recompute_stage;
+
+/* One update's effect on an edge; a capacity of 0 stands for its absence. */
+typedef struct {
+    uint32_t slot;
+    cw_vertex end[2];
+    cw_capacity before;
+    cw_capacity after;
+} cw_change;
+
+typedef struct {
+    cw_snapshot snapshot;
+    cw_contraction contraction;
+    cw_recompute_stage stage;
+    cw_capacity bound;
+    cw_capacity known_lower;
+    uint32_t next_slot;
+    cw_capacity side_value; /* On G; CW_UNBOUNDED if there is no side. */
+} cw_recompute;
+
+void cw_recompute_bind(cw_recompute *recompute, const cw_sampler *sampler, cw_workspace *workspace);
+
+/* The bounds are as for cw_contraction_begin. */
+void cw_recompute_begin(cw_recompute *recompute, cw_graph_kind kind, cw_capacity bound,
+                        cw_capacity known_lower);
+
+/* Returns true once done. */
+bool cw_recompute_run(cw_recompute *recompute, uint64_t *budget);
+
+/* A paused recomputation must hear of every update. */
+void cw_recompute_before_vertex(cw_recompute *recompute, cw_vertex v);
+void cw_recompute_before_edge(cw_recompute *recompute, const cw_change *change);
+void cw_recompute_after_edge(cw_recompute *recompute, const cw_change *change);
+
+/* False if H's weights were too large to sum, in which case nothing was found. */
+static inline bool cw_recompute_fitted(const cw_recompute *recompute) {
+    return recompute->snapshot.total <= CW_MAX_TOTAL;
+}
+
+#endif

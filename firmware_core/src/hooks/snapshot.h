@@ -1,0 +1,44 @@
+/* A copy of the graph as it stood at one epoch, made a step at a time. Whatever an update is about
+ * to change is copied first, so the copy is exact however long it takes. */
+#ifndef CW_SNAPSHOT_H
+#define CW_SNAPSHOT_H
+
+#include "hooks/workspace.h"
+
+typedef enum { CW_GRAPH_G, CW_GRAPH_H_AT_CAPACITY, CW_GRAPH_H_WEIGHTED } cw_graph_kind;
+
+typedef struct {
+    const cw_sampler *sampler;
+    const cw_store *store;
+    cw_set *ids;          /* Those copied so far, present or not. */
+    cw_index *population; /* 1 for a vertex that was present, else 0. */
+    cw_index *start;      /* A vertex's edges are slots[start .. start + length). */
+    cw_index *length;
+    cw_index *slots;
+    cw_index *ends; /* The two ends' exclusive or. */
+    cw_amount *weight;
+
+    cw_graph_kind kind;
+    uint64_t epoch;
+    uint32_t id_bound;
+    uint32_t slot_bound;
+    uint32_t vertex_count;
+    uint32_t next_id;
+    uint32_t next_slot;
+    uint32_t reserved;
+    cw_capacity total; /* CW_UNBOUNDED if a weight did not fit. */
+} cw_snapshot;
+
+void cw_snapshot_bind(cw_snapshot *snapshot, const cw_sampler *sampler, cw_workspace *workspace);
+
+/* Only a snapshot of G may span updates. */
+void cw_snapshot_begin(cw_snapshot *snapshot, cw_graph_kind kind);
+
+/* Returns true once complete. */
+bool cw_snapshot_run(cw_snapshot *snapshot, uint64_t *budget);
+
+/* While it is incomplete, call these before a vertex or an existing edge changes. */
+void cw_snapshot_keep_vertex(cw_snapshot *snapshot, cw_vertex v);
+void cw_snapshot_keep_edge(cw_snapshot *snapshot, uint32_t slot);
+
+#endif

@@ -1,0 +1,29 @@
+/* Pairs of vertices between which a cut may have weakened: a heap, least proven first. */
+#ifndef CW_SUSPECTS_H
+#define CW_SUSPECTS_H
+
+#include "support/arena.h"
+
+typedef struct {
+    cw_capacity proven;
+    cw_index end[2];
+} cw_suspect;
+
+typedef struct {
+    cw_suspect *heap;
+    uint32_t count;
+    uint32_t room;
+} cw_suspects;
+
+void cw_suspects_layout(cw_suspects *suspects, cw_arena *arena, uint32_t room);
+
+/* A full heap drops a well-proven suspect and returns its bound; otherwise CW_UNBOUNDED. */
+cw_capacity cw_suspects_push(cw_suspects *suspects, cw_suspect suspect);
+cw_suspect cw_suspects_pop(cw_suspects *suspects);
+void cw_suspects_rename(cw_suspects *suspects, cw_vertex from, cw_vertex to);
+
+static inline cw_capacity cw_suspects_least(const cw_suspects *suspects) {
+    return suspects->count == 0 ? CW_UNBOUNDED : suspects->heap[0].proven;
+}
+
+#endif

@@ -1,0 +1,39 @@
+#include "sample/backlog.h"
+
+static void forget_search(cw_backlog *backlog) {
+    backlog->search.active = false;
+    backlog->search_steps = 0;
+}
+
+void cw_backlog_hand_to_sweep(cw_backlog *backlog) {
+    for (uint32_t at = 0; at < backlog->gap_count; at++) {
+        backlog->sweep_next |= (uint64_t)1 << backlog->gaps[at].forest.level;
+    }
+    backlog->gap_count = 0;
+    forget_search(backlog);
+}
+
+void cw_backlog_add(cw_backlog *backlog, const cw_edge *cut_edge) {
+    if (backlog->gap_count == CW_MAX_GAPS) {
+        cw_backlog_hand_to_sweep(backlog);
+    }
+    backlog->gaps[backlog->gap_count++] =
+        (cw_gap){{cut_edge->end[0], cut_edge->end[1]}, cw_edge_forest(cut_edge)};
+}
+
+void cw_backlog_remove(cw_backlog *backlog, uint32_t at) {
+    if (at == 0) {
+        forget_search(backlog);
+    }
+    for (backlog->gap_count--; at < backlog->gap_count; at++) {
+        backlog->gaps[at] = backlog->gaps[at + 1];
+    }
+}
+
+uint32_t cw_backlog_open(const cw_backlog *backlog, uint32_t level) {
+    uint32_t open = ((backlog->sweeping | backlog->sweep_next) >> level & 1) != 0 ? CW_MAX_GAPS : 0;
+    for (uint32_t at = 0; at < backlog->gap_count; at++) {
+        open += backlog->gaps[at].forest.level == level ? 1u : 0u;
+    }
+    return open;
+}

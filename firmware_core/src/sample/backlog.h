@@ -1,0 +1,19 @@
+/* The gaps that still await repair. */
+#ifndef CW_BACKLOG_H
+#define CW_BACKLOG_H
+
+#include "sample/sampler.h"
+
+/* A full backlog is first handed to a sweep. */
+void cw_backlog_add(cw_backlog *backlog, const cw_edge *cut_edge);
+void cw_backlog_remove(cw_backlog *backlog, uint32_t at);
+void cw_backlog_hand_to_sweep(cw_backlog *backlog);
+
+/* Gaps on the level; a sweep of it counts as many. */
+uint32_t cw_backlog_open(const cw_backlog *backlog, uint32_t level);
+
+static inline bool cw_backlog_is_empty(const cw_backlog *backlog) {
+    return backlog->gap_count == 0 && (backlog->sweeping | backlog->sweep_next) == 0;
+}
+
+#endif

@@ -1,0 +1,54 @@
+#include "sample/coin.h"
+
+#include "support/siphash.h"
+
+/* Balances count in eighths of the level's weight. */
+#define BALANCE_UNIT 8
+
+static int32_t balance_of(const cw_sampler *sampler, cw_vertex v, uint32_t level) {
+    int32_t stored = sampler->store->vertices[v].balance[level % CW_BALANCE_LANES];
+    return stored < 0x8000 ? stored : stored - 0x10000;
+}
+
+/* P(heads) = 1 / base - balance / base^2, where balance is the sum over both ends. */
+bool cw_coin_flip(const cw_sampler *sampler, const cw_edge *edge, uint32_t level) {
+    int32_t base = (int32_t)sampler->config->sample_mod_base;
+    int32_t chances = BALANCE_UNIT * base - balance_of(sampler, edge->end[0], level) -
+                      balance_of(sampler, edge->end[1], level);
+    int32_t out_of = BALANCE_UNIT * base * base;
+    if (chances <= 0 || chances >= out_of) {
+        return chances > 0;
+    }
+    uint64_t draw = cw_siphash9(sampler->config->global_seed, 0,
+                                cw_edge_key(edge->end[0], edge->end[1]), (uint8_t)level);
+    return ((draw >> 32) * (uint32_t)out_of >> 32) < (uint32_t)chances;
+}
+
+/* The edge's weight in units, from 8 to 127. By long division, since a small processor has no
+ * 64-bit divide. */
+static uint32_t units_of(const cw_sampler *sampler, const cw_edge *edge) {
+    cw_capacity remainder = (cw_capacity)edge->capacity * BALANCE_UNIT;
+    cw_capacity divisor = sampler->level_weight[edge->origin] << 6;
+    uint32_t units = 0;
+    for (uint32_t bit = 1u << 6; bit > 0; bit >>= 1, divisor >>= 1) {
+        if (remainder >= divisor) {
+            remainder -= divisor;
+            units += bit;
+        }
+    }
+    return units;
+}
+
+uint16_t cw_coin_effect(const cw_sampler *sampler, const cw_edge *edge, bool heads) {
+    uint32_t units = units_of(sampler, edge);
+    return (uint16_t)(heads ? units * (sampler->config->sample_mod_base - 1) : 0u - units);
+}
+
+void cw_coin_book(cw_sampler *sampler, const cw_edge *edge, uint32_t level, bool heads, bool undo) {
+    uint32_t effect = cw_coin_effect(sampler, edge, heads);
+    for (uint32_t side = 0; side < 2; side++) {
+        cw_vertex_record *vertex = &sampler->store->vertices[edge->end[side]];
+        uint16_t *balance = &vertex->balance[level % CW_BALANCE_LANES];
+        *balance = (uint16_t)(undo ? *balance - effect : *balance + effect);
+    }
+}

@@ -1,0 +1,197 @@
+#include "sample/sampler.h"
+
+#include "sample/backlog.h"
+#include "sample/coin.h"
+
+void cw_sampler_layout(cw_sampler *sampler, cw_arena *arena, cw_store *store,
+                       const cw_config *config) {
+    sampler->store = store;
+    sampler->config = config;
+    cw_forests_layout(&sampler->forests, arena, store, config->k_forests);
+    sampler->backlog.gaps = cw_arena_take(arena, CW_MAX_GAPS, sizeof(cw_gap));
+    sampler->level_weight = cw_arena_take(arena, CW_MAX_LEVELS, sizeof(cw_capacity));
+    sampler->moves = cw_arena_take(arena, CW_MAX_MOVES, sizeof(cw_move));
+    sampler->h_changes = cw_arena_take(arena, CW_MAX_MOVES, sizeof(cw_weighted_edge));
+}
+
+void cw_sampler_start(cw_sampler *sampler) {
+    /* An edge weighs less than base times its level's weight, which must stay below 2^62. */
+    uint32_t base = sampler->config->sample_mod_base;
+    cw_capacity next = base;
+    sampler->level_weight[0] = 1;
+    while (next <= (CW_MAX_TOTAL >> 4)) {
+        sampler->level_weight[++sampler->top_level] = next;
+        next *= base;
+    }
+    sampler->delta.h_changes = sampler->h_changes;
+}
+
+void cw_sampler_begin_epoch(cw_sampler *sampler) {
+    sampler->move_count = 0;
+    sampler->delta.epoch = sampler->store->epoch;
+    sampler->delta.recourse = (cw_recourse){0};
+}
+
+static uint8_t origin_of(const cw_sampler *sampler, cw_capacity capacity) {
+    uint8_t level = 0;
+    while (capacity >= sampler->level_weight[level + 1]) {
+        level++;
+    }
+    return level;
+}
+
+static cw_move *begin_move(cw_sampler *sampler, const cw_edge *edge, cw_capacity weight_before) {
+    cw_move *move = &sampler->moves[sampler->move_count++];
+    *move = (cw_move){.weight_before = weight_before, .end = {edge->end[0], edge->end[1]}};
+    return move;
+}
+
+/* Books, or with `undo` unbooks, the levels from `level` on that the edge passed. */
+static void book_passes(cw_sampler *sampler, const cw_edge *edge, uint32_t level, bool undo) {
+    for (; cw_edge_passed(edge, level); level++) {
+        cw_index *passed = &sampler->forests.levels[level].passed;
+        *passed = (cw_index)(undo ? *passed - 1 : *passed + 1);
+        if (level < sampler->top_level) {
+            cw_coin_book(sampler, edge, level, level < edge->level, undo);
+        }
+    }
+}
+
+static void enter_forest(cw_sampler *sampler, uint32_t slot, cw_forest forest, cw_move *move) {
+    cw_search_notice(&sampler->backlog.search, &sampler->forests, &sampler->store->edges[slot],
+                     forest);
+    cw_forests_link(&sampler->forests, forest, slot);
+    move->flags |= CW_MOVE_LINK;
+    move->to = forest;
+}
+
+/* Takes an edge out of the levels from `level` on. */
+static cw_move *withdraw(cw_sampler *sampler, uint32_t slot, uint32_t level) {
+    cw_edge *edge = &sampler->store->edges[slot];
+    cw_move *move = begin_move(sampler, edge, cw_sampler_weight(sampler, edge));
+    cw_search_notice(&sampler->backlog.search, &sampler->forests, edge, cw_edge_forest(edge));
+    book_passes(sampler, edge, level, true);
+    if (cw_edge_is_tree(edge)) {
+        move->flags |= CW_MOVE_CUT;
+        move->from = cw_edge_forest(edge);
+        cw_backlog_add(&sampler->backlog, edge);
+        cw_forests_cut(&sampler->forests, slot);
+    }
+    return move;
+}
+
+static uint32_t first_open_forest(const cw_sampler *sampler, uint32_t level, cw_vertex u,
+                                  cw_vertex v) {
+    bool nested = cw_backlog_open(&sampler->backlog, level) == 0;
+    return cw_forests_first_open(&sampler->forests, level, u, v, nested);
+}
+
+/* Offers a detached edge to each level in turn, until a forest takes it or a coin drops it. */
+static void place(cw_sampler *sampler, uint32_t slot) {
+    cw_edge *edge = &sampler->store->edges[slot];
+    cw_move *move = begin_move(sampler, edge, 0);
+    edge->origin = origin_of(sampler, edge->capacity);
+    edge->forest = CW_NO_FOREST;
+    for (edge->level = edge->origin;; edge->level++) {
+        uint32_t index = first_open_forest(sampler, edge->level, edge->end[0], edge->end[1]);
+        if (index < sampler->forests.k) {
+            enter_forest(sampler, slot, cw_forest_at(edge->level, index), move);
+            break;
+        }
+        move->flags |= CW_MOVE_DEMOTE;
+        if (edge->level == sampler->top_level || !cw_coin_flip(sampler, edge, edge->level)) {
+            break;
+        }
+    }
+    book_passes(sampler, edge, edge->origin, false);
+    cw_store_attach(sampler->store, slot, !cw_edge_is_home(edge));
+    move->weight = cw_sampler_weight(sampler, edge);
+}
+
+/* A capacity that keeps its first level keeps its place and its coins. */
+static void reweigh(cw_sampler *sampler, uint32_t slot, cw_capacity capacity) {
+    cw_edge *edge = &sampler->store->edges[slot];
+    cw_move *move = begin_move(sampler, edge, cw_sampler_weight(sampler, edge));
+    book_passes(sampler, edge, edge->origin, true);
+    cw_store_set_capacity(sampler->store, slot, capacity);
+    book_passes(sampler, edge, edge->origin, false);
+    if (cw_edge_is_tree(edge)) {
+        cw_forests_note_capacity(&sampler->forests, edge);
+    }
+    move->weight = cw_sampler_weight(sampler, edge);
+}
+
+uint32_t cw_sampler_set_edge(cw_sampler *sampler, uint32_t slot, cw_vertex low, cw_vertex high,
+                             cw_capacity capacity) {
+    cw_store *store = sampler->store;
+    if (slot == CW_NONE) {
+        slot = cw_store_create(store, low, high, capacity);
+        place(sampler, slot);
+    } else if (capacity > 0 && origin_of(sampler, capacity) == store->edges[slot].origin) {
+        reweigh(sampler, slot, capacity);
+    } else {
+        withdraw(sampler, slot, store->edges[slot].origin);
+        cw_store_detach(store, slot);
+        if (capacity == 0) {
+            cw_store_destroy(store, slot);
+        } else {
+            cw_store_set_capacity(store, slot, capacity);
+            place(sampler, slot);
+        }
+    }
+    return slot;
+}
+
+void cw_sampler_promote(cw_sampler *sampler, uint32_t slot, cw_forest forest) {
+    cw_edge *edge = &sampler->store->edges[slot];
+    bool was_home = cw_edge_is_home(edge);
+    cw_move *move = withdraw(sampler, slot, forest.level);
+    enter_forest(sampler, slot, forest, move);
+    if (cw_edge_is_home(edge) && !was_home) {
+        cw_store_detach(sampler->store, slot);
+        cw_store_attach(sampler->store, slot, false);
+    }
+    move->flags |= CW_MOVE_PROMOTE;
+    move->weight = cw_sampler_weight(sampler, edge);
+    sampler->delta.recourse.forest_swaps++;
+}
+
+/* If the edge moves again this epoch, hands its first weight on to that move. */
+static bool is_superseded(cw_sampler *sampler, uint32_t at) {
+    const cw_move *move = &sampler->moves[at];
+    for (at++; at < sampler->move_count; at++) {
+        cw_move *later = &sampler->moves[at];
+        if (later->end[0] == move->end[0] && later->end[1] == move->end[1]) {
+            later->weight_before = move->weight_before;
+            return true;
+        }
+    }
+    return false;
+}
+
+void cw_sampler_end_epoch(cw_sampler *sampler) {
+    uint32_t changes = 0;
+    for (uint32_t at = 0; at < sampler->move_count; at++) {
+        cw_move *move = &sampler->moves[at];
+        if (is_superseded(sampler, at) || move->weight == move->weight_before) {
+            continue;
+        }
+        move->flags |= CW_MOVE_WEIGHT;
+        sampler->h_changes[changes++] =
+            (cw_weighted_edge){move->end[0], move->end[1], move->weight};
+        sampler->digest += cw_digest_term(move->end[0], move->end[1], move->weight) -
+                           cw_digest_term(move->end[0], move->end[1], move->weight_before);
+        sampler->h_edges += (move->weight != 0 ? 1u : 0u) - (move->weight_before != 0 ? 1u : 0u);
+    }
+    sampler->delta.recourse.h_edge_changes = changes;
+}
+
+cw_capacity cw_sampler_certify(const cw_sampler *sampler, cw_vertex u, cw_vertex v,
+                               cw_capacity enough) {
+    cw_capacity proven = 0;
+    for (uint32_t level = 0; level < sampler->forests.level_bound && proven < enough; level++) {
+        cw_capacity each = sampler->forests.levels[level].lightest;
+        proven += each * first_open_forest(sampler, level, u, v);
+    }
+    return proven;
+}

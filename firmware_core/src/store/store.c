@@ -1,0 +1,106 @@
+#include "store/store.h"
+
+void cw_store_layout(cw_store *store, cw_arena *arena, const cw_limits *limits) {
+    store->max_vertices = limits->max_vertices;
+    store->max_edges = limits->max_edges;
+    store->bucket_count = limits->max_edges / 2 + 1;
+    store->edges = cw_arena_take(arena, (uint64_t)limits->max_edges + 1, sizeof(cw_edge));
+    store->vertices = cw_arena_take(arena, limits->max_vertices, sizeof(cw_vertex_record));
+    store->degree = cw_arena_take(arena, limits->max_vertices, sizeof(cw_index));
+    store->buckets = cw_arena_take(arena, store->bucket_count, sizeof(cw_index));
+    cw_set_layout(&store->present, arena, limits->max_vertices);
+}
+
+uint32_t cw_store_find(const cw_store *store, cw_vertex low, cw_vertex high) {
+    uint32_t slot = *cw_store_bucket(store, low, high);
+    while (slot != CW_NONE &&
+           (store->edges[slot].end[0] != low || store->edges[slot].end[1] != high)) {
+        slot = store->edges[slot].next_in_bucket;
+    }
+    return slot;
+}
+
+uint32_t cw_store_create(cw_store *store, cw_vertex low, cw_vertex high, cw_capacity capacity) {
+    uint32_t slot = store->free_slot;
+    if (slot == CW_NONE) {
+        slot = ++store->last_slot;
+    } else {
+        store->free_slot = store->edges[slot].next_in_bucket;
+    }
+    cw_index *bucket = cw_store_bucket(store, low, high);
+    store->edges[slot] =
+        (cw_edge){.end = {(cw_index)low, (cw_index)high}, .next_in_bucket = *bucket};
+    *bucket = (cw_index)slot;
+    store->edge_count++;
+    store->degree[low]++;
+    store->degree[high]++;
+    cw_store_set_capacity(store, slot, capacity);
+    return slot;
+}
+
+void cw_store_set_capacity(cw_store *store, uint32_t slot, cw_capacity capacity) {
+    cw_edge *edge = &store->edges[slot];
+    cw_capacity change = capacity - edge->capacity; /* Modular, so it also subtracts. */
+    store->vertices[edge->end[0]].strength += change;
+    store->vertices[edge->end[1]].strength += change;
+    store->total += change;
+    edge->capacity = (cw_amount)capacity;
+    edge->changed = (cw_amount)store->epoch;
+}
+
+/* Makes two arcs neighbours in a vertex's list; CW_NONE stands for an end of the list. */
+static void join_arcs(cw_store *store, cw_vertex_record *vertex, uint32_t before, uint32_t after) {
+    if (before == CW_NONE) {
+        vertex->first = (cw_index)after;
+    } else {
+        cw_arc_edge(store, before)->next[before & 1] = (cw_index)after;
+    }
+    if (after == CW_NONE) {
+        vertex->last = (cw_index)before;
+    } else {
+        cw_arc_edge(store, after)->previous[after & 1] = (cw_index)before;
+    }
+}
+
+void cw_store_attach(cw_store *store, uint32_t slot, bool at_front) {
+    for (uint32_t side = 0; side < 2; side++) {
+        cw_vertex_record *vertex = &store->vertices[store->edges[slot].end[side]];
+        uint32_t before = at_front ? CW_NONE : vertex->last;
+        uint32_t after = at_front ? vertex->first : CW_NONE;
+        join_arcs(store, vertex, before, 2 * slot + side);
+        join_arcs(store, vertex, 2 * slot + side, after);
+    }
+}
+
+void cw_store_detach(cw_store *store, uint32_t slot) {
+    const cw_edge *edge = &store->edges[slot];
+    for (uint32_t side = 0; side < 2; side++) {
+        join_arcs(store, &store->vertices[edge->end[side]], edge->previous[side], edge->next[side]);
+    }
+}
+
+void cw_store_destroy(cw_store *store, uint32_t slot) {
+    cw_edge *edge = &store->edges[slot];
+    cw_index *link = cw_store_bucket(store, edge->end[0], edge->end[1]);
+    while (*link != slot) {
+        link = &store->edges[*link].next_in_bucket;
+    }
+    *link = edge->next_in_bucket;
+    cw_store_set_capacity(store, slot, 0);
+    store->degree[edge->end[0]]--;
+    store->degree[edge->end[1]]--;
+    store->edge_count--;
+    edge->next_in_bucket = (cw_index)store->free_slot;
+    store->free_slot = slot;
+}
+
+void cw_store_add_vertex(cw_store *store, cw_vertex v) {
+    cw_set_add(&store->present, v);
+    if (v >= store->id_bound) {
+        store->id_bound = v + 1;
+    }
+}
+
+cw_vertex cw_store_other_vertex(const cw_store *store, cw_vertex v) {
+    return store->present.members[store->present.members[0] == v ? 1 : 0];
+}

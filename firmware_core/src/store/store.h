@@ -1,0 +1,103 @@
+/* Layer 1: the graph G.
+ *
+ * An edge is a slot in a pool. Its two arcs are 2 * slot + side, and an arc leaves end[side].
+ * The records also carry the fields of the layers above: one cache line an edge and one a vertex
+ * decides the speed on a host. */
+#ifndef CW_STORE_H
+#define CW_STORE_H
+
+#include "support/set.h"
+
+#define CW_HANDLE_LANES 8u
+#define CW_BALANCE_LANES 8u
+
+typedef struct {
+    cw_index end[2];  /* end[0] < end[1] */
+    cw_index next[2]; /* Arcs out of the same vertex. */
+    cw_index previous[2];
+    cw_index tour[2];        /* Forest layer: the arc's leaf, or its successor in a ring. */
+    cw_index next_handle[2]; /* Forest layer: the next handle in the same lane. */
+    cw_index next_in_bucket; /* Also links the free slots. */
+    uint8_t origin;          /* Sample layer: the level at which the edge started. */
+    uint8_t level;
+    uint8_t forest;
+    uint8_t flags;
+    cw_amount capacity; /* 0 in a free slot. */
+    cw_amount changed;  /* The epoch of the last change; its low half in the compact build. */
+} cw_edge;
+
+enum {
+    CW_EDGE_HANDLE = 1, /* Shifted by the side. */
+    CW_EDGE_IN_RING = 4
+};
+
+typedef struct {
+    cw_index handles[CW_HANDLE_LANES];  /* Forest layer. */
+    uint16_t balance[CW_BALANCE_LANES]; /* Sample layer. */
+    cw_capacity strength;               /* The sum of the capacities at this vertex. */
+    cw_index first;
+    cw_index last;
+} cw_vertex_record;
+
+typedef struct {
+    cw_edge *edges;
+    cw_vertex_record *vertices;
+    cw_index *degree;
+    cw_index *buckets;
+    cw_set present;
+    uint64_t epoch;
+    cw_capacity total;
+    uint32_t max_vertices;
+    uint32_t max_edges;
+    uint32_t bucket_count;
+    uint32_t edge_count;
+    uint32_t last_slot; /* The highest ever used. */
+    uint32_t id_bound;  /* Above every id ever used. */
+    uint32_t free_slot;
+} cw_store;
+
+void cw_store_layout(cw_store *store, cw_arena *arena, const cw_limits *limits);
+
+/* The slot of {low, high}, or CW_NONE. */
+uint32_t cw_store_find(const cw_store *store, cw_vertex low, cw_vertex high);
+
+/* A new edge is in no adjacency list until cw_store_attach. */
+uint32_t cw_store_create(cw_store *store, cw_vertex low, cw_vertex high, cw_capacity capacity);
+void cw_store_attach(cw_store *store, uint32_t slot, bool at_front);
+void cw_store_detach(cw_store *store, uint32_t slot);
+void cw_store_set_capacity(cw_store *store, uint32_t slot, cw_capacity capacity);
+
+/* The edge must be detached. */
+void cw_store_destroy(cw_store *store, uint32_t slot);
+
+void cw_store_add_vertex(cw_store *store, cw_vertex v);
+
+/* Some vertex other than v. The graph must have one. */
+cw_vertex cw_store_other_vertex(const cw_store *store, cw_vertex v);
+
+static inline cw_index *cw_store_bucket(const cw_store *store, cw_vertex low, cw_vertex high) {
+    uint64_t hash = cw_mix(cw_edge_key(low, high)) >> 32;
+    return &store->buckets[hash * store->bucket_count >> 32];
+}
+
+static inline bool cw_store_has_vertex(const cw_store *store, cw_vertex v) {
+    return store->vertices[v].first != CW_NONE || cw_set_has(&store->present, v);
+}
+
+static inline cw_edge *cw_arc_edge(const cw_store *store, uint32_t arc) {
+    return &store->edges[arc >> 1];
+}
+
+static inline cw_vertex cw_arc_tail(const cw_store *store, uint32_t arc) {
+    return cw_arc_edge(store, arc)->end[arc & 1];
+}
+
+static inline cw_vertex cw_arc_head(const cw_store *store, uint32_t arc) {
+    return cw_arc_tail(store, arc ^ 1);
+}
+
+static inline uint32_t cw_arc_next(const cw_store *store, uint32_t arc) {
+    return cw_arc_edge(store, arc)->next[arc & 1];
+}
+
+#endif

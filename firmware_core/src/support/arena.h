@@ -1,0 +1,19 @@
+/* Carves arrays out of the caller's memory. Without memory it only measures, so that one layout
+ * function a module gives both the size and the pointers. */
+#ifndef CW_ARENA_H
+#define CW_ARENA_H
+
+#include "support/base.h"
+
+typedef struct {
+    uint8_t *base;
+    uint64_t used;
+} cw_arena;
+
+static inline void *cw_arena_take(cw_arena *arena, uint64_t count, size_t item_bytes) {
+    uint64_t start = (arena->used + CW_ALIGNMENT - 1) & ~(uint64_t)(CW_ALIGNMENT - 1);
+    arena->used = start + count * item_bytes;
+    return arena->base == NULL ? NULL : arena->base + (size_t)start;
+}
+
+#endif

@@ -1,0 +1,71 @@
+/* Widths, limits and small arithmetic shared by every layer. */
+#ifndef CW_BASE_H
+#define CW_BASE_H
+
+#include <string.h>
+
+#include "cutwatch/cutwatch.h"
+
+#ifdef CW_COMPACT
+typedef uint16_t cw_index;
+typedef uint32_t cw_amount; /* One edge's capacity. Sums are always cw_capacity. */
+#define CW_MAX_VERTICES 65535u
+#define CW_MAX_EDGES 32766u
+#define CW_MAX_AMOUNT UINT32_MAX
+#define CW_MAX_CAPACITY ((cw_capacity)UINT32_MAX)
+#define CW_ALIGNMENT 8u
+#else
+typedef uint32_t cw_index;
+typedef uint64_t cw_amount;
+#define CW_MAX_VERTICES 1000000000u
+#define CW_MAX_EDGES 1000000000u
+#define CW_MAX_AMOUNT UINT64_MAX
+#define CW_MAX_CAPACITY ((cw_capacity)1 << 52)
+#define CW_ALIGNMENT 64u
+#endif
+
+#define CW_MAX_TOTAL ((cw_capacity)1 << 62)
+#define CW_UNBOUNDED UINT64_MAX
+
+/* Slot 0 of every pool stays unused, so that zeroed memory is an empty structure. */
+#define CW_NONE 0u
+
+#if defined(__GNUC__) && (defined(__x86_64__) || defined(__aarch64__))
+#define CW_PREFETCH(address) __builtin_prefetch(address)
+#define CW_HAS_PREFETCH 1
+#else
+#define CW_PREFETCH(address) ((void)(address))
+#define CW_HAS_PREFETCH 0
+#endif
+
+static inline uint64_t cw_min(uint64_t a, uint64_t b) { return a < b ? a : b; }
+
+static inline uint64_t cw_max(uint64_t a, uint64_t b) { return a > b ? a : b; }
+
+static inline uint64_t cw_add_clamped(uint64_t a, uint64_t b) {
+    return a > UINT64_MAX - b ? UINT64_MAX : a + b;
+}
+
+static inline uint64_t cw_subtract_clamped(uint64_t a, uint64_t b) { return a > b ? a - b : 0; }
+
+/* Takes one step from a budget, if one is left. */
+static inline bool cw_spend(uint64_t *budget) {
+    if (*budget == 0) {
+        return false;
+    }
+    --*budget;
+    return true;
+}
+
+/* The SplitMix64 finaliser: a bijection in which every input bit reaches every output bit. */
+static inline uint64_t cw_mix(uint64_t x) {
+    x = (x ^ (x >> 30)) * UINT64_C(0xbf58476d1ce4e5b9);
+    x = (x ^ (x >> 27)) * UINT64_C(0x94d049bb133111eb);
+    return x ^ (x >> 31);
+}
+
+static inline uint64_t cw_edge_key(cw_vertex low, cw_vertex high) {
+    return (uint64_t)low << 32 | high;
+}
+
+#endif

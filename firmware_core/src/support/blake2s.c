@@ -1,0 +1,81 @@
+#include "support/blake2s.h"
+
+#include "support/bytes.h"
+
+static const uint32_t initial[8] = {0x6a09e667, 0xbb67ae85, 0x3c6ef372, 0xa54ff53a,
+                                    0x510e527f, 0x9b05688c, 0x1f83d9ab, 0x5be0cd19};
+
+static const uint8_t schedule[10][16] = {{0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15},
+                                         {14, 10, 4, 8, 9, 15, 13, 6, 1, 12, 0, 2, 11, 7, 5, 3},
+                                         {11, 8, 12, 0, 5, 2, 15, 13, 10, 14, 3, 6, 7, 1, 9, 4},
+                                         {7, 9, 3, 1, 13, 12, 11, 14, 2, 6, 5, 10, 4, 0, 15, 8},
+                                         {9, 0, 5, 7, 2, 4, 10, 15, 14, 1, 11, 12, 6, 8, 3, 13},
+                                         {2, 12, 6, 10, 0, 11, 8, 3, 4, 13, 7, 5, 15, 14, 1, 9},
+                                         {12, 5, 1, 15, 14, 13, 4, 10, 0, 7, 6, 3, 9, 2, 8, 11},
+                                         {13, 11, 7, 14, 12, 1, 3, 9, 5, 0, 15, 4, 8, 6, 2, 10},
+                                         {6, 15, 14, 9, 11, 3, 0, 8, 12, 2, 13, 7, 1, 4, 10, 5},
+                                         {10, 2, 8, 4, 7, 6, 1, 5, 15, 11, 9, 14, 3, 12, 13, 0}};
+
+/* Macros, because at -Os a function would keep the sixteen words out of registers. */
+#define ROTATE_RIGHT(x, bits) ((x) >> (bits) | (x) << (32 - (bits)))
+#define HALF_MIX(a, b, c, d, word, first_turn, second_turn)                                        \
+    v[a] += v[b] + (word);                                                                         \
+    v[d] = ROTATE_RIGHT(v[d] ^ v[a], first_turn);                                                  \
+    v[c] += v[d];                                                                                  \
+    v[b] = ROTATE_RIGHT(v[b] ^ v[c], second_turn)
+#define MIX(a, b, c, d, at)                                                                        \
+    HALF_MIX(a, b, c, d, words[order[at]], 16, 12);                                                \
+    HALF_MIX(a, b, c, d, words[order[(at) + 1]], 8, 7)
+
+static void compress(uint32_t state[8], const uint8_t *block, uint32_t bytes_hashed, bool last) {
+    uint32_t words[16];
+    uint32_t v[16];
+    for (size_t i = 0; i < 16; i++) {
+        words[i] = cw_load_u32(block + 4 * i);
+    }
+    memcpy(v, state, sizeof initial);
+    memcpy(v + 8, initial, sizeof initial);
+    v[12] ^= bytes_hashed;
+    v[14] ^= last ? UINT32_MAX : 0;
+    for (size_t round = 0; round < 10; round++) {
+        const uint8_t *order = schedule[round];
+        MIX(0, 4, 8, 12, 0);
+        MIX(1, 5, 9, 13, 2);
+        MIX(2, 6, 10, 14, 4);
+        MIX(3, 7, 11, 15, 6);
+        MIX(0, 5, 10, 15, 8);
+        MIX(1, 6, 11, 12, 10);
+        MIX(2, 7, 8, 13, 12);
+        MIX(3, 4, 9, 14, 14);
+    }
+    for (size_t i = 0; i < 8; i++) {
+        state[i] ^= v[i] ^ v[i + 8];
+    }
+}
+
+void cw_blake2s_init(cw_blake2s *prepared, const uint8_t *key, size_t key_bytes) {
+    memcpy(prepared->state, initial, sizeof initial);
+    prepared->state[0] ^= 0x01010000u | (uint32_t)key_bytes << 8 | CW_HASH_BYTES;
+    prepared->bytes_hashed = 0;
+    if (key_bytes > 0) {
+        uint8_t block[CW_BLAKE2S_BLOCK_BYTES] = {0};
+        memcpy(block, key, key_bytes);
+        prepared->bytes_hashed = CW_BLAKE2S_BLOCK_BYTES;
+        compress(prepared->state, block, prepared->bytes_hashed, false);
+    }
+}
+
+void cw_blake2s_hash(const cw_blake2s *prepared, uint8_t *message, size_t bytes,
+                     uint8_t hash[CW_HASH_BYTES]) {
+    cw_blake2s running = *prepared;
+    for (; bytes > CW_BLAKE2S_BLOCK_BYTES; bytes -= CW_BLAKE2S_BLOCK_BYTES) {
+        running.bytes_hashed += CW_BLAKE2S_BLOCK_BYTES;
+        compress(running.state, message, running.bytes_hashed, false);
+        message += CW_BLAKE2S_BLOCK_BYTES;
+    }
+    memset(message + bytes, 0, CW_BLAKE2S_BLOCK_BYTES - bytes);
+    compress(running.state, message, running.bytes_hashed + (uint32_t)bytes, true);
+    for (size_t i = 0; i < 8; i++) {
+        hash = cw_put_u32(hash, running.state[i]);
+    }
+}

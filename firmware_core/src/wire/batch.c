@@ -1,0 +1,171 @@
+/* The commands that raise events: APPLY, CONTINUE and MIN_CUT.
+ *
+ * A batch stops when the reply might not hold another epoch, or after news of the cut, which the
+ * host may want to list before it changes. The server keeps the rest for CONTINUE. */
+#include "api/sparsifier.h"
+#include "wire/session.h"
+
+enum { WANT_RECORDS = 1, WANT_DIGESTS = 2, WANT_TICKS = 4 };
+enum { ITEM_END, ITEM_RECORD, ITEM_DIGEST, ITEM_TICKS, ITEM_EVENT };
+enum { TAG_KIND = 0x0f, TAG_MORE = 0x10 };
+
+#define HOST_EVENTS (CW_EVENT_DECISION | CW_EVENT_MIN_CUT | CW_EVENT_WEAK | CW_EVENT_HEALED)
+#define END_BYTES 49u
+#define CUT_EVENT_BYTES 42u
+#define SET_EVENT_BYTES 22u /* And 5 a vertex. */
+
+/* The most that one epoch and the end can add. An epoch reports at most two single vertices and
+ * four larger sets. */
+static size_t reserve(const cw_server *server) {
+    size_t bytes = END_BYTES + 2 * CUT_EVENT_BYTES + 11 + 6;
+    if ((server->wanted & WANT_RECORDS) != 0) {
+        bytes += CW_RECORD_MAX_BYTES;
+    }
+    if ((server->events & (CW_EVENT_WEAK | CW_EVENT_HEALED)) != 0) {
+        bytes +=
+            6 * SET_EVENT_BYTES + 5 * (2 + 4 * (size_t)server->sparsifier->config.boundary_size);
+    }
+    return bytes;
+}
+
+static uint32_t now(const cw_server *server) {
+    bool is_timed = (server->wanted & WANT_TICKS) != 0 && server->setup->clock != NULL;
+    return is_timed ? server->setup->clock(server->setup->context) : 0;
+}
+
+static void write_item(cw_server *server, uint8_t item, uint64_t value) {
+    cw_write_varint(&server->reply, item);
+    cw_write_varint(&server->reply, value);
+}
+
+static void write_epoch(cw_server *server, const cw_event *event) {
+    uint32_t paused = now(server);
+    if ((server->wanted & WANT_RECORDS) != 0) {
+        write_item(server, ITEM_RECORD, event->record_bytes);
+        cw_write_bytes(&server->reply, event->record, event->record_bytes);
+    }
+    if ((server->wanted & WANT_DIGESTS) != 0) {
+        write_item(server, ITEM_DIGEST, cw_digest(server->sparsifier));
+    }
+    server->clock_started += now(server) - paused;
+}
+
+static bool on_event(void *context, const cw_event *event) {
+    cw_server *server = context;
+    if (event->kind == CW_EVENT_UPDATE) {
+        write_epoch(server, event);
+        return true;
+    }
+    write_item(server, ITEM_EVENT, (uint64_t)event->kind);
+    cw_write_varint(&server->reply, event->epoch);
+    if (event->kind == CW_EVENT_DECISION || event->kind == CW_EVENT_MIN_CUT) {
+        cw_write_verdict(&server->reply, server->sparsifier);
+        server->must_pause = true;
+        return true;
+    }
+    cw_write_varint(&server->reply, event->value);
+    cw_write_varint(&server->reply, event->vertex_count);
+    for (size_t at = 0; at < event->vertex_count; at++) {
+        cw_write_varint(&server->reply, event->vertices[at]);
+    }
+    return true;
+}
+
+static void observe(cw_server *server) {
+    cw_observe(server->sparsifier, server->events | CW_EVENT_UPDATE, on_event, server);
+}
+
+static cw_update read_update(cw_reader *reader) {
+    uint8_t tag = cw_read_byte(reader);
+    cw_update update = {.kind = tag & TAG_KIND, .more = (tag & TAG_MORE) != 0};
+    reader->failed = reader->failed || (tag & ~TAG_MORE) > CW_UPDATE_SETTLE;
+    if (update.kind < CW_UPDATE_TICK) {
+        update.u = cw_read_varint32(reader);
+    }
+    if (update.kind <= CW_UPDATE_DELETE) {
+        update.v = cw_read_varint32(reader);
+    }
+    if (update.kind == CW_UPDATE_INSERT) {
+        update.capacity = cw_read_varint(reader);
+    }
+    return update;
+}
+
+/* Takes one epoch at most, since every epoch asks for a pause. */
+static cw_status step(cw_server *server, uint32_t *completed) {
+    cw_reader rest = server->batch;
+    const cw_update update = read_update(&rest);
+    uint64_t epoch = cw_epoch(server->sparsifier);
+    size_t applied = 0;
+    server->clock_started = now(server);
+    cw_status status = cw_apply_many(server->sparsifier, &update, 1, &applied);
+    uint32_t ticks = now(server) - server->clock_started;
+    if ((server->wanted & WANT_TICKS) != 0 && cw_epoch(server->sparsifier) != epoch) {
+        write_item(server, ITEM_TICKS, ticks);
+    }
+    if (applied == 1) {
+        server->batch = rest;
+        ++*completed;
+    }
+    return status;
+}
+
+static void write_end(cw_server *server, uint32_t completed) {
+    write_item(server, ITEM_END, completed);
+    cw_write_position(&server->reply, server->sparsifier);
+}
+
+uint8_t cw_serve_continue(cw_server *server) {
+    cw_status status = CW_OK;
+    uint32_t completed = 0;
+    observe(server);
+    server->must_pause = false;
+    while (status == CW_OK && server->batch.at != server->batch.end && !server->must_pause &&
+           cw_write_room(&server->reply) >= reserve(server)) {
+        status = step(server, &completed);
+    }
+    if (status != CW_OK) {
+        server->batch.at = server->batch.end;
+    }
+    write_end(server, completed);
+    return (uint8_t)status;
+}
+
+uint8_t cw_serve_apply(cw_server *server, cw_reader *request) {
+    uint8_t wanted = cw_read_byte(request);
+    const uint8_t *start = request->at;
+    while (!request->failed && request->at != request->end) {
+        (void)read_update(request);
+    }
+    if (request->failed) {
+        return CW_WIRE_MALFORMED;
+    }
+    size_t bytes = (size_t)(request->end - start);
+    memcpy(server->batch_bytes, start, bytes);
+    server->batch = (cw_reader){server->batch_bytes, server->batch_bytes + bytes, false};
+    server->wanted = wanted;
+    return cw_serve_continue(server);
+}
+
+uint8_t cw_serve_min_cut(cw_server *server, cw_reader *request) {
+    bool exact = cw_read_byte(request) != 0;
+    if (!cw_read_all(request)) {
+        return CW_WIRE_MALFORMED;
+    }
+    cw_verdict verdict;
+    observe(server);
+    cw_status status = cw_min_cut(server->sparsifier, exact, &verdict);
+    write_end(server, 0);
+    cw_write_verdict(&server->reply, server->sparsifier);
+    return (uint8_t)status;
+}
+
+uint8_t cw_serve_observe(cw_server *server, cw_reader *request) {
+    uint8_t events = cw_read_byte(request);
+    if (!cw_read_all(request)) {
+        return CW_WIRE_MALFORMED;
+    }
+    server->events = events & HOST_EVENTS;
+    observe(server);
+    return CW_OK;
+}

@@ -1,0 +1,108 @@
+/* HELLO and OPEN. */
+#include "api/sparsifier.h"
+#include "wire/session.h"
+
+#define NAME_MAX_BYTES 31u
+
+/* The most edges for which the arena suffices, or 0. */
+static uint32_t edges_that_fit(const cw_server *server, cw_limits limits, const cw_config *config) {
+    uint32_t fits = 0;
+    for (uint32_t step = 1u << 29; step > 0; step >>= 1) {
+        limits.max_edges = fits + step;
+        size_t bytes = cw_arena_size(&limits, config);
+        fits += bytes != 0 && bytes <= server->arena_bytes ? step : 0;
+    }
+    return fits;
+}
+
+static void write_settings(cw_writer *reply, const cw_sparsifier *sp) {
+    const cw_config *config = &sp->config;
+    const uint32_t narrow[] = {config->k_forests,
+                               config->sample_mod_base,
+                               config->scan_budget_per_level,
+                               config->rebuild_component_budget,
+                               config->gate_budget,
+                               config->gate_backlog,
+                               config->escalation_percent,
+                               config->boundary_size};
+    cw_write_varint(reply, sp->store.max_vertices);
+    cw_write_varint(reply, sp->store.max_edges);
+    cw_write_varint(reply, sp->witness.ring_bytes);
+    cw_write_varint(reply, config->global_seed);
+    cw_write_varint(reply, config->threshold);
+    for (size_t at = 0; at < sizeof narrow / sizeof *narrow; at++) {
+        cw_write_varint(reply, narrow[at]);
+    }
+}
+
+static void read_settings(cw_reader *request, cw_limits *limits, cw_config *config) {
+    limits->max_vertices = cw_read_varint32(request);
+    limits->max_edges = cw_read_varint32(request);
+    limits->witness_bytes = cw_read_varint32(request);
+    config->global_seed = cw_read_varint(request);
+    config->threshold = cw_read_varint(request);
+    config->k_forests = cw_read_varint32(request);
+    config->sample_mod_base = cw_read_varint32(request);
+    config->scan_budget_per_level = cw_read_varint32(request);
+    config->rebuild_component_budget = cw_read_varint32(request);
+    config->gate_budget = cw_read_varint32(request);
+    config->gate_backlog = cw_read_varint32(request);
+    config->escalation_percent = cw_read_varint32(request);
+    config->boundary_size = cw_read_varint32(request);
+}
+
+uint8_t cw_serve_hello(cw_server *server, cw_writer *reply) {
+    const cw_server_setup *setup = server->setup;
+    const cw_config defaults = cw_default_config();
+    cw_write_varint(reply, CW_ENGINE_VERSION);
+    cw_write_text(reply, setup->name, NAME_MAX_BYTES);
+    cw_write_varint(reply, setup->request_bytes);
+    cw_write_varint(reply, server->arena_bytes);
+    cw_write_varint(reply, setup->default_vertices);
+    cw_write_varint(reply,
+                    edges_that_fit(server, (cw_limits){setup->default_vertices, 0, 0}, &defaults));
+    cw_write_varint(reply, CW_MAX_CAPACITY);
+    cw_write_varint(reply, setup->clock == NULL ? 0 : setup->clock_hz);
+    cw_write_varint(reply, (uint64_t)setup->reset_cause);
+    cw_write_varint(reply, setup->fault_address);
+    cw_write_varint(reply, server->damaged_frames);
+    cw_write_varint(reply, setup->overruns == NULL ? 0 : setup->overruns(setup->context));
+    cw_write_varint(reply, server->session);
+    if (server->session != 0) {
+        write_settings(reply, server->sparsifier);
+        cw_write_varint(reply, cw_epoch(server->sparsifier));
+        cw_write_varint(reply, cw_digest(server->sparsifier));
+    }
+    return CW_OK;
+}
+
+uint8_t cw_serve_open(cw_server *server, cw_reader *request, cw_writer *reply) {
+    cw_limits limits;
+    cw_config config;
+    read_settings(request, &limits, &config);
+    size_t key_bytes = cw_read_byte(request);
+    const uint8_t *key = cw_read_bytes(request, key_bytes);
+    if (!cw_read_all(request) || key_bytes > CW_HASH_BYTES) {
+        return CW_WIRE_MALFORMED;
+    }
+    if (limits.max_vertices == 0) {
+        limits.max_vertices = server->setup->default_vertices;
+    }
+    uint32_t fitting = edges_that_fit(server, limits, &config);
+    if (limits.max_edges == 0) {
+        limits.max_edges = fitting == 0 ? 1 : fitting;
+    }
+    cw_status status =
+        cw_init(&server->sparsifier, server->arena, server->arena_bytes, &limits, &config);
+    if (status != CW_OK) {
+        cw_write_varint(reply, fitting);
+        return (uint8_t)status;
+    }
+    /* The reply overwrites the request, so the key goes first. */
+    cw_witness_set_key(server->sparsifier, key, key_bytes);
+    server->events = 0;
+    server->batch = (cw_reader){NULL, NULL, false};
+    server->cursor = (cw_cursor){{0}};
+    write_settings(reply, server->sparsifier);
+    return CW_OK;
+}

@@ -1,0 +1,167 @@
+/* The commands that raise no events. */
+#include "api/sparsifier.h"
+#include "wire/session.h"
+
+enum { CUT_FIRST = 1, CUT_LAST = 2, CUT_ON_H = 4 };
+enum { LIST_VERTICES = 3, LIST_COUNT = 5 };
+
+#define LISTED_ITEM_BYTES 20u
+#define PROBLEM_MAX_BYTES 100u
+
+void cw_write_verdict(cw_writer *writer, const cw_sparsifier *sparsifier) {
+    cw_verdict verdict = cw_get_verdict(sparsifier);
+    cw_write_varint(writer, verdict.lower);
+    cw_write_varint(writer, verdict.upper);
+    cw_write_varint(writer, verdict.revision);
+    cw_write_varint(writer, (uint64_t)verdict.decision);
+    cw_write_varint(writer, (uint64_t)verdict.tier);
+}
+
+void cw_write_position(cw_writer *writer, const cw_sparsifier *sparsifier) {
+    uint8_t head[CW_HASH_BYTES];
+    cw_witness_head(sparsifier, head);
+    cw_write_varint(writer, cw_epoch(sparsifier));
+    cw_write_bytes(writer, head, sizeof head);
+}
+
+static uint8_t serve_state(cw_server *server) {
+    cw_writer *reply = &server->reply;
+    cw_stats stats;
+    cw_get_stats(server->sparsifier, &stats);
+    cw_write_position(reply, server->sparsifier);
+    cw_write_varint(reply, cw_digest(server->sparsifier));
+    cw_write_varint(reply, cw_settled(server->sparsifier) ? 1 : 0);
+    cw_write_verdict(reply, server->sparsifier);
+    /* cw_stats is 64-bit counters throughout, and travels in their order. */
+    for (size_t at = 0; at < sizeof stats; at += sizeof(uint64_t)) {
+        uint64_t counter = 0;
+        memcpy(&counter, (const uint8_t *)&stats + at, sizeof counter);
+        cw_write_varint(reply, counter);
+    }
+    return CW_OK;
+}
+
+static uint8_t serve_estimate_min_cut(cw_server *server) {
+    cw_capacity value = 0;
+    cw_status status = cw_estimate_min_cut(server->sparsifier, &value);
+    cw_write_varint(&server->reply, value);
+    return (uint8_t)status;
+}
+
+static uint8_t serve_check(cw_server *server) {
+    cw_write_text(&server->reply, cw_check(server->sparsifier), PROBLEM_MAX_BYTES);
+    return CW_OK;
+}
+
+static uint8_t serve_read_witness(cw_server *server) {
+    cw_writer *reply = &server->reply;
+    uint64_t missed = 0;
+    cw_witness_read(server->sparsifier, NULL, 0, &missed);
+    cw_write_varint(reply, missed);
+    reply->at += cw_witness_read(server->sparsifier, reply->at, cw_write_room(reply), NULL);
+    return CW_OK;
+}
+
+/* A side may span several requests. */
+static uint8_t serve_cut_value(cw_server *server, cw_reader *request) {
+    cw_marks *marks = &server->sparsifier->marks;
+    uint8_t flags = cw_read_byte(request);
+    cw_reader side = *request;
+    bool in_range = true;
+    while (!request->failed && request->at != request->end) {
+        in_range = cw_read_varint32(request) < server->sparsifier->store.max_vertices && in_range;
+    }
+    if (request->failed || !in_range) {
+        return request->failed ? CW_WIRE_MALFORMED : CW_ERR_VERTEX_RANGE;
+    }
+    if ((flags & CUT_FIRST) != 0) {
+        cw_marks_clear(marks);
+    }
+    while (side.at != side.end) {
+        cw_marks_add(marks, cw_read_varint32(&side));
+    }
+    if ((flags & CUT_LAST) != 0) {
+        cw_write_varint(&server->reply, cw_marks_take(marks, (flags & CUT_ON_H) != 0));
+    }
+    return CW_OK;
+}
+
+static bool write_listed_item(cw_server *server) {
+    cw_weighted_edge edge;
+    if (server->listing >= LIST_VERTICES) {
+        cw_vertex_listing listing = (cw_vertex_listing)(server->listing - LIST_VERTICES);
+        if (cw_list_vertices(server->sparsifier, listing, &server->cursor, &edge.u, 1) == 0) {
+            return false;
+        }
+        cw_write_varint(&server->reply, edge.u);
+        return true;
+    }
+    cw_edge_listing listing = (cw_edge_listing)server->listing;
+    if (cw_list_edges(server->sparsifier, listing, &server->cursor, &edge, 1) == 0) {
+        return false;
+    }
+    cw_write_varint(&server->reply, edge.u);
+    cw_write_varint(&server->reply, edge.v);
+    cw_write_varint(&server->reply, edge.weight);
+    return true;
+}
+
+static uint8_t serve_list(cw_server *server, cw_reader *request) {
+    uint8_t listing = cw_read_byte(request);
+    bool from_start = cw_read_byte(request) != 0;
+    if (!cw_read_all(request) || listing >= LIST_COUNT) {
+        return CW_WIRE_MALFORMED;
+    }
+    if (from_start || listing != server->listing) {
+        server->cursor = (cw_cursor){{0}};
+        server->listing = listing;
+    }
+    bool more = true;
+    while (more && cw_write_room(&server->reply) > LISTED_ITEM_BYTES) {
+        more = write_listed_item(server);
+    }
+    cw_write_varint(&server->reply, more ? 1 : 0);
+    return CW_OK;
+}
+
+static uint8_t serve_look_up(cw_server *server, cw_reader *request) {
+    cw_vertex u = cw_read_varint32(request);
+    cw_vertex v = cw_read_varint32(request);
+    if (!cw_read_all(request)) {
+        return CW_WIRE_MALFORMED;
+    }
+    cw_write_varint(&server->reply, cw_has_vertex(server->sparsifier, u) ? 1 : 0);
+    cw_write_varint(&server->reply, cw_edge_capacity(server->sparsifier, u, v));
+    return CW_OK;
+}
+
+static uint8_t serve_resume(cw_server *server, cw_reader *request) {
+    uint64_t epoch = cw_read_varint(request);
+    const uint8_t *head = cw_read_bytes(request, CW_HASH_BYTES);
+    return cw_read_all(request) ? (uint8_t)cw_resume(server->sparsifier, epoch, head)
+                                : CW_WIRE_MALFORMED;
+}
+
+uint8_t cw_serve_query(cw_server *server, uint8_t command, cw_reader *request) {
+    bool is_bare = cw_read_all(request);
+    switch (command) {
+    case CW_COMMAND_STATE:
+        return is_bare ? serve_state(server) : CW_WIRE_MALFORMED;
+    case CW_COMMAND_ESTIMATE_MIN_CUT:
+        return is_bare ? serve_estimate_min_cut(server) : CW_WIRE_MALFORMED;
+    case CW_COMMAND_CHECK:
+        return is_bare ? serve_check(server) : CW_WIRE_MALFORMED;
+    case CW_COMMAND_READ_WITNESS:
+        return is_bare ? serve_read_witness(server) : CW_WIRE_MALFORMED;
+    case CW_COMMAND_CUT_VALUE:
+        return serve_cut_value(server, request);
+    case CW_COMMAND_LIST:
+        return serve_list(server, request);
+    case CW_COMMAND_LOOK_UP:
+        return serve_look_up(server, request);
+    case CW_COMMAND_RESUME:
+        return serve_resume(server, request);
+    default:
+        return CW_WIRE_UNKNOWN_COMMAND;
+    }
+}

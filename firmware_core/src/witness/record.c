@@ -1,0 +1,60 @@
+#include "witness/record.h"
+
+#include "support/bytes.h"
+
+enum { HEAD_MORE = 0x10, HEAD_VERDICT = 0x20, HEAD_REPAIR_PENDING = 0x40 };
+
+static uint8_t *put_update(uint8_t *out, const cw_update *update) {
+    if (update->kind != CW_UPDATE_TICK) {
+        out = cw_put_varint(out, update->u);
+    }
+    if (update->kind == CW_UPDATE_INSERT || update->kind == CW_UPDATE_DELETE) {
+        out = cw_put_varint(out, update->v);
+    }
+    return update->kind == CW_UPDATE_INSERT ? cw_put_varint(out, update->capacity) : out;
+}
+
+static uint8_t *put_forest(uint8_t *out, cw_forest forest) {
+    *out++ = forest.level;
+    *out++ = forest.index;
+    return out;
+}
+
+static uint8_t *put_move(uint8_t *out, const cw_move *move) {
+    *out++ = move->flags;
+    /* Any other move is of the update's own edge. */
+    if ((move->flags & CW_MOVE_PROMOTE) != 0) {
+        out = cw_put_varint(cw_put_varint(out, move->end[0]), move->end[1]);
+    }
+    if ((move->flags & CW_MOVE_CUT) != 0) {
+        out = put_forest(out, move->from);
+    }
+    if ((move->flags & CW_MOVE_LINK) != 0) {
+        out = put_forest(out, move->to);
+    }
+    return (move->flags & CW_MOVE_WEIGHT) != 0 ? cw_put_varint(out, move->weight) : out;
+}
+
+size_t cw_record_encode(uint8_t *out, const cw_update *update, const cw_sampler *sampler,
+                        const cw_verdict *verdict) {
+    const uint8_t *start = out;
+    const cw_recourse *recourse = &sampler->delta.recourse;
+    *out++ = CW_RECORD_VERSION;
+    *out++ = (uint8_t)(update->kind | (update->more ? HEAD_MORE : 0) |
+                       (verdict != NULL ? HEAD_VERDICT : 0) |
+                       (cw_backlog_is_empty(&sampler->backlog) ? 0 : HEAD_REPAIR_PENDING));
+    out = put_update(cw_put_varint(out, sampler->delta.epoch), update);
+    *out++ = (uint8_t)sampler->move_count;
+    for (uint32_t at = 0; at < sampler->move_count; at++) {
+        out = put_move(out, &sampler->moves[at]);
+    }
+    out = cw_put_varint(out, recourse->h_edge_changes);
+    out = cw_put_varint(out, recourse->forest_swaps);
+    out = cw_put_varint(out, recourse->scan_steps);
+    out = cw_put_varint(out, recourse->rebuilds_triggered);
+    if (verdict != NULL) {
+        *out++ = (uint8_t)verdict->decision;
+        out = cw_put_varint(cw_put_varint(out, verdict->lower), verdict->upper);
+    }
+    return (size_t)(out - start);
+}

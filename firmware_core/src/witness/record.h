@@ -1,0 +1,14 @@
+/* Layer 5: the encoding of one epoch. docs/log-format.md specifies it. */
+#ifndef CW_RECORD_H
+#define CW_RECORD_H
+
+#include "sample/repair.h"
+
+#define CW_RECORD_VERSION 1u
+
+/* `verdict` is NULL unless the decision changed. Returns the bytes written: at most 31 of head,
+ * 18 moves of 24, 8 of recourse and 19 of verdict, which with a length fit CW_RECORD_MAX_BYTES. */
+size_t cw_record_encode(uint8_t *out, const cw_update *update, const cw_sampler *sampler,
+                        const cw_verdict *verdict);
+
+#endif
