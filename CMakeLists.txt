@@ -1,0 +1,25 @@
+cmake_minimum_required(VERSION 3.21)
+project(cutwatch LANGUAGES C)
+
+set(CUTWATCH_BOARD "" CACHE STRING "Build the firmware for this folder of cross/boards")
+option(CUTWATCH_TESTS "Build the C tests" OFF)
+option(CUTWATCH_BENCH "Build the peer benchmarks, which need LEMON" OFF)
+
+set(CMAKE_C_STANDARD 99)
+set(CMAKE_C_EXTENSIONS OFF)
+
+if(SKBUILD)
+    add_subdirectory(pybind)
+elseif(CUTWATCH_BOARD)
+    add_subdirectory(cross)
+else()
+    add_subdirectory(firmware_core)
+endif()
+
+if(CUTWATCH_TESTS)
+    enable_testing()
+    add_subdirectory(tests/c)
+endif()
+if(CUTWATCH_BENCH)
+    add_subdirectory(tests/bench)
+endif()

@@ -1,0 +1,30 @@
+"""The user's units: decimal capacities and times, to and from what the core counts in."""
+
+from datetime import datetime, timedelta
+from decimal import Decimal
+from typing import Literal
+
+TimeStyle = Literal["none", "number", "date"]
+
+MAX_CAPACITY = 2**52
+MAX_TOTAL = 2**62
+MICROSECONDS = 10**6
+
+
+def unscale(amount: int, decimals: int) -> Decimal:
+    """The exact value of `amount` units of 10^-decimals, without trailing zeros."""
+    while decimals > 0 and amount % 10 == 0:
+        amount //= 10
+        decimals -= 1
+    return Decimal(f"{amount}e-{decimals}") if decimals > 0 else Decimal(amount * 10**-decimals)
+
+
+def format_amount(amount: int, decimals: int) -> str:
+    return f"{unscale(amount, decimals):f}"
+
+
+def format_time(time: int, style: TimeStyle) -> str:
+    """Shows a time the way that the input wrote it. `time` is in millionths of the input's unit."""
+    if style == "date":
+        return (datetime(1970, 1, 1) + timedelta(microseconds=time)).isoformat(" ")
+    return format_amount(time, 6)

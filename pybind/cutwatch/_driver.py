@@ -1,0 +1,115 @@
+"""Runs an engine on behalf of a Sparsifier or the agent: turns its notices into events."""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from cutwatch._checks import refusal
+from cutwatch._engine import (
+    CutNotice,
+    Engine,
+    Events,
+    Integers,
+    Listing,
+    Notice,
+    Progress,
+    Updates,
+    Verdict,
+    Want,
+)
+from cutwatch._errors import CutwatchError
+from cutwatch._results import BoundaryEvent, Cut, Decision, DecisionEvent, MinCutEvent
+
+Event = DecisionEvent | MinCutEvent | BoundaryEvent
+
+
+def sorted_edges(edges: Integers) -> Integers:
+    return edges[np.argsort(edges[:, 0] << 32 | edges[:, 1])]
+
+
+class Driver:
+    def __init__(self, engine: Engine) -> None:
+        self.engine = engine
+        self._callbacks: list[tuple[Events, Callable[[Any], object]]] = []
+        self._events = Events.NONE
+        self._depth = 0
+        self._listed: tuple[Verdict, Cut] | None = None
+
+    def subscribe(self, events: Events, callback: Callable[[Any], object]) -> None:
+        if not callable(callback):
+            raise CutwatchError(f"a callback must be callable, not {callback!r}")
+        self._events |= events
+        self.engine.observe(self._events)
+        self._callbacks.append((events, callback))
+
+    def check_may_update(self) -> None:
+        if self._depth:
+            raise CutwatchError("a callback may query the graph, but not update it")
+
+    def cut_on_record(self, verdict: Verdict) -> Cut:
+        """Listing costs the edges at the side, so it is done once a revision."""
+        if self._listed is None or self._listed[0].revision != verdict.revision:
+            side = tuple(sorted(self.engine.listing(Listing.CUT_SIDE).tolist()))
+            edges = tuple(sorted(map(tuple, self.engine.listing(Listing.CUT_EDGES).tolist())))
+            cut = Cut(verdict.upper, side, edges, verdict.lower, verdict.upper, verdict.tier)
+            self._listed = verdict, cut
+        elif self._listed[0] != verdict:
+            self._listed = verdict, replace(self._listed[1], lower=verdict.lower, tier=verdict.tier)
+        return self._listed[1]
+
+    def event_for(self, notice: Notice) -> Event:
+        if not isinstance(notice, CutNotice):
+            return notice
+        verdict = notice.verdict
+        if notice.kind == Events.MIN_CUT:
+            return MinCutEvent(notice.epoch, self.cut_on_record(verdict))
+        proof = self.cut_on_record(verdict) if verdict.decision is Decision.DENY else None
+        return DecisionEvent(
+            notice.epoch, verdict.decision, verdict.lower, verdict.upper, verdict.tier, proof
+        )
+
+    def dispatch(self, notices: Sequence[Notice]) -> None:
+        # All are listed first, since a callback's query may put another cut on record.
+        events = [
+            (notice.kind if isinstance(notice, CutNotice) else Events.WEAK, self.event_for(notice))
+            for notice in notices
+        ]
+        self._depth += 1
+        try:
+            for kind, event in events:
+                for wanted, callback in self._callbacks:
+                    if kind in wanted:
+                        callback(event)
+        finally:
+            self._depth -= 1
+
+    def run(self, updates: Updates, want: Want = Want.NOTHING) -> Iterator[Progress]:
+        """Yields each stretch before its events are dispatched. A refusal raises, with its row."""
+        self.check_may_update()
+        done = 0
+        for progress in self.engine.run(updates, want):
+            done += progress.applied
+            yield progress
+            self.dispatch(progress.notices)
+            if progress.status:
+                capacity, u, v = updates[done].tolist()[:3]
+                error = refusal(progress.status, self.engine.limits, u, v, capacity)
+                error.row = done
+                raise error
+
+    def min_cut(self, exact: bool) -> Cut:
+        status, verdict, notices = self.engine.min_cut(exact)
+        if status:
+            raise refusal(status, self.engine.limits)
+        cut = self.cut_on_record(verdict)
+        if notices:
+            self.dispatch(notices)
+        return cut
+
+    def estimate_min_cut(self) -> int:
+        status, value = self.engine.estimate_min_cut()
+        if status:
+            raise refusal(status, self.engine.limits)
+        return value

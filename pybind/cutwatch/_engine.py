@@ -1,0 +1,176 @@
+"""What a Sparsifier needs of the core, whether that runs in this process or on a board."""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, field
+from enum import IntEnum, IntFlag
+from typing import NamedTuple, Protocol
+
+import numpy as np
+from numpy.typing import NDArray
+
+from cutwatch._config import Config
+from cutwatch._results import BoundaryEvent, Decision, Delta, Recourse, Tier
+
+# The layout of cw_update.
+UPDATE = np.dtype(
+    [("capacity", "u8"), ("u", "u4"), ("v", "u4"), ("kind", "u1"), ("more", "?")], align=True
+)
+Updates = NDArray[np.void]
+Integers = NDArray[np.int64]
+
+DECISIONS = (Decision.DEFER, Decision.PERMIT, Decision.DENY)
+
+
+class Kind(IntEnum):
+    INSERT = 0
+    DELETE = 1
+    ADD_VERTEX = 2
+    REMOVE_VERTEX = 3
+    TICK = 4
+    SETTLE = 5
+
+
+class Events(IntFlag):
+    NONE = 0
+    DECISION = 1
+    MIN_CUT = 2
+    WEAK = 4
+    HEALED = 8
+
+
+class Want(IntFlag):
+    """What to bring back of each epoch."""
+
+    NOTHING = 0
+    RECORDS = 1
+    DIGESTS = 2
+    TIMES = 4
+
+
+class Listing(IntEnum):
+    G_EDGES = 0
+    H_EDGES = 1
+    CUT_EDGES = 2
+    VERTICES = 3
+    CUT_SIDE = 4
+
+
+class Limits(NamedTuple):
+    max_vertices: int
+    max_edges: int
+    max_capacity: int
+
+
+class Verdict(NamedTuple):
+    lower: int
+    upper: int
+    revision: int
+    decision: Decision
+    tier: Tier
+
+
+class CutNotice(NamedTuple):
+    """News of the cut on record, which can be listed until the engine goes on."""
+
+    kind: Events
+    epoch: int
+    verdict: Verdict
+
+
+Notice = CutNotice | BoundaryEvent
+
+
+class State(NamedTuple):
+    """From `vertices` on, these are cw_stats in its order."""
+
+    epoch: int
+    head: bytes
+    digest: int
+    settled: bool
+    verdict: Verdict
+    vertices: int
+    edges: int
+    h_edges: int
+    arena_bytes: int
+    peak_arena_bytes: int
+    updates: int
+    unsettled_updates: int
+    refusals: int
+    escalations: int
+    recomputations: int
+    cache_hits: int
+    total: Recourse
+    worst: Recourse
+
+
+@dataclass
+class Progress:
+    """One stretch of a batch."""
+
+    applied: int = 0
+    status: int = 0  # Not 0: the update after those applied was refused.
+    notices: Sequence[Notice] = ()
+    records: bytes = b""  # Each after its 16-bit length.
+    digests: NDArray[np.uint64] = field(default_factory=lambda: np.zeros(0, np.uint64))
+    nanoseconds: NDArray[np.uint64] = field(default_factory=lambda: np.zeros(0, np.uint64))
+
+
+class Engine(Protocol):
+    config: Config
+    limits: Limits
+
+    def observe(self, events: Events) -> None: ...
+
+    def run(self, updates: Updates, want: Want) -> Iterator[Progress]:
+        """Queries may come between stretches. The first refusal ends it."""
+
+    def run_one(
+        self, kind: Kind, u: int, v: int, capacity: int
+    ) -> tuple[int, Delta | None, Sequence[Notice]]:
+        """An update of one epoch: its status, its delta unless refused, and its notices."""
+
+    def min_cut(self, exact: bool) -> tuple[int, Verdict, Sequence[Notice]]: ...
+
+    def estimate_min_cut(self) -> tuple[int, int]:
+        """The status and the value."""
+
+    def cut_value(self, side: NDArray[np.uint32], on_h: bool) -> int: ...
+
+    def listing(self, listing: Listing) -> Integers:
+        """Unsorted; edges are rows of three."""
+
+    def look_up(self, u: int, v: int) -> tuple[bool, int]:
+        """Whether u is present, and the capacity of {u, v}."""
+
+    def verdict(self) -> Verdict: ...
+
+    def state(self) -> State: ...
+
+    def read_witness(self) -> tuple[int, bytes]:
+        """The number missed, and the records."""
+
+    def resume(self, epoch: int, head: bytes) -> None: ...
+
+    def check(self) -> str | None: ...
+
+
+def make_verdict(lower: int, upper: int, revision: int, decision: int, tier: int) -> Verdict:
+    return Verdict(
+        lower, upper, revision, DECISIONS[decision], Tier.SPARSE if tier == 1 else Tier.EXACT
+    )
+
+
+def make_state(
+    epoch: int, head: bytes, digest: int, settled: bool, verdict: Verdict, stats: Sequence[int]
+) -> State:
+    total, worst = Recourse._make(stats[11:15]), Recourse._make(stats[15:19])
+    return State._make((epoch, head, digest, settled, verdict, *stats[:11], total, worst))
+
+
+def read_notice(next_number: Callable[[], int]) -> Notice:
+    kind, epoch = Events(next_number()), next_number()
+    if kind in (Events.DECISION, Events.MIN_CUT):
+        return CutNotice(kind, epoch, make_verdict(*(next_number() for _ in range(5))))
+    value = next_number()
+    side = sorted(next_number() for _ in range(next_number()))
+    return BoundaryEvent(epoch, kind == Events.WEAK, tuple(side), value)

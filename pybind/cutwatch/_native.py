@@ -1,0 +1,186 @@
+"""The core in this process. The only module that handles its pointers."""
+
+import contextlib
+import mmap
+from collections import deque
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from cutwatch._config import Config, to_c
+from cutwatch._core import ffi, lib
+from cutwatch._engine import (
+    Events,
+    Integers,
+    Kind,
+    Limits,
+    Listing,
+    Notice,
+    Progress,
+    State,
+    Updates,
+    Verdict,
+    Want,
+    make_state,
+    make_verdict,
+    read_notice,
+)
+from cutwatch._errors import ConfigError
+from cutwatch._results import Delta, Recourse
+
+ENGINE_VERSION: int = lib.CW_ENGINE_VERSION
+MAX_CAPACITY: int = lib.cw_get_build_limits().max_capacity
+
+_WEIGHTED_EDGE = np.dtype([("u", "u4"), ("v", "u4"), ("weight", "u8")])
+# Python handles Ctrl-C only between calls.
+_UPDATES_PER_CALL = 1 << 16
+_FIRST_PAGE = 64
+
+
+def _allocate(size: int) -> mmap.mmap:
+    try:
+        arena = mmap.mmap(-1, size, access=mmap.ACCESS_COPY)
+    except (OSError, OverflowError, ValueError):
+        raise ConfigError(
+            f"an arena of {size:,} bytes cannot be allocated: lower max_vertices or max_edges"
+        ) from None
+    # Updates jump all over the arena, so small pages would cost a TLB miss at every step.
+    with contextlib.suppress(AttributeError, OSError):
+        arena.madvise(mmap.MADV_HUGEPAGE)
+    return arena
+
+
+def _verdict(struct: Any) -> Verdict:
+    return make_verdict(struct.lower, struct.upper, struct.revision, struct.decision, struct.tier)
+
+
+class NativeEngine:
+    def __init__(
+        self, max_vertices: int, max_edges: int, config: Config, witness_bytes: int, key: bytes
+    ) -> None:
+        structs = to_c(
+            config, max_vertices=max_vertices, max_edges=max_edges, witness_bytes=witness_bytes
+        )
+        self.config = config
+        self.limits = Limits(structs[0].max_vertices, structs[0].max_edges, MAX_CAPACITY)
+        self._arena = ffi.from_buffer(_allocate(lib.cw_arena_size(*structs)))
+        self._trace = ffi.new("glue_trace *")
+        handle = ffi.addressof(self._trace, "sparsifier")
+        status = lib.cw_init(handle, self._arena, len(self._arena), *structs)
+        assert status == lib.CW_OK, "the settings were checked and the arena sized for them"
+        self._handle = handle[0]
+        self._delta = self._trace.delta
+        self._ring_bytes = max(witness_bytes, lib.CW_RECORD_MAX_BYTES)
+        lib.cw_witness_set_key(self._handle, key, len(key))
+
+    def observe(self, events: Events) -> None:
+        lib.glue_observe(self._trace, events, self._trace.wanted)
+
+    def _notices(self) -> Sequence[Notice]:
+        if not self._trace.event_words:
+            return ()
+        words = deque(ffi.unpack(self._trace.words, self._trace.event_words))
+        notices = []
+        while words:
+            notices.append(read_notice(words.popleft))
+        return notices
+
+    def _progress(self, status: int, want: Want) -> Progress:
+        trace = self._trace
+        size = 8 * trace.epochs
+        return Progress(
+            trace.applied,
+            status,
+            self._notices(),
+            ffi.buffer(trace.records, trace.record_bytes)[:],
+            np.frombuffer(ffi.buffer(trace.digests, size if Want.DIGESTS in want else 0)[:], "u8"),
+            np.frombuffer(ffi.buffer(trace.nanoseconds, size if Want.TIMES in want else 0)[:], "u8"),
+        )
+
+    def run(self, updates: Updates, want: Want) -> Iterator[Progress]:
+        buffer = ffi.from_buffer("cw_update[]", np.ascontiguousarray(updates))
+        done = status = 0
+        while done < len(updates) and not status:
+            lib.glue_observe(self._trace, self._trace.events, want)
+            count = min(len(updates) - done, _UPDATES_PER_CALL)
+            status = lib.glue_apply_many(self._trace, buffer + done, count)
+            progress = self._progress(status, want)
+            done += progress.applied
+            yield progress
+
+    def run_one(
+        self, kind: Kind, u: int, v: int, capacity: int
+    ) -> tuple[int, Delta | None, Sequence[Notice]]:
+        count = lib.glue_apply_one(self._trace, kind, u, v, capacity)
+        if count < 0:
+            return -count, None, ()
+        words = ffi.unpack(self._delta, count)
+        changes = tuple(zip(words[5::3], words[6::3], words[7::3], strict=True))
+        return 0, Delta(words[0], changes, Recourse._make(words[1:5])), self._notices()
+
+    def min_cut(self, exact: bool) -> tuple[int, Verdict, Sequence[Notice]]:
+        status = lib.glue_min_cut(self._trace, exact)
+        return status, self.verdict() if status else _verdict(self._trace.verdict), self._notices()
+
+    def estimate_min_cut(self) -> tuple[int, int]:
+        value = ffi.new("cw_capacity *")
+        return lib.cw_estimate_min_cut(self._handle, value), value[0]
+
+    def cut_value(self, side: NDArray[np.uint32], on_h: bool) -> int:
+        value = ffi.new("cw_capacity *")
+        function = lib.cw_estimate_cut_value if on_h else lib.cw_cut_value
+        function(self._handle, ffi.from_buffer("cw_vertex[]", side), len(side), value)
+        return int(value[0])
+
+    def _pages(self, function: Any, which: int, dtype: Any, c_type: str) -> NDArray[Any]:
+        cursor = ffi.new("cw_cursor *")
+        pages = []
+        room = count = _FIRST_PAGE // 4
+        while count == room:
+            room *= 4
+            page = np.empty(room, dtype)
+            count = function(self._handle, which, cursor, ffi.from_buffer(c_type, page), room)
+            pages.append(page[:count])
+        return pages[0] if len(pages) == 1 else np.concatenate(pages)
+
+    def listing(self, listing: Listing) -> Integers:
+        if listing >= Listing.VERTICES:
+            which = listing - Listing.VERTICES
+            return self._pages(lib.cw_list_vertices, which, "u4", "cw_vertex[]").astype(np.int64)
+        edges = self._pages(lib.cw_list_edges, listing, _WEIGHTED_EDGE, "cw_weighted_edge[]")
+        rows = np.empty((len(edges), 3), np.int64)
+        rows[:, 0], rows[:, 1], rows[:, 2] = edges["u"], edges["v"], edges["weight"]
+        return rows
+
+    def look_up(self, u: int, v: int) -> tuple[bool, int]:
+        return lib.cw_has_vertex(self._handle, u), lib.cw_edge_capacity(self._handle, u, v)
+
+    def verdict(self) -> Verdict:
+        return _verdict(lib.cw_get_verdict(self._handle))
+
+    def state(self) -> State:
+        stats, head = ffi.new("cw_stats *"), ffi.new("uint8_t[]", lib.CW_HASH_BYTES)
+        lib.cw_get_stats(self._handle, stats)
+        lib.cw_witness_head(self._handle, head)
+        return make_state(
+            lib.cw_epoch(self._handle),
+            bytes(head),
+            lib.cw_digest(self._handle),
+            lib.cw_settled(self._handle),
+            self.verdict(),
+            ffi.unpack(ffi.cast("uint64_t *", stats), ffi.sizeof("cw_stats") // 8),
+        )
+
+    def read_witness(self) -> tuple[int, bytes]:
+        buffer, missed = ffi.new("uint8_t[]", self._ring_bytes), ffi.new("uint64_t *")
+        size = lib.cw_witness_read(self._handle, buffer, self._ring_bytes, missed)
+        return missed[0], ffi.buffer(buffer, size)[:]
+
+    def resume(self, epoch: int, head: bytes) -> None:
+        lib.cw_resume(self._handle, epoch, head)
+
+    def check(self) -> str | None:
+        problem = lib.cw_check(self._handle)
+        return ffi.string(problem).decode() if problem else None

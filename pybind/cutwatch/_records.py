@@ -1,0 +1,87 @@
+"""Decoding of witness records, which docs/log-format.md specifies."""
+
+from collections.abc import Iterable, Iterator
+from typing import NamedTuple
+
+from cutwatch._engine import DECISIONS, Kind
+from cutwatch._results import Decision, Delta, Edge, Recourse
+
+_VERSION = 1
+_KIND, _MORE, _VERDICT = 0x0F, 0x10, 0x20
+_CUT, _LINK, _PROMOTE, _WEIGHT = 1, 2, 4, 16
+_KINDS = tuple(Kind)
+
+
+class Record(NamedTuple):
+    epoch: int
+    kind: Kind
+    more: bool
+    u: int
+    v: int
+    capacity: int
+    h_changes: list[Edge]
+    recourse: Recourse
+    verdict: tuple[Decision, int, int] | None  # With its bounds, if the decision changed.
+
+
+def varints(data: bytes) -> Iterator[int]:
+    value = shift = 0
+    for byte in data:
+        if byte < 0x80:
+            yield value | byte << shift
+            value = shift = 0
+        else:
+            value |= (byte & 0x7F) << shift
+            shift += 7
+
+
+def split_records(data: bytes) -> Iterator[bytes]:
+    """Takes apart records that each follow their 16-bit length."""
+    at = 0
+    while at < len(data):
+        end = at + 2 + int.from_bytes(data[at : at + 2], "little")
+        if end > len(data):
+            raise ValueError("a record is cut short")
+        yield data[at + 2 : end]
+        at = end
+
+
+def decode_record(data: bytes) -> Record:
+    """Raises ValueError if the bytes are no record."""
+    # The one-byte fields are all below 128, so they read as varints too.
+    numbers = varints(data)
+    take = numbers.__next__
+    try:
+        if take() != _VERSION:
+            raise ValueError("a record has an unknown version")
+        head, epoch = take(), take()
+        kind = _KINDS[head & _KIND]
+        u = take() if kind < Kind.TICK else 0
+        v = take() if kind <= Kind.DELETE else 0
+        capacity = take() if kind == Kind.INSERT else 0
+        changes = []
+        for _ in range(take()):
+            flags = take()
+            low, high = (take(), take()) if flags & _PROMOTE else (u, v)
+            for _ in range(2 * (flags & _CUT) + (flags & _LINK)):
+                take()
+            if flags & _WEIGHT:
+                changes.append((low, high, take()))
+        recourse = Recourse(take(), take(), take(), take())
+        verdict = (DECISIONS[take()], take(), take()) if head & _VERDICT else None
+    except (StopIteration, IndexError):
+        raise ValueError("a record is malformed") from None
+    if next(numbers, None) is not None or recourse.h_edge_changes != len(changes):
+        raise ValueError("a record is malformed")
+    return Record(epoch, kind, bool(head & _MORE), u, v, capacity, changes, recourse, verdict)
+
+
+def merge_records(records: Iterable[bytes], epoch: int) -> Delta:
+    """The delta of several epochs together. `epoch` stands if there are none."""
+    weights: dict[tuple[int, int], int] = {}
+    total = Recourse()
+    for record in map(decode_record, records):
+        epoch = record.epoch
+        weights.update(((u, v), weight) for u, v, weight in record.h_changes)
+        total = Recourse._make(a + b for a, b in zip(total, record.recourse, strict=True))
+    return Delta(epoch, tuple((u, v, weight) for (u, v), weight in weights.items()), total)

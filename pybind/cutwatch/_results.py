@@ -1,0 +1,115 @@
+"""What calls return and callbacks receive."""
+
+from dataclasses import dataclass
+from enum import Enum
+from typing import NamedTuple
+
+Edge = tuple[int, int, int]
+
+
+class Decision(Enum):
+    PERMIT = "permit"
+    """Every cut is at least the threshold."""
+    DENY = "deny"
+    """The cut on record is below the threshold."""
+    DEFER = "defer"
+    """Budgeted work is going on, or the graph has fewer than two vertices."""
+
+
+class Tier(Enum):
+    SPARSE = "sparse"
+    """Certified from H."""
+    EXACT = "exact"
+    """Took a search of G."""
+
+
+class Recourse(NamedTuple):
+    h_edge_changes: int = 0
+    forest_swaps: int = 0
+    scan_steps: int = 0
+    rebuilds_triggered: int = 0
+
+
+class Delta(NamedTuple):
+    """What a call did."""
+
+    epoch: int
+    h_changes: tuple[Edge, ...]
+    """(u, v, weight) with u < v, each edge at most once. Weight 0: the edge left H."""
+    recourse: Recourse
+
+
+@dataclass(frozen=True)
+class Cut:
+    """A cut of G. `lower` <= G's minimum cut <= `upper`, which is this cut's `value`."""
+
+    value: int
+    side: tuple[int, ...]
+    """The smaller side, sorted. Of equal sides, the one with the lowest id."""
+    edges: tuple[Edge, ...]
+    """(u, v, capacity) with u < v, sorted."""
+    lower: int
+    upper: int
+    tier: Tier
+
+
+@dataclass(frozen=True)
+class RecourseStats:
+    updates: int
+    unsettled_updates: int
+    """Those that ended with repair pending."""
+    total: Recourse
+    worst: Recourse
+    """Each figure's largest value in one update."""
+
+    @property
+    def mean_h_edge_changes(self) -> float:
+        return self.total.h_edge_changes / max(self.updates, 1)
+
+
+@dataclass(frozen=True)
+class Stats:
+    vertices: int
+    edges: int
+    h_edges: int
+    peak_memory_bytes: int
+    refusals: int
+    escalations: int
+    """Times that the gate turned from H to G."""
+    recomputations: int
+    cache_hits: int
+
+
+@dataclass(frozen=True)
+class DecisionEvent:
+    epoch: int
+    decision: Decision
+    lower: int
+    upper: int
+    tier: Tier
+    cut: Cut | None
+    """The proof of a DENY."""
+
+
+@dataclass(frozen=True)
+class MinCutEvent:
+    epoch: int
+    cut: Cut
+
+
+@dataclass(frozen=True)
+class BoundaryEvent:
+    epoch: int
+    weak: bool
+    """False if a set that was reported has healed, or has lost a vertex."""
+    side: tuple[int, ...]
+    value: int
+
+
+@dataclass(frozen=True)
+class Witness:
+    records: tuple[bytes, ...]
+    missed: int
+    """Records before these that were overwritten unread."""
+    head: bytes
+    """The chain's head after the last of them."""

@@ -1,0 +1,269 @@
+"""The Sparsifier class."""
+
+import threading
+from collections.abc import Callable, Iterable
+from typing import Any, TypeVar
+
+from numpy.typing import ArrayLike
+
+from cutwatch._checks import (
+    as_capacity,
+    as_rows,
+    as_side,
+    as_vertex,
+    make_updates,
+    refusal,
+    rows_to_updates,
+)
+from cutwatch._config import Config
+from cutwatch._driver import Driver, sorted_edges
+from cutwatch._engine import Engine, Events, Integers, Kind, Listing, State, Want
+from cutwatch._errors import ConfigError, CutwatchError
+from cutwatch._native import NativeEngine
+from cutwatch._records import merge_records, split_records
+from cutwatch._results import (
+    BoundaryEvent,
+    Cut,
+    Decision,
+    DecisionEvent,
+    Delta,
+    MinCutEvent,
+    RecourseStats,
+    Stats,
+    Witness,
+)
+
+OnDecision = TypeVar("OnDecision", bound=Callable[[DecisionEvent], object])
+OnMinCut = TypeVar("OnMinCut", bound=Callable[[MinCutEvent], object])
+OnBoundary = TypeVar("OnBoundary", bound=Callable[[BoundaryEvent], object])
+
+MAX_KEY_BYTES = 32
+
+
+def checked_settings(config: Config | None, witness_key: bytes) -> Config:
+    if not isinstance(witness_key, bytes) or len(witness_key) > MAX_KEY_BYTES:
+        raise ConfigError(f"witness_key must be at most {MAX_KEY_BYTES} bytes")
+    if not isinstance(config, Config | None):
+        raise ConfigError(f"config must be a Config, not {config!r}")
+    return config or Config()
+
+
+class Sparsifier:
+    """A graph G, and a sparse graph H that approximates its cuts. Threads may share one.
+
+    All memory is taken here, sized by `max_vertices` and `max_edges`. Vertex ids run from 0 to
+    `max_vertices` - 1. `witness_bytes` sizes the ring of recent records, and `witness_key` keys
+    their chain.
+    """
+
+    def __init__(
+        self,
+        max_vertices: int,
+        max_edges: int,
+        config: Config | None = None,
+        *,
+        witness_bytes: int = 65536,
+        witness_key: bytes = b"",
+    ) -> None:
+        config = checked_settings(config, witness_key)
+        self._attach(NativeEngine(max_vertices, max_edges, config, witness_bytes, witness_key))
+
+    def _attach(self, engine: Engine) -> None:
+        self._engine = engine
+        self._driver = Driver(engine)
+        self._lock = threading.RLock()
+
+    def _update(self, kind: Kind, u: Any, v: Any = 0, cap: Any = 0) -> Delta:
+        arguments = as_vertex(u), as_vertex(v), as_capacity(cap)
+        with self._lock:
+            self._driver.check_may_update()
+            status, delta, notices = self._engine.run_one(kind, *arguments)
+            if delta is None:
+                raise refusal(status, self._engine.limits, u, v, cap)
+            if notices:
+                self._driver.dispatch(notices)
+            return delta
+
+    def _update_over_epochs(self, kind: Kind, u: Any = 0) -> Delta:
+        updates = make_updates([(0, as_vertex(u), 0, kind, False)])
+        records: list[bytes] = []
+        with self._lock:
+            for progress in self._driver.run(updates, Want.RECORDS):
+                if progress.status:
+                    raise refusal(progress.status, self._engine.limits, u)
+                records += split_records(progress.records)
+            return merge_records(records, 0 if records else self.epoch)
+
+    def _state(self) -> State:
+        with self._lock:
+            return self._engine.state()
+
+    def insert(self, u: int, v: int, cap: int = 1) -> Delta:
+        """Adds an edge, or gives it a new capacity."""
+        return self._update(Kind.INSERT, u, v, cap)
+
+    def delete(self, u: int, v: int) -> Delta:
+        """Removes an edge. Its ends stay in the graph."""
+        return self._update(Kind.DELETE, u, v)
+
+    def add_vertex(self, v: int) -> Delta:
+        """Adds a vertex without edges, unless it is there already."""
+        return self._update(Kind.ADD_VERTEX, v)
+
+    def remove_vertex(self, v: int) -> Delta:
+        """Removes a vertex's edges, an epoch each, and then the vertex."""
+        return self._update_over_epochs(Kind.REMOVE_VERTEX, v)
+
+    def tick(self) -> Delta:
+        """Spends one epoch's budgets on pending work, if there is any."""
+        return self._update_over_epochs(Kind.TICK)
+
+    def settle(self) -> Delta:
+        """Finishes pending repair and gate work."""
+        return self._update_over_epochs(Kind.SETTLE)
+
+    def apply_many(self, rows: ArrayLike, *, together: bool = False) -> None:
+        """Applies rows of (u, v, cap), where a cap of 0 deletes.
+
+        With `together` the gate judges only after the last row. If a row is refused, the error
+        names it and the rows before it stand.
+        """
+        checked = as_rows(rows)
+        updates = rows_to_updates(checked)
+        updates["more"][:-1] = together
+        done = 0
+        with self._lock:
+            for progress in self._driver.run(updates):
+                done += progress.applied
+                if progress.status:
+                    self._driver.dispatch(progress.notices)
+                    error = refusal(progress.status, self._engine.limits, *checked[done])
+                    error.args, error.row = (f"row {done}: {error}",), done
+                    raise error
+
+    def export_edges(self) -> Integers:
+        """H, as sorted rows of (u, v, weight) with u < v."""
+        with self._lock:
+            return sorted_edges(self._engine.listing(Listing.H_EDGES))
+
+    def graph_edges(self) -> Integers:
+        """G, as sorted rows of (u, v, capacity) with u < v."""
+        with self._lock:
+            return sorted_edges(self._engine.listing(Listing.G_EDGES))
+
+    def vertices(self) -> Integers:
+        """The ids in the graph, sorted."""
+        with self._lock:
+            ids = self._engine.listing(Listing.VERTICES)
+        ids.sort()
+        return ids
+
+    def capacity(self, u: int, v: int) -> int:
+        """An edge's capacity in G, or 0 if it is absent."""
+        with self._lock:
+            return self._engine.look_up(as_vertex(u), as_vertex(v))[1]
+
+    def cut_value(self, side: Iterable[int]) -> int:
+        """The exact value, on G, of the cut around `side`."""
+        with self._lock:
+            return self._engine.cut_value(as_side(side, self._engine.limits), on_h=False)
+
+    def estimate_cut_value(self, side: Iterable[int]) -> int:
+        """The value on H of the cut around `side`."""
+        with self._lock:
+            return self._engine.cut_value(as_side(side, self._engine.limits), on_h=True)
+
+    def min_cut(self, exact: bool = True) -> Cut:
+        """A minimum cut of G; with `exact=False`, a cut found from H, and bounds on the minimum."""
+        with self._lock:
+            return self._driver.min_cut(bool(exact))
+
+    def estimate_min_cut(self) -> int:
+        """The minimum cut of the weighted H: an estimate of G's, neither bound."""
+        with self._lock:
+            return self._driver.estimate_min_cut()
+
+    def on_decision(self, callback: OnDecision) -> OnDecision:
+        """Calls back on each change of `decision`. A callback may query, but not update."""
+        with self._lock:
+            self._driver.subscribe(Events.DECISION, callback)
+        return callback
+
+    def on_min_cut(self, callback: OnMinCut) -> OnMinCut:
+        """Calls back when the minimum cut has a new value or side, and so keeps it exact."""
+        with self._lock:
+            self._driver.subscribe(Events.MIN_CUT, callback)
+        return callback
+
+    def on_boundary(self, callback: OnBoundary) -> OnBoundary:
+        """Calls back when a small set's cut falls below the threshold, and when it heals."""
+        with self._lock:
+            self._driver.subscribe(Events.WEAK | Events.HEALED, callback)
+        return callback
+
+    def read_witness(self) -> Witness:
+        """Takes the unread records out of the ring."""
+        with self._lock:
+            missed, records = self._engine.read_witness()
+            return Witness(tuple(split_records(records)), missed, self._engine.state().head)
+
+    def check(self) -> None:
+        """Checks every invariant of the core, and raises if one is broken. Slow."""
+        with self._lock:
+            problem = self._engine.check()
+        if problem is not None:
+            raise CutwatchError(f"an invariant is broken: {problem}")
+
+    def recourse_stats(self) -> RecourseStats:
+        state = self._state()
+        return RecourseStats(state.updates, state.unsettled_updates, state.total, state.worst)
+
+    def stats(self) -> Stats:
+        state = self._state()
+        return Stats(
+            vertices=state.vertices,
+            edges=state.edges,
+            h_edges=state.h_edges,
+            peak_memory_bytes=state.peak_arena_bytes,
+            refusals=state.refusals,
+            escalations=state.escalations,
+            recomputations=state.recomputations,
+            cache_hits=state.cache_hits,
+        )
+
+    @property
+    def decision(self) -> Decision:
+        """The gate's verdict against `config.threshold`."""
+        with self._lock:
+            return self._engine.verdict().decision
+
+    @property
+    def epoch(self) -> int:
+        return self._state().epoch
+
+    @property
+    def digest(self) -> int:
+        """A 64-bit digest of H."""
+        return self._state().digest
+
+    @property
+    def settled(self) -> bool:
+        """Whether no repair or gate work is pending."""
+        return self._state().settled
+
+    @property
+    def memory_bytes(self) -> int:
+        """The size of the arena."""
+        return self._state().arena_bytes
+
+    @property
+    def config(self) -> Config:
+        return self._engine.config
+
+    @property
+    def max_vertices(self) -> int:
+        return self._engine.limits.max_vertices
+
+    @property
+    def max_edges(self) -> int:
+        return self._engine.limits.max_edges
