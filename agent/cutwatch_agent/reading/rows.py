@@ -1,21 +1,12 @@
 """What every reader gives: rows in the order in which they take effect."""
 
 from dataclasses import dataclass, field
-from enum import Enum, IntEnum
+from enum import IntEnum
 
 import numpy as np
 from numpy.typing import NDArray
 
 from cutwatch_agent._units import TimeStyle
-
-
-class Repeats(str, Enum):
-    """What a row does to a link that is already there."""
-
-    LAST = "last"
-    SUM = "sum"
-    MAX = "max"
-    MIN = "min"
 
 
 class RowKind(IntEnum):
@@ -52,3 +43,9 @@ class ReadReport:
     loops: int = 0
     out_of_order: int = 0
     rounded: int = 0
+    repeats_complete: bool = True  # False once a live stream has more links than we remember.
+    absent_deletes: int = 0  # Counted by `final_graph`.
+
+    def assume(self, note: str) -> None:
+        if note not in self.assumed:
+            self.assumed.append(note)

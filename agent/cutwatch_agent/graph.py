@@ -1,0 +1,188 @@
+"""A graph at one instant, in the user's own labels and units."""
+
+import importlib
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from cutwatch import CutwatchError
+from cutwatch_agent._units import unscale
+from cutwatch_agent.errors import InputError
+from cutwatch_agent.reading.faults import CellError
+from cutwatch_agent.reading.folding import fold_links
+from cutwatch_agent.reading.numbers import Amounts, Integers, scale_amounts
+from cutwatch_agent.reading.options import ReadOptions, Repeats
+from cutwatch_agent.reading.pairs import link_numbers
+from cutwatch_agent.reading.rows import ReadReport, RowKind, Rows
+from cutwatch_agent.reading.source import read_rows
+
+__all__ = ["Graph", "read_graph"]
+
+
+class MissingExtraError(CutwatchError, ImportError):
+    """An optional library is not installed."""
+
+
+@dataclass(frozen=True, eq=False)
+class Graph:
+    """An undirected graph without loops or parallel edges."""
+
+    labels: list[Any]  # Strings from a file; the caller's own nodes from networkx or SciPy.
+    edges: NDArray[np.int64]  # Sorted rows of (u, v, capacity). u < v, and both index `labels`.
+    decimals: int = 0  # Capacities count units of 10^-decimals.
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, Graph):
+            return NotImplemented
+        is_alike = (self.labels, self.decimals) == (other.labels, other.decimals)
+        return is_alike and np.array_equal(self.edges, other.edges)
+
+    def __repr__(self) -> str:
+        return f"<Graph of {len(self.labels):,} vertices and {len(self.edges):,} edges>"
+
+    def components(self) -> NDArray[np.int64]:
+        """Each vertex's component, numbered from 0 in order of their first vertices."""
+        root = np.arange(len(self.labels), dtype=np.int64)
+        u, v = self.edges[:, 0], self.edges[:, 1]
+        # Every tree joins another within two rounds, so there are O(log n) rounds.
+        while len(u):
+            np.minimum.at(root, np.maximum(u, v), np.minimum(u, v))
+            while not np.array_equal(higher := root[root], root):
+                root = higher
+            u, v = root[u], root[v]
+            apart = u != v
+            u, v = u[apart], v[apart]
+        numbers: Integers = np.cumsum(root == np.arange(len(root)), dtype=np.int64) - 1
+        return numbers[root]
+
+    def largest_component(self) -> "Graph":
+        """The component with the most vertices; of several, the first."""
+        if not self.labels:
+            return self
+        components = self.components()
+        kept = components == np.bincount(components).argmax()
+        return _restrict(self.labels, self.edges[kept[self.edges[:, 0]]], self.decimals, kept)
+
+    @staticmethod
+    def from_networkx(graph: Any, capacity: str | None = "weight") -> "Graph":
+        """Parallel and opposite edges add up. An edge without the attribute counts 1."""
+        labels = list(graph.nodes)
+        numbers = {node: number for number, node in enumerate(labels)}
+        edges = [edge for edge in graph.edges(data=True) if numbers[edge[0]] != numbers[edge[1]]]
+        u, v = (np.array([numbers[edge[end]] for edge in edges], np.int64) for end in (0, 1))
+        values = [attributes.get(capacity, 1) for _, _, attributes in edges]
+        return _from_links(labels, u, v, values, Repeats.SUM)
+
+    def to_networkx(self) -> Any:
+        """A `networkx.Graph` with capacities as "weight": int if all are whole, else float."""
+        graph = _import_extra("networkx", "networkx").Graph()
+        graph.add_nodes_from(self.labels)
+        graph.add_weighted_edges_from(
+            (self.labels[u], self.labels[v], weight)
+            for (u, v), weight in zip(self.edges[:, :2].tolist(), self._weights(), strict=True)
+        )
+        return graph
+
+    @staticmethod
+    def from_scipy(matrix: Any) -> "Graph":
+        """From a square matrix, symmetric or holding each edge once. Labels are 0 .. n-1."""
+        entries = _import_extra("scipy.sparse", "scipy").coo_array(matrix, copy=True)
+        if len(entries.shape) != 2 or entries.shape[0] != entries.shape[1]:
+            raise InputError(f"the matrix has shape {entries.shape}. Pass a square one")
+        entries.sum_duplicates()
+        kept = (entries.row != entries.col) & (entries.data != 0)
+        u, v = entries.row[kept].astype(np.int64), entries.col[kept].astype(np.int64)
+        labels, values = list(range(entries.shape[0])), entries.data[kept]
+        graph = _from_links(labels, u, v, values, Repeats.MAX)
+        _require_symmetry(u, v, values)
+        return graph
+
+    def to_scipy(self) -> Any:
+        """The symmetric adjacency matrix as a `csr_array`, its rows in the order of `labels`."""
+        sparse = _import_extra("scipy.sparse", "scipy")
+        weights = np.array(self._weights(), np.int64 if self.decimals == 0 else np.float64)
+        size = len(self.labels)
+        upper = sparse.csr_array((weights, (self.edges[:, 0], self.edges[:, 1])), (size, size))
+        return upper + upper.T
+
+    def _weights(self) -> list[int] | list[float]:
+        capacities = self.edges[:, 2].tolist()
+        if self.decimals <= 0:
+            return [int(capacity * 10**-self.decimals) for capacity in capacities]
+        return [float(unscale(capacity, self.decimals)) for capacity in capacities]
+
+
+def read_graph(
+    path: str | Path,
+    *,
+    format: str | None = None,
+    columns: str | None = None,
+    repeats: str = "last",
+    encoding: str | None = None,
+) -> Graph:
+    """The graph that a file leaves after its last row. The options are those of the commands."""
+    try:
+        options = ReadOptions(format, columns, Repeats(repeats), encoding)
+    except ValueError:
+        raise InputError(f"repeats is {repeats!r}. Use last, sum, max or min") from None
+    return final_graph(read_rows(path, options)[0], options.repeats)
+
+
+def final_graph(rows: Rows, repeats: Repeats, report: ReadReport | None = None) -> Graph:
+    """The graph after the last row. Deletes of absent links are counted in `report`."""
+    edges, absent_deletes = fold_links(rows, repeats)
+    if report is not None:
+        report.absent_deletes = absent_deletes
+    is_link = (rows.kind == RowKind.SET) & (rows.capacity > 0)
+    exists = np.zeros(len(rows.labels), np.bool_)
+    exists[rows.u[is_link | (rows.kind == RowKind.DECLARE)]] = True
+    exists[rows.v[is_link]] = True
+    return _restrict(rows.labels, edges, rows.decimals, exists)
+
+
+def _restrict(labels: list[Any], edges: Integers, decimals: int, kept: NDArray[np.bool_]) -> Graph:
+    """Renumbers `edges`, which must join only kept vertices, in place."""
+    edges[:, :2] = (np.cumsum(kept) - 1)[edges[:, :2]]
+    return Graph([labels[number] for number in np.flatnonzero(kept).tolist()], edges, decimals)
+
+
+def _from_links(
+    labels: list[Any], u: Integers, v: Integers, values: Sequence[Any], repeats: Repeats
+) -> Graph:
+    # By way of text, so that a float counts as the decimal that it prints as.
+    texts = [str(int(value) if isinstance(value, bool | np.bool_) else value) for value in values]
+    try:
+        amounts = Amounts.parse(texts)
+    except CellError as error:
+        ends = labels[u[error.index]], labels[v[error.index]]
+        raise InputError(f"edge {ends}: {error}. Capacities are numbers from 0 up") from None
+    summed_by = link_numbers(u, v) if repeats is Repeats.SUM else None
+    capacity, decimals, _ = scale_amounts(amounts, summed_by)
+    kept = capacity > 0
+    kind = np.full(np.count_nonzero(kept), RowKind.SET, np.uint8)
+    rows = Rows([], kind, u[kept], v[kept], capacity[kept])
+    return Graph(labels, fold_links(rows, repeats)[0], decimals)
+
+
+def _require_symmetry(u: Integers, v: Integers, values: NDArray[Any]) -> None:
+    links = link_numbers(u, v)
+    one_of_each = np.zeros(len(links) + 1, values.dtype)
+    one_of_each[links] = values
+    if (differing := np.flatnonzero(one_of_each[links] != values)).size:
+        row, column = u[differing[0]], v[differing[0]]
+        raise InputError(
+            f"entries ({row}, {column}) and ({column}, {row}) differ. "
+            "Make the matrix symmetric, as with m + m.T or m.maximum(m.T)"
+        )
+
+
+def _import_extra(module: str, extra: str) -> Any:
+    try:
+        return importlib.import_module(module)
+    except ImportError:
+        message = f"this needs {extra}. Install it with: pip install 'cutwatch[{extra}]'"
+        raise MissingExtraError(message) from None

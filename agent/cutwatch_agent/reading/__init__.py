@@ -1,0 +1,1 @@
+"""Reads graphs and streams of updates from files. `source` is the way in."""

@@ -1,0 +1,163 @@
+"""Makes Rows of batches: numbers labels, drops loops, orders times, scales capacities."""
+
+from collections import defaultdict
+from collections.abc import Iterable
+from itertools import count
+from operator import eq
+
+import numpy as np
+
+from cutwatch_agent._units import MAX_CAPACITY
+from cutwatch_agent.reading.batch import Batch
+from cutwatch_agent.reading.faults import fault
+from cutwatch_agent.reading.numbers import Amounts, Integers, scale_amounts
+from cutwatch_agent.reading.options import Repeats
+from cutwatch_agent.reading.pairs import follows_present, group_by_link, link_numbers
+from cutwatch_agent.reading.rows import ReadReport, RowKind, Rows
+
+_REMEMBERED_LINKS = 200_000
+
+
+def _tidy(batch: Batch, report: ReadReport) -> Batch:
+    """Drops loops, but for those of capacity 0, which is how a list declares a vertex."""
+    report.rows += int(np.count_nonzero(batch.kind != RowKind.DECLARE))
+    batch.amounts.digits[batch.kind == RowKind.DELETE] = 0
+    if not any(map(eq, batch.u, batch.v)):
+        return batch
+    is_loop = np.fromiter(map(eq, batch.u, batch.v), np.bool_, len(batch.u))
+    declares = is_loop & (batch.kind != RowKind.DELETE) & (batch.amounts.digits == 0)
+    batch.kind[declares] = RowKind.DECLARE
+    dropped = is_loop & ~declares
+    report.loops += int(np.count_nonzero(dropped))
+    return batch.keep(~dropped) if dropped.any() else batch
+
+
+def _number_ends(batch: Batch, numbers: defaultdict[str, int]) -> Integers:
+    ends = [""] * (2 * len(batch.u))
+    ends[0::2], ends[1::2] = batch.u, batch.v
+    return np.fromiter(map(numbers.__getitem__, ends), np.int64, len(ends)).reshape(-1, 2)
+
+
+def _join(parts: list[Integers | None]) -> Integers | None:
+    present = [part for part in parts if part is not None]
+    return np.concatenate(present) if present else None
+
+
+def assemble(batches: Iterable[Batch | None], repeats: Repeats, report: ReadReport) -> Rows:
+    """All the batches as one Rows, sorted by time."""
+    numbers: defaultdict[str, int] = defaultdict(count().__next__)
+    parts = [Batch.of_vertices([])]
+    ends = [np.empty((0, 2), np.int64)]
+    for batch in filter(None, batches):
+        batch = _tidy(batch, report)
+        ends.append(_number_ends(batch, numbers))
+        batch.u = batch.v = ()  # The strings are most of a batch's memory.
+        parts.append(batch)
+    u, v = np.concatenate(ends).T.copy()
+    amounts = Amounts.join([part.amounts for part in parts])
+    rows = Rows(list(numbers), np.concatenate([part.kind for part in parts]), u, v, amounts.digits)
+    rows.line = _join([part.line for part in parts])
+    rows.time, rows.time_style = _join([part.time for part in parts]), parts[-1].time_style
+    del parts, ends
+    _scale_and_count(rows, _sort_by_time(rows, amounts, report), repeats, report)
+    return rows
+
+
+def _sort_by_time(rows: Rows, amounts: Amounts, report: ReadReport) -> Amounts:
+    if rows.time is None:
+        return amounts
+    report.out_of_order = int(np.count_nonzero(rows.time < np.maximum.accumulate(rows.time)))
+    if not report.out_of_order:
+        return amounts
+    order = np.argsort(rows.time, kind="stable")
+    rows.kind, rows.time = rows.kind[order], rows.time[order]
+    rows.line = None if rows.line is None else rows.line[order]
+    # Labels are numbered as the sorted file would number them, so that ties break alike.
+    ends = np.column_stack((rows.u[order], rows.v[order]))
+    by_appearance = np.argsort(np.unique(ends, return_index=True)[1])
+    rows.labels = [rows.labels[number] for number in by_appearance.tolist()]
+    rows.u, rows.v = np.argsort(by_appearance)[ends].T.copy()
+    return amounts.take(order)
+
+
+def _scale_and_count(rows: Rows, amounts: Amounts, repeats: Repeats, report: ReadReport) -> None:
+    order, starts = group_by_link(rows.u, rows.v)
+    present = amounts.digits[order] > 0
+    report.repeats += int(np.count_nonzero(present & follows_present(present, starts)))
+    links = link_numbers(rows.u, rows.v) if repeats is Repeats.SUM else None
+    rows.capacity, rows.decimals, report.rounded = scale_amounts(amounts, links)
+
+
+class LiveAssembler:
+    """Makes one Rows of each batch, and keeps only a bounded memory of those before."""
+
+    def __init__(self, report: ReadReport) -> None:
+        self._report = report
+        self._latest: int | None = None
+        self._decimals: int | None = None
+        self._largest = 0  # In units of the current decimals.
+        self._links: set[int] = set()
+
+    def assemble(self, batch: Batch) -> Iterable[Rows]:
+        """Gives the rows before a capacity that cannot be held, then raises."""
+        batch = _tidy(batch, self._report)
+        if not batch.u:
+            return
+        decimals = self._raise_decimals(batch.amounts)
+        sizes = np.log10(np.maximum(batch.amounts.digits, 1)) - batch.amounts.places + decimals
+        is_too_large = (sizes > np.log10(MAX_CAPACITY) + 1e-14) & (batch.amounts.digits > 0)
+        if not is_too_large.any():
+            yield self._rows(batch, decimals)
+            return
+        first = int(is_too_large.argmax())
+        if first:
+            yield self._rows(batch.keep(np.arange(len(batch.u)) < first), decimals)
+        message = (
+            f"the capacity is too large for the {decimals} decimal places of earlier rows. "
+            "Round the capacities, or read them from a file"
+        )
+        raise fault(self._report.name, None if batch.line is None else batch.line[first], message)
+
+    def _raise_decimals(self, amounts: Amounts) -> int:
+        wanted = scale_amounts(amounts, live=True)[1]
+        if self._decimals is None:
+            self._decimals = wanted
+        while self._decimals < wanted and self._largest * 10 <= MAX_CAPACITY:
+            self._decimals += 1
+            self._largest *= 10
+        return self._decimals
+
+    def _rows(self, batch: Batch, decimals: int) -> Rows:
+        capacity, rounded = batch.amounts.scale(decimals)
+        self._report.rounded += rounded
+        self._largest = max(self._largest, int(capacity.max()))
+        numbers: defaultdict[str, int] = defaultdict(count().__next__)
+        u, v = _number_ends(batch, numbers).T.copy()
+        time = None if batch.time is None else self._never_falling(batch.time)
+        rows = Rows(
+            list(numbers), batch.kind, u, v, capacity, decimals, time, batch.time_style, batch.line
+        )
+        self._count_repeats(rows)
+        return rows
+
+    def _never_falling(self, time: Integers) -> Integers:
+        latest = np.maximum.accumulate(time)
+        if self._latest is not None:
+            latest = np.maximum(latest, self._latest)
+        self._latest = int(latest[-1])
+        self._report.out_of_order += int(np.count_nonzero(time < latest))
+        return latest
+
+    def _count_repeats(self, rows: Rows) -> None:
+        hashes = np.fromiter(map(hash, rows.labels), np.int64, len(rows.labels))
+        keys = (hashes[rows.u] + hashes[rows.v]).tolist()
+        links = self._links
+        for key, is_present in zip(keys, (rows.capacity > 0).tolist(), strict=True):
+            if not is_present:
+                links.discard(key)
+            elif key in links:
+                self._report.repeats += 1
+            elif len(links) < _REMEMBERED_LINKS:
+                links.add(key)
+            else:
+                self._report.repeats_complete = False

@@ -1,0 +1,51 @@
+"""Rows as a format's reader gives them: labels not yet numbered, capacities not yet scaled."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from itertools import compress
+
+import numpy as np
+from numpy.typing import NDArray
+
+from cutwatch_agent._units import TimeStyle
+from cutwatch_agent.reading.numbers import Amounts, Integers
+from cutwatch_agent.reading.rows import RowKind
+
+
+@dataclass
+class Batch:
+    kind: NDArray[np.uint8]
+    u: Sequence[str]
+    v: Sequence[str]
+    amounts: Amounts
+    line: Integers | None = None
+    time: Integers | None = None
+    time_style: TimeStyle = "none"
+
+    @staticmethod
+    def of_links(
+        u: Sequence[str], v: Sequence[str], amounts: Amounts, line: Integers | None = None
+    ) -> "Batch":
+        return Batch(np.full(len(u), RowKind.SET, np.uint8), u, v, amounts, line)
+
+    @staticmethod
+    def of_vertices(labels: Sequence[str], line: int | None = None) -> "Batch":
+        zeros = np.zeros(len(labels), np.int64)
+        kind = np.full(len(labels), RowKind.DECLARE, np.uint8)
+        lines = None if line is None else zeros + line
+        return Batch(kind, labels, labels, Amounts(zeros, zeros), lines)
+
+    def keep(self, kept: NDArray[np.bool_]) -> "Batch":
+        flags = kept.tolist()
+        return Batch(
+            self.kind[kept],
+            list(compress(self.u, flags)),
+            list(compress(self.v, flags)),
+            self.amounts.take(kept),
+            None if self.line is None else self.line[kept],
+            None if self.time is None else self.time[kept],
+            self.time_style,
+        )
+
+
+Batches = Iterator[Batch | None]  # None: the feed has gone quiet.

@@ -1,0 +1,185 @@
+"""Decimal capacities, and their scaling to the integers that the core counts in."""
+
+import math
+import re
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from decimal import ROUND_05UP, Context, Decimal, InvalidOperation
+
+import numpy as np
+from numpy.typing import NDArray
+
+from cutwatch_agent._units import MAX_CAPACITY, MAX_TOTAL
+from cutwatch_agent.errors import InputError
+from cutwatch_agent.reading.faults import CellError, quote
+
+Integers = NDArray[np.int64]
+Amount = str | int | float | Decimal
+
+NUMBER = re.compile(r"[+-]?(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:[eE][+-]?[0-9]+)?")
+
+_MAX_DIGITS = 18  # What an int64 holds.
+_MAX_EXPONENT = 330  # Covers every float.
+_POWERS = 10 ** np.arange(_MAX_DIGITS + 1, dtype=np.int64)
+# This rounding never leaves a final 0, so a shortened number is still seen to be inexact.
+_SHORTEN = Context(prec=_MAX_DIGITS, rounding=ROUND_05UP)
+_NOT_PLAIN = re.compile(r"[^0-9.]")
+_ROUNDED_DECIMALS = 9
+_HEADROOM_DIGITS = 3
+
+
+def parse_amount(value: Amount) -> Decimal:
+    """The exact value of a capacity. A float counts as the decimal that it prints as."""
+    text = str(Decimal(value) if isinstance(value, int) else value).strip()
+    if not NUMBER.fullmatch(text):
+        cause = "infinite" if text.lower().lstrip("+-") in ("inf", "infinity") else "not a number"
+        raise InputError(f"capacity {quote(text)} is {cause}" if text else "the capacity is empty")
+    try:
+        amount = Decimal(text)
+    except InvalidOperation:
+        amount = None
+    if amount is None or (amount and abs(amount.adjusted()) > _MAX_EXPONENT):
+        raise InputError(f"capacity {quote(text)} is out of range")
+    if amount < 0:
+        raise InputError(f"capacity {quote(text)} is negative")
+    return amount or Decimal(0)
+
+
+def decimals_of(amount: Decimal) -> int:
+    """The fewest decimal places that show `amount` exactly."""
+    return max(0, _split(amount)[1])
+
+
+def scale_amount(amount: Decimal, decimals: int) -> int:
+    """`amount` in units of 10^-decimals, rounded half up, but never to 0."""
+    numerator, denominator = amount.as_integer_ratio()
+    numerator *= 10 ** max(decimals, 0)
+    denominator *= 10 ** max(-decimals, 0)
+    return int(max((2 * numerator + denominator) // (2 * denominator), 1)) if numerator else 0
+
+
+def _split(amount: Decimal) -> tuple[int, int]:
+    amount = _SHORTEN.normalize(amount)
+    places = -int(amount.as_tuple().exponent)
+    return int(_SHORTEN.scaleb(amount, places)), places
+
+
+@dataclass(frozen=True)
+class Amounts:
+    """Many decimals, each `digits` * 10^-`places`."""
+
+    digits: Integers
+    places: Integers
+
+    @staticmethod
+    def ones(count: int) -> "Amounts":
+        return Amounts(np.ones(count, np.int64), np.zeros(count, np.int64))
+
+    @staticmethod
+    def of(values: Sequence[Decimal]) -> "Amounts":
+        pairs = np.array([_split(value) for value in values], np.int64).reshape(-1, 2)
+        return Amounts(pairs[:, 0], pairs[:, 1])
+
+    @staticmethod
+    def parse(texts: Sequence[str], parse: Callable[[str], Decimal] = parse_amount) -> "Amounts":
+        """Raises CellError at the first bad text. Only unusual texts are given to `parse`."""
+        distinct = list(dict.fromkeys(texts))
+        amounts = _parse_plain(distinct) or _parse_each(distinct, texts, parse)
+        if len(distinct) == len(texts):
+            return amounts
+        position = {text: index for index, text in enumerate(distinct)}
+        return amounts.take(np.fromiter(map(position.__getitem__, texts), np.int64, len(texts)))
+
+    @staticmethod
+    def join(parts: Sequence["Amounts"]) -> "Amounts":
+        digits = np.concatenate([part.digits for part in parts])
+        return Amounts(digits, np.concatenate([part.places for part in parts]))
+
+    def take(self, selection: Integers | NDArray[np.bool_]) -> "Amounts":
+        return Amounts(self.digits[selection], self.places[selection])
+
+    def scale(self, decimals: int) -> tuple[Integers, int]:
+        """As `scale_amount`, with the number that were rounded. The results must fit an int64."""
+        shift = decimals - self.places
+        if not shift.any():
+            return self.digits, 0
+        divisor = _POWERS[np.clip(-shift, 0, _MAX_DIGITS)]
+        whole, rest = np.divmod(self.digits * _POWERS[np.clip(shift, 0, _MAX_DIGITS)], divisor)
+        whole += 2 * rest >= divisor
+        return np.where(self.digits > 0, np.maximum(whole, 1), 0), int(np.count_nonzero(rest))
+
+
+def _parse_plain(texts: list[str]) -> Amounts | None:
+    """The fast path, for texts such as 12 and 0.25."""
+    joined = "".join(texts)
+    if _NOT_PLAIN.search(joined):
+        return None
+    try:
+        if "." in joined:
+            parts = [text.partition(".") for text in texts]
+            digits = np.array([int(whole + part) for whole, _, part in parts], np.int64)
+            places = np.array([len(part) for _, _, part in parts], np.int64)
+        else:
+            digits = np.array(list(map(int, texts)), np.int64)
+            places = np.zeros(len(texts), np.int64)
+    except (ValueError, OverflowError):
+        return None
+    if digits.max(initial=0) >= _POWERS[-1] or places.max(initial=0) > _MAX_EXPONENT:
+        return None
+    while (padded := (places > 0) & (digits % 10 == 0)).any():
+        digits[padded] //= 10
+        places[padded] -= 1
+    return Amounts(digits, places)
+
+
+def _parse_each(
+    distinct: list[str], texts: Sequence[str], parse: Callable[[str], Decimal]
+) -> Amounts:
+    if len(distinct) > 32:  # A few unusual texts should not slow down all the others.
+        halves = distinct[: len(distinct) // 2], distinct[len(distinct) // 2 :]
+        return Amounts.join([_parse_plain(h) or _parse_each(h, texts, parse) for h in halves])
+    values = []
+    for text in distinct:
+        try:
+            values.append(parse(text))
+        except InputError as error:
+            raise CellError(texts.index(text), str(error)) from None
+    return Amounts.of(values)
+
+
+def scale_amounts(
+    amounts: Amounts, summed_by: Integers | None = None, live: bool = False
+) -> tuple[Integers, int, int]:
+    """The capacities, their decimals, and how many were rounded.
+
+    The decimals are the fewest that are exact, if MAX_CAPACITY and MAX_TOTAL allow. Amounts with
+    the same `summed_by` number fit when added up. `live` leaves room for larger amounts to come.
+    """
+    if not amounts.digits.any():
+        return amounts.digits, 0, 0
+    present = amounts.take(amounts.digits > 0)
+    magnitudes = np.log10(present.digits) - present.places
+    largest = float(magnitudes.max())
+    exact = max(0, int(present.places.max()))
+    # Logarithms give a first guess that is never too low; integers have the last word.
+    most = math.floor(math.log10(MAX_CAPACITY) - largest + 1e-9)
+    modest = _modest_decimals(most, largest, float(magnitudes.min()))
+    is_exact = exact <= most and not (live and exact > max(modest, _ROUNDED_DECIMALS))
+    decimals = exact if is_exact else min(most, modest)
+    while True:
+        capacities, rounded = amounts.scale(decimals)
+        if _fits(capacities, summed_by):
+            return capacities, decimals, rounded
+        decimals = min(decimals - 1, modest)
+
+
+def _modest_decimals(most: int, largest: float, smallest: float) -> int:
+    """Where rounding is needed anyway: nine places, or more if the amounts are tiny."""
+    roomy = min(_ROUNDED_DECIMALS, most - _HEADROOM_DIGITS)
+    return max(0, roomy, 5 - math.floor(largest), 2 - math.floor(smallest))
+
+
+def _fits(capacities: Integers, summed_by: Integers | None) -> bool:
+    total = (int((capacities >> 32).sum()) << 32) + int((capacities & 0xFFFFFFFF).sum())
+    sums = capacities if summed_by is None else np.bincount(summed_by, weights=capacities)
+    return total <= MAX_TOTAL and bool(sums.max() <= MAX_CAPACITY)

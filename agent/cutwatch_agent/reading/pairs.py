@@ -1,0 +1,29 @@
+"""Groups rows by the link that they concern."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from cutwatch_agent.reading.numbers import Integers
+
+
+def group_by_link(u: Integers, v: Integers) -> tuple[Integers, NDArray[np.bool_]]:
+    """An order that sorts rows by link, keeping each link's own order, and where links start."""
+    keys = (np.minimum(u, v) << 32) | np.maximum(u, v)
+    order = np.argsort(keys, kind="stable")
+    keys = keys[order]
+    starts = np.ones(len(keys), np.bool_)
+    starts[1:] = keys[1:] != keys[:-1]
+    return order, starts
+
+
+def follows_present(present: NDArray[np.bool_], starts: NDArray[np.bool_]) -> NDArray[np.bool_]:
+    """For grouped rows: whether the row before is of the same link, and left it present."""
+    return np.roll(present, 1) & ~starts
+
+
+def link_numbers(u: Integers, v: Integers) -> Integers:
+    """For each row, a number from 1 up that it shares with the other rows of its link."""
+    order, starts = group_by_link(u, v)
+    numbers = np.empty_like(order)
+    numbers[order] = np.cumsum(starts)
+    return numbers

@@ -1,0 +1,77 @@
+"""A column of times: plain numbers, Unix times in any unit, dates, or times of day."""
+
+from collections.abc import Sequence
+from decimal import Decimal
+
+import numpy as np
+
+from cutwatch_agent._units import TimeStyle
+from cutwatch_agent.errors import InputError
+from cutwatch_agent.reading import dates
+from cutwatch_agent.reading.faults import CellError, quote
+from cutwatch_agent.reading.notation import Notation, is_number, plain
+from cutwatch_agent.reading.numbers import Amounts, Integers
+from cutwatch_agent.reading.rows import ReadReport
+
+_UNIX_SECONDS = (6e8, 2.1e9)  # 1989 to 2036.
+_UNITS = {0: "seconds", 3: "milliseconds", 6: "microseconds", 9: "nanoseconds"}
+_MAX_MAGNITUDE = 12.9  # In millionths, this many digits fill an int64.
+
+
+def unix_exponent(text: str) -> int | None:
+    """0 if `text` could be a Unix time in seconds, 3 if in milliseconds, and so on."""
+    value = float(plain(text, ".") or plain(text, ",") or 0)
+    for exponent in _UNITS:
+        if _UNIX_SECONDS[0] <= value / 10**exponent <= _UNIX_SECONDS[1]:
+            return exponent
+    return None
+
+
+class TimeColumn:
+    """The first time decides what kind all of them are."""
+
+    def __init__(self, sample: Sequence[str], order: str | None, report: ReadReport) -> None:
+        first = sample[0] if sample else "0"
+        self.style: TimeStyle = "number" if is_number(first) or dates.is_clock(first) else "date"
+        self._is_clock = dates.is_clock(first)
+        self._order = order
+        self._notation = Notation(None, presumed=",")
+        self._exponent = unix_exponent(first) or 0
+        if self._exponent:
+            report.assume(f"Unix times in {_UNITS[self._exponent]}, shown in seconds")
+        if self.style == "number":
+            self._notation.settle(sample)
+        elif order is None:
+            self._order = dates.evident_order(dict.fromkeys(sample))
+            if self._order:
+                report.assume(f"dates have the {'day' if self._order == 'dmy' else 'month'} first")
+
+    def parse(self, texts: Sequence[str]) -> Integers:
+        if self.style == "number" and not self._is_clock:
+            return self._parse_numbers(texts)
+        times = {}
+        for text in dict.fromkeys(texts):
+            try:
+                times[text] = self._parse_date(text)
+            except InputError as error:
+                raise CellError(texts.index(text), str(error)) from None
+        return np.fromiter(map(times.__getitem__, texts), np.int64, len(texts))
+
+    def _parse_date(self, text: str) -> int:
+        return dates.parse_clock(text) if self._is_clock else dates.parse_date(text, self._order)
+
+    def _parse_numbers(self, texts: Sequence[str]) -> Integers:
+        amounts = Amounts.parse(self._notation.with_points(texts), self._parse_number)
+        sizes = Amounts(np.abs(amounts.digits), amounts.places + self._exponent)
+        magnitudes = np.log10(np.maximum(sizes.digits, 1)) - sizes.places
+        if (too_large := np.flatnonzero(magnitudes > _MAX_MAGNITUDE)).size:
+            index = int(too_large[0])
+            raise CellError(index, f"time {quote(texts[index])} is too large")
+        return sizes.scale(6)[0] * np.sign(amounts.digits)
+
+    def _parse_number(self, text: str) -> Decimal:
+        try:
+            size = self._notation.parse(text.removeprefix("-"))
+        except InputError:
+            raise InputError(f"time {quote(text)} is not a number like the first one") from None
+        return size.copy_negate() if text.startswith("-") else size
