@@ -10,6 +10,7 @@ import numpy as np
 from cutwatch_agent._units import MAX_CAPACITY
 from cutwatch_agent.reading.batch import Batch
 from cutwatch_agent.reading.faults import fault
+from cutwatch_agent.reading.folding import fold_links
 from cutwatch_agent.reading.numbers import Amounts, Integers, scale_amounts
 from cutwatch_agent.reading.options import Repeats
 from cutwatch_agent.reading.pairs import follows_present, group_by_link, link_numbers
@@ -43,7 +44,7 @@ def _join(parts: list[Integers | None]) -> Integers | None:
     return np.concatenate(present) if present else None
 
 
-def assemble(batches: Iterable[Batch | None], repeats: Repeats, report: ReadReport) -> Rows:
+def assemble(batches: Iterable[Batch | None], is_summed: bool, report: ReadReport) -> Rows:
     """All the batches as one Rows, sorted by time."""
     numbers: defaultdict[str, int] = defaultdict(count().__next__)
     parts = [Batch.of_vertices([])]
@@ -59,7 +60,7 @@ def assemble(batches: Iterable[Batch | None], repeats: Repeats, report: ReadRepo
     rows.line = _join([part.line for part in parts])
     rows.time, rows.time_style = _join([part.time for part in parts]), parts[-1].time_style
     del parts, ends
-    _scale_and_count(rows, _sort_by_time(rows, amounts, report), repeats, report)
+    _scale_and_count(rows, _sort_by_time(rows, amounts, report), is_summed, report)
     return rows
 
 
@@ -80,12 +81,22 @@ def _sort_by_time(rows: Rows, amounts: Amounts, report: ReadReport) -> Amounts:
     return amounts.take(order)
 
 
-def _scale_and_count(rows: Rows, amounts: Amounts, repeats: Repeats, report: ReadReport) -> None:
+def _scale_and_count(rows: Rows, amounts: Amounts, is_summed: bool, report: ReadReport) -> None:
     order, starts = group_by_link(rows.u, rows.v)
     present = amounts.digits[order] > 0
     report.repeats += int(np.count_nonzero(present & follows_present(present, starts)))
-    links = link_numbers(rows.u, rows.v) if repeats is Repeats.SUM else None
+    links = link_numbers(rows.u, rows.v) if is_summed else None
     rows.capacity, rows.decimals, report.rounded = scale_amounts(amounts, links)
+
+
+def merge_parallel_links(rows: Rows, repeats: Repeats) -> Rows:
+    """For one graph at one instant: every vertex declared, then every link once."""
+    edges, _ = fold_links(rows, repeats)
+    vertices = np.arange(len(rows.labels), dtype=np.int64)
+    declared = np.column_stack((vertices, vertices, np.zeros_like(vertices)))
+    u, v, capacity = np.concatenate((declared, edges)).T.copy()
+    kind = np.where(u == v, RowKind.DECLARE, RowKind.SET).astype(np.uint8)
+    return Rows(rows.labels, kind, u, v, capacity, rows.decimals, declares_links=True)
 
 
 class LiveAssembler:

@@ -63,3 +63,25 @@ def parse_roles(option: str) -> Roles:
     if names.count("cap") > 1 or names.count("op") > 1 or names.count("time") > 2:
         raise InputError("--columns names a column twice. Write _ for a column to skip")
     return Roles(tuple(names), hints.get("time"), MARKS.get(hints.get("cap", "")))
+
+
+@dataclass(frozen=True)
+class CapacityChoice:
+    """What `--columns` can say about a format without columns."""
+
+    attribute: str | None = None
+    is_unit: bool = False
+
+
+def parse_capacity_choice(option: str | None, format: str, has_attributes: bool) -> CapacityChoice:
+    if not option:
+        return CapacityChoice()
+    if option.startswith("cap=") and has_attributes:
+        return CapacityChoice(attribute=option.removeprefix("cap="))
+    names = tuple(name.strip() for name in option.lower().split(","))
+    if names in (("u", "v"), ("u", "v", SKIP), ("u", "v", "cap")):
+        return CapacityChoice(is_unit="cap" not in names)
+    also = ", or cap=NAME to choose an attribute" if has_attributes else ""
+    raise InputError(
+        f"--columns: {format} has no columns to name. Pass u,v,_ to count every link as 1{also}"
+    )

@@ -5,19 +5,32 @@ from contextlib import closing
 from pathlib import Path
 
 from cutwatch_agent.errors import InputError
-from cutwatch_agent.reading.assembly import LiveAssembler, assemble
+from cutwatch_agent.reading.assembly import LiveAssembler, assemble, merge_parallel_links
 from cutwatch_agent.reading.chunks import Chunks, Progress, read_chunks, source_name, unpack
 from cutwatch_agent.reading.chunks import is_live as is_live
 from cutwatch_agent.reading.decoding import decode
-from cutwatch_agent.reading.detection import detect_format
-from cutwatch_agent.reading.dialects import table_layout
 from cutwatch_agent.reading.faults import counted, quote
 from cutwatch_agent.reading.feed import Feed
+from cutwatch_agent.reading.formats.detection import detect_format
+from cutwatch_agent.reading.formats.dimacs import read_dimacs
+from cutwatch_agent.reading.formats.gml import read_gml
+from cutwatch_agent.reading.formats.graphml import read_graphml
+from cutwatch_agent.reading.formats.json_maps import read_json_map
+from cutwatch_agent.reading.formats.matrix_market import read_matrix_market
+from cutwatch_agent.reading.formats.metis import read_metis
+from cutwatch_agent.reading.formats.tables import table_layout
 from cutwatch_agent.reading.layout import Layout
-from cutwatch_agent.reading.options import FORMATS, ReadOptions
-from cutwatch_agent.reading.roles import parse_roles
+from cutwatch_agent.reading.options import FORMATS, ReadOptions, Repeats
+from cutwatch_agent.reading.roles import parse_capacity_choice, parse_roles
 from cutwatch_agent.reading.rows import ReadReport, Rows
 from cutwatch_agent.reading.table import read_table
+
+_NUMBERED_READERS = {"mtx": read_matrix_market, "metis": read_metis, "dimacs": read_dimacs}
+_OBJECT_READERS = {"graphml": read_graphml, "gml": read_gml} | dict.fromkeys(
+    ("json", "netjson", "meshviewer", "zigbee2mqtt", "nodelink"), read_json_map
+)
+_DOCUMENT_READERS = _NUMBERED_READERS | _OBJECT_READERS
+_PARALLEL_LINKS_ADD_UP = ("graphml", "gml", "netjson", "meshviewer", "nodelink")
 
 
 def read_rows(
@@ -27,16 +40,22 @@ def read_rows(
     report = ReadReport(source_name(path))
     with closing(read_chunks(path, progress)) as chunks:
         feed, layout = _open(chunks, options, report, live=False)
-        return assemble(read_table(feed, layout, report), options.repeats, report), report
+        if layout is None:
+            return _read_document(feed, options, report), report
+        is_summed = options.repeats is Repeats.SUM
+        return assemble(read_table(feed, layout, report), is_summed, report), report
 
 
 def stream_rows(
     path: str | Path, options: ReadOptions, report: ReadReport
 ) -> Iterator[Rows | None]:
     """Rows as they arrive, and None once each time that the feed goes quiet after some."""
-    report.name = report.name or source_name(path)
+    report.name = source_name(path) if report.name in ("", "-") else report.name
     with closing(read_chunks(path)) as chunks:
         feed, layout = _open(chunks, options, report, live=True)
+        if layout is None:
+            yield _read_document(feed, options, report)
+            return
         assembler = LiveAssembler(report)
         is_quiet = True
         for batch in read_table(feed, layout, report):
@@ -51,18 +70,34 @@ def stream_rows(
 
 def _open(
     chunks: Chunks, options: ReadOptions, report: ReadReport, live: bool
-) -> tuple[Feed, Layout]:
+) -> tuple[Feed, Layout | None]:
+    """Sets the report's format. Only tables have a layout."""
     if options.format is not None and options.format not in FORMATS:
         raise InputError(f"unknown format {quote(options.format)}. Use one of {', '.join(FORMATS)}")
     texts = decode(unpack(chunks, report.name, endless=live), options.encoding, report)
     feed = Feed(texts, report.name, live)
     for head in feed.heads():
-        report.format = options.format or detect_format(head, report.name) or ""
-        if report.format:
-            roles = parse_roles(options.columns) if options.columns else None
-            if layout := table_layout(report.format, head, report.name, roles):
-                return feed, layout
+        format = options.format or detect_format(head, report.name, bool(options.columns))
+        if format is None:
+            continue
+        report.format = format
+        if format in _DOCUMENT_READERS:
+            return feed, None
+        roles = parse_roles(options.columns) if options.columns else None
+        if layout := table_layout(format, head, report.name, roles):
+            return feed, layout
     raise AssertionError("a final head always decides")
+
+
+def _read_document(feed: Feed, options: ReadOptions, report: ReadReport) -> Rows:
+    choice = parse_capacity_choice(options.columns, report.format, report.format in _OBJECT_READERS)
+    batches = list(_DOCUMENT_READERS[report.format](feed, choice, report))
+    adds_up = report.format in _PARALLEL_LINKS_ADD_UP
+    repeats = Repeats.SUM if adds_up and options.repeats is Repeats.LAST else options.repeats
+    rows = assemble(batches, repeats is Repeats.SUM, report)
+    if adds_up and report.repeats and repeats is Repeats.SUM:
+        report.assume("parallel links add up")
+    return merge_parallel_links(rows, repeats)
 
 
 def describe(report: ReadReport) -> str:

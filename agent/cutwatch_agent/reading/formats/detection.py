@@ -1,0 +1,92 @@
+"""Tells a file's format from its opening. The name counts only where the content leaves doubt."""
+
+import re
+from pathlib import PurePath
+
+from cutwatch_agent.reading.cells import is_comment
+from cutwatch_agent.reading.faults import fault
+from cutwatch_agent.reading.feed import Head
+from cutwatch_agent.reading.formats import dimacs, matrix_market
+from cutwatch_agent.reading.formats.metis import resembles_metis
+from cutwatch_agent.reading.formats.tables import KONECT_HEADER
+
+_XML = re.compile(r"<(?:[?!]|(?:\w+:)?(?:graphml|gexf|html)\b)", re.IGNORECASE)
+_JSON = re.compile(r'\{\s*(?:["}]|\Z)|\[\s*(?:[{\["\]]|\Z)')
+_K7 = re.compile(r"\{.*\}[ \t,]*\n\s*[^\s{\[]")
+_GML = re.compile(r"^[ \t]*graph\s*\[", re.MULTILINE | re.IGNORECASE)
+_GML_PREAMBLE = re.compile(r'\s*(?:graph\s*$|(?:creator|version)\s+["\d])', re.IGNORECASE)
+_FOREIGN = {
+    "Pajek": re.compile(r"\s*\*(?:vertices|network)\s", re.IGNORECASE),
+    "DOT": re.compile(r"\s*(?:strict\s+)?(?:di)?graph\b[^,;\t]*\{"),
+    "GDF": re.compile(r"\s*nodedef>"),
+}
+_SEQUENCE_HEADER = re.compile(r"\s*#\s*[0-9]+\s+[0-9]+\s*\n")
+_ENOUGH_ROWS = 12
+
+
+def detect_format(head: Head, name: str, has_columns: bool) -> str | None:
+    """None if the lines so far are too few to tell, and more will come.
+
+    The result is one of FORMATS, or "json", whose kinds are told apart once it is parsed.
+    """
+    text = head.text.lstrip()
+    if _XML.match(text):
+        return "graphml"
+    if _JSON.match(text):
+        return "k7" if _K7.match(text) else "json" if head.is_final else None
+    if matrix_market.BANNER.match(text):
+        return "mtx"
+    if KONECT_HEADER.match(text):
+        return "konect"
+    content = [line for line in head.lines if line.strip() and not is_comment(line)]
+    if not content:
+        return "edgelist" if head.is_final else None
+    if _GML.search(text):
+        return "gml"
+    if not head.is_final and _is_preamble(content):
+        return None
+    return _detect_by_rows(head, content, name, has_columns)
+
+
+def _is_preamble(content: list[str]) -> bool:
+    """Whether these lines could open GML or DIMACS, and are unlike edges."""
+    are_comments = all(line.split()[0] == "c" for line in content)
+    return bool(_GML_PREAMBLE.match(content[-1])) or (
+        are_comments and any(len(line.split()) not in (2, 3) for line in content)
+    )
+
+
+def _detect_by_rows(head: Head, content: list[str], name: str, has_columns: bool) -> str:
+    extension = PurePath(name.lower().removesuffix(".gz")).suffix
+    for foreign, pattern in _FOREIGN.items():
+        if pattern.match(content[0]):
+            raise fault(name, None, f"this is {foreign}. Export it as GraphML or an edge list")
+    if re.match(r"\s*[-+]\s", content[0]):
+        return "stream"
+    problem = next((line for line in content if not dimacs.COMMENT.match(line)), "")
+    if dimacs.PROBLEM.fullmatch(problem):
+        return "dimacs"
+    if _is_sequence(head, [line.split() for line in content], extension == ".seq"):
+        return "edgelist" if has_columns else "dyngraphlab"
+    if resembles_metis(head, extension in (".graph", ".metis")):
+        return "metis"
+    return "mtx" if extension == ".mtx" and _is_size_line(content) else "edgelist"
+
+
+def _is_sequence(head: Head, rows: list[list[str]], is_named_so: bool) -> bool:
+    """DynGraphLab's `1 u v` and `0 u v`, as opposed to the edges of vertices 0 and 1."""
+    updates = [row for row in rows if row[0] in ("0", "1") and len(row) in (3, 4)]
+    if rows[0][0] == "1" and _SEQUENCE_HEADER.match(head.text):
+        return 10 * len(updates) > 9 * len(rows) or (is_named_so and bool(updates))
+    if len(updates) < len(rows) or is_named_so:
+        return is_named_so and 2 * len(updates) > len(rows)
+    inserted = {frozenset(row[1:3]) for row in rows if row[0] == "1"}
+    deleted = {frozenset(row[1:3]) for row in rows if row[0] == "0"}
+    has_evidence = rows[0][0] == "1" and len(inserted) >= _ENOUGH_ROWS and bool(deleted)
+    return has_evidence and deleted <= inserted
+
+
+def _is_size_line(content: list[str]) -> bool:
+    """Whether a file without a banner opens with a square matrix's sizes."""
+    cells = content[0].split()
+    return len(cells) == 3 and cells[0] == cells[1]
