@@ -11,6 +11,7 @@ from cutwatch_agent._units import MAX_CAPACITY
 from cutwatch_agent.reading.batch import Batch
 from cutwatch_agent.reading.faults import fault
 from cutwatch_agent.reading.folding import fold_links
+from cutwatch_agent.reading.lookalikes import doubt_labels
 from cutwatch_agent.reading.numbers import Amounts, Integers, scale_amounts
 from cutwatch_agent.reading.options import Repeats
 from cutwatch_agent.reading.pairs import follows_present, group_by_link, link_numbers
@@ -60,6 +61,8 @@ def assemble(batches: Iterable[Batch | None], is_summed: bool, report: ReadRepor
     rows.line = _join([part.line for part in parts])
     rows.time, rows.time_style = _join([part.time for part in parts]), parts[-1].time_style
     del parts, ends
+    for note in doubt_labels(rows.labels):
+        report.assume(note)
     _scale_and_count(rows, _sort_by_time(rows, amounts, report), is_summed, report)
     return rows
 

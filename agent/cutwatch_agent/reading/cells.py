@@ -27,9 +27,17 @@ def is_comment(line: str) -> bool:
     return line.lstrip().startswith(COMMENT_MARKS)
 
 
+def blank_quotes(text: str) -> str:
+    """Hides what quoted cells hold, line breaks included."""
+    return re.sub(rf"(?<![^\s,;|]){_QUOTED}", "q", text)
+
+
 def choose_delimiter(lines: Sequence[str]) -> str:
-    """The delimiter that gives the most lines one and the same number of cells."""
-    bare = [_ATTRIBUTES.sub("", re.sub(_QUOTED, "q", line)).split(" # ")[0] for line in lines]
+    """The delimiter that gives the most lines one and the same number of cells.
+
+    The lines must have passed through `blank_quotes`.
+    """
+    bare = [_ATTRIBUTES.sub("", line).split(" # ")[0] for line in lines]
     shares = {mark: _agreement([line.count(mark) for line in bare]) for mark in _DELIMITERS}
     best = max(_DELIMITERS, key=shares.__getitem__)
     spaced = [line.split() for line in bare]
@@ -74,6 +82,7 @@ class Splitter:
         self._open_text = ""
         self._open_line = 0
         self.hidden_rows: list[int] = []  # The first comment that may be a row of #labels.
+        self._blank = re.compile(rf"[^\S\n{re.escape(delimiter)}]")
         if delimiter == SPACES:
             self._cell = re.compile(rf'\s*(?:{_QUOTED}|([^\s"]\S*))(\s+(?!#\s)(?=\S)|\s+#.*|\s*$)')
         else:
@@ -110,7 +119,7 @@ class Splitter:
             cells = self._split_quoted(lines, text)
         else:
             cells = [line.split(self._delimiter) for line in lines]
-            if len(text.replace(self._delimiter, "").replace("\n", "").join("xx").split()) > 1:
+            if self._blank.search(text):
                 cells = [list(map(str.strip, row)) for row in cells]
         return cells if cells and all(map(any, cells)) else None
 

@@ -1,81 +1,16 @@
 """Tells what a table's columns mean, from its header or else from its values."""
 
-from collections.abc import Callable, Sequence
-from functools import cached_property
+from collections.abc import Sequence
 from itertools import pairwise
 
 from cutwatch_agent.errors import InputError
-from cutwatch_agent.reading import dates, headers
+from cutwatch_agent.reading import headers
 from cutwatch_agent.reading.faults import quote
-from cutwatch_agent.reading.notation import is_number, plain
-from cutwatch_agent.reading.roles import OPERATIONS, SKIP, Roles
-from cutwatch_agent.reading.times import unix_exponent
+from cutwatch_agent.reading.roles import SKIP, Roles
+from cutwatch_agent.reading.sample import Column
 
-_JUDGED_VALUES = 100
+_ENDS_OVERLAP = 0.25
 _ENOUGH_ROWS = 12  # In fewer, order and overlap happen by chance.
-
-
-class Column:
-    """The sampled values of one column."""
-
-    def __init__(self, rows: Sequence[Sequence[str]], position: int) -> None:
-        self.position = position
-        self.cells = [row[position] if position < len(row) else "" for row in rows]
-        self.distinct = dict.fromkeys(filter(None, self.cells)).keys()
-
-    def _mostly(self, test: Callable[[str], bool]) -> bool:
-        """One bad value must end as an error on its line, not change what the column is."""
-        values = [cell for cell in self.cells if cell][:_JUDGED_VALUES]
-        return bool(values) and 2 * sum(map(test, values)) >= len(values)
-
-    @cached_property
-    def is_numeric(self) -> bool:
-        return self._mostly(is_number)
-
-    @cached_property
-    def has_numbers(self) -> bool:
-        return any(map(is_number, self.distinct))
-
-    @cached_property
-    def is_date(self) -> bool:
-        return self._mostly(dates.is_date)
-
-    @cached_property
-    def is_clock(self) -> bool:
-        return self._mostly(dates.is_clock)
-
-    @cached_property
-    def is_operation(self) -> bool:
-        return bool(self.distinct) and all(text.lower() in OPERATIONS for text in self.distinct)
-
-    @cached_property
-    def is_unix_time(self) -> bool:
-        if not self.is_numeric:
-            return False
-        texts = [text for text in list(self.distinct)[:_JUDGED_VALUES] if is_number(text)]
-        exponents = set(map(unix_exponent, texts))
-        if len(exponents) != 1 or None in exponents:
-            return False
-        # Link speeds such as 1000000000 are rounder than any times.
-        step = (5e8 if len(texts) == 1 else 1e6) * 10 ** (exponents.pop() or 0)
-        return any(_value(text) % step for text in texts)
-
-    @cached_property
-    def rises(self) -> bool:
-        if not self.is_numeric or len(self.distinct) < 3:
-            return False
-        return all(a <= b for a, b in pairwise(map(_value, filter(None, self.cells))))
-
-    def overlap(self, other: "Column") -> float:
-        """The share of values that the two have in common: high for a link's two ends."""
-        return len(self.distinct & other.distinct) / max(len(self.distinct | other.distinct), 1)
-
-    def coincidences(self, other: "Column") -> int:
-        return sum(a == b for a, b in zip(self.cells, other.cells, strict=True))
-
-
-def _value(text: str) -> float:
-    return float(text if text.isdecimal() else plain(text, ".") or plain(text, ",") or 0)
 
 
 class Guess:
@@ -126,7 +61,10 @@ class Guess:
     def _read_header(self) -> None:
         if ends := headers.find_ends(self._header):
             self._names[ends[0]], self._names[ends[1]] = "u", "v"
-        if capacity := self._named(headers.CAPACITY_NAMES, self._spare()):
+        # A named column without values must be an error, not a column that goes unread.
+        empty = [column for column in self._columns if not column.distinct]
+        capacity = self._named(headers.CAPACITY_NAMES, self._spare())
+        if capacity := capacity or self._named(headers.CAPACITY_NAMES, empty):
             self._give("cap", capacity)
         operations = [column for column in self._spare() if column.is_operation]
         if operation := self._named(headers.OPERATION_NAMES, operations):
@@ -134,7 +72,7 @@ class Guess:
         times = [c for c in self._spare() if c.is_numeric or c.is_date or c.is_clock]
         if time := self._named(headers.TIME_NAMES, times):
             self._give_time(time)
-        elif time := self._named(headers.TIME_NAMES[:4], self._spare()):
+        elif time := self._named(headers.PLAIN_TIME_NAMES, self._spare() + empty):
             self._give("time", time)  # Times that we cannot read must be an error, not dropped.
 
     def _give_time(self, column: Column) -> None:
@@ -165,17 +103,36 @@ class Guess:
             return True
         if first.is_unix_time and not second.is_unix_time:
             return True
-        if not first.rises or second.coincidences(third):
+        if len(first.distinct) < 2 or second.overlap(third) < _ENDS_OVERLAP:
             return False
-        as_ends, as_timed = first.overlap(second), second.overlap(third)
-        if as_timed >= 0.25 and as_ends <= as_timed / 5 and self._row_count >= _ENOUGH_ROWS:
+        if self._row_count < _ENOUGH_ROWS:
+            self._doubt_few_rows(first, second, third)
+            return False
+        is_apart = 5 * len(first.distinct & second.distinct) <= len(first.distinct)
+        # A capacity equals its row's vertex now and then by chance; a link's two ends hardly do.
+        by_chance = self._row_count / len(second.distinct | third.distinct)
+        are_ends = 4 * second.coincidences(third) < by_chance
+        if first.rises and is_apart and are_ends:
             return True
-        has_loops = first.coincidences(second) > 1 and self._row_count >= _ENOUGH_ROWS
-        if as_timed >= 0.25 and (as_ends <= as_timed / 5 or has_loops):
-            raise _either("column 1 may hold times or vertices", "time,u,v", "u,v,cap")
-        if as_timed > as_ends and self._row_count >= _ENOUGH_ROWS:
+        has_loops = first.coincidences(second) > 1
+        if first.rises + is_apart + are_ends == 2 and (is_apart or has_loops):
+            raise self._time_or_vertex()
+        if first.rises and are_ends:
             self.doubts.append("if column 1 holds times, pass --columns time,u,v")
         return False
+
+    def _doubt_few_rows(self, first: Column, second: Column, third: Column) -> None:
+        if self._row_count < 3 or not first.rises or second.coincidences(third):
+            return
+        is_apart = not first.distinct & (second.distinct | third.distinct)
+        has_fourth = sum(column.is_numeric for column in self._free()) == 4
+        if is_apart or (has_fourth and second.overlap(third) > first.overlap(second)):
+            raise self._time_or_vertex()
+
+    def _time_or_vertex(self) -> InputError:
+        free = self._free()
+        timed = "time,u,v,cap" if len(free) == 4 and free[3].is_numeric else "time,u,v"
+        return _either("column 1 may hold times or vertices", timed, "u,v,cap")
 
     def _find_ends(self) -> None:
         free = self._free()
@@ -183,6 +140,10 @@ class Guess:
             raise InputError("a row needs two vertices. Separate them with spaces, tabs or commas")
         if self._header and len(free) > 2 and not free[0].overlap(free[1]):
             free = list(max(pairwise(free), key=lambda pair: pair[0].overlap(pair[1])))
+        for column in free[:2] if self._header else ():
+            name = self._header[column.position]
+            if headers.simplify(name) in ("capacity", "weight", *headers.PLAIN_TIME_NAMES):
+                raise InputError(f"{quote(name)} cannot be a vertex. Name two with --columns")
         self._names[free[0].position], self._names[free[1].position] = "u", "v"
 
     def _find_capacity(self) -> None:
@@ -219,7 +180,7 @@ class Guess:
         return name.endswith(tuple("12ij")) and stems.count(name[:-1]) == 2
 
     def _doubt_capacity(self, column: Column) -> None:
-        if self._row_count < _ENOUGH_ROWS or not column.rises:
+        if len(column.distinct) < _ENOUGH_ROWS or not column.rises:
             return
         u, v = (self._columns[self._names.index(end)].cells for end in "uv")
         if len(set(zip(u, v, strict=True))) < self._row_count:

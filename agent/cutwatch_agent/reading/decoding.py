@@ -48,7 +48,8 @@ def decode(chunks: Chunks, encoding: str | None, report: ReadReport) -> Texts:
 
 
 def _shows_encoding(opening: bytes) -> bool:
-    return len(opening) >= _OPENING_SIZE or (len(opening) >= 4 and opening[-1:] in b"\r\n\0")
+    has_line = b"\n" in opening or b"\r" in opening
+    return len(opening) >= _OPENING_SIZE or (len(opening) >= 4 and has_line)
 
 
 def _choose_encoding(opening: bytes, asked: str | None) -> str | None:
@@ -66,6 +67,13 @@ def _choose_encoding(opening: bytes, asked: str | None) -> str | None:
     if declared and not declared[1].lower().startswith(b"utf"):
         return declared[1].decode()
     return None
+
+
+def _is_mostly_utf8(data: bytes) -> bool:
+    text = data.decode("utf-8", "replace")
+    bad = text.count("\ufffd")
+    sound = len(text) - len(text.encode("ascii", "ignore")) - bad
+    return 2 * sound >= bad
 
 
 class _Decoder:
@@ -101,7 +109,8 @@ class _Decoder:
     def _fall_back(self, error: UnicodeDecodeError) -> None:
         if b"\0" in error.object and not self._encoding.startswith(("utf-16", "utf-32")):
             raise self._binary()
-        if not self._may_be_legacy:
+        # With sound UTF-8 beside the bad byte, one label could be read in two ways.
+        if not self._may_be_legacy or _is_mostly_utf8(error.object):
             raise self._undecodable()
         self._may_be_legacy = False
         self._use("cp1252")

@@ -1,5 +1,6 @@
 """Text that can be looked at before it is read, by lines or as one document."""
 
+import re
 import time
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -11,6 +12,8 @@ from cutwatch_agent.reading.decoding import Texts
 from cutwatch_agent.reading.faults import fault
 
 HEAD_LENGTH = 2**18
+
+_ROW = re.compile(r"\n[ \t]*[^\s#%].*\n")
 
 
 @dataclass(frozen=True)
@@ -34,6 +37,11 @@ class Block:
     lines: list[str]
 
 
+def _has_rows(text: str) -> bool:
+    """Whether the text reaches past a first line and any comments."""
+    return _ROW.search(text) is not None
+
+
 class Feed:
     def __init__(self, texts: Texts, name: str, live: bool) -> None:
         self.name = name
@@ -54,7 +62,7 @@ class Feed:
         for piece in self._hold():
             text += piece or ""
             while len(text) > wanted:
-                is_final = text.count("\n", 0, wanted) > 1 or wanted >= limits.MAX_LINE_LENGTH
+                is_final = _has_rows(text[:wanted]) or wanted >= limits.MAX_LINE_LENGTH
                 yield Head(text[:wanted], is_final=is_final)
                 wanted *= 2
             if self._live and text:

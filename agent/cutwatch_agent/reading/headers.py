@@ -9,8 +9,10 @@ CAPACITY_NAMES = (
     *("capacity", "cap", "weight", "weights", "w", "edgeweight", "bandwidth", "bw", "throughput"),
     *("pdr", "prr", "lqi", "linkquality", "quality", "tq", "strength", "count", "value"),
 )
+PLAIN_TIME_NAMES = ("datetime", "timestamp", "time", "date")
 TIME_NAMES = (
-    *("datetime", "timestamp", "time", "date", "ts", "t", "unixtime", "unixts", "epoch"),
+    *PLAIN_TIME_NAMES,
+    *("ts", "t", "unixtime", "unixts", "epoch"),
     *("seconds", "when", "day", "step", "timestep", "tick"),
 )
 OPERATION_NAMES = ("op", "operation", "action", "event", "change", "status", "state")

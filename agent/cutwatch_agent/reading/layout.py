@@ -3,15 +3,23 @@
 import re
 from collections import Counter
 from dataclasses import dataclass, field
+from itertools import dropwhile, islice
 
 from cutwatch_agent.errors import InputError
 from cutwatch_agent.reading import dates, headers, limits
-from cutwatch_agent.reading.cells import SPACES, Splitter, choose_delimiter, is_comment
-from cutwatch_agent.reading.columns import Column, Guess
+from cutwatch_agent.reading.cells import (
+    SPACES,
+    Splitter,
+    blank_quotes,
+    choose_delimiter,
+    is_comment,
+)
+from cutwatch_agent.reading.columns import Guess
 from cutwatch_agent.reading.faults import counted, fault, quote
 from cutwatch_agent.reading.feed import Block, Head
 from cutwatch_agent.reading.notation import is_number
 from cutwatch_agent.reading.roles import SKIP, Roles
+from cutwatch_agent.reading.sample import Column
 
 _MAX_TITLE_ROWS = 20
 _DELIMITER_LINES = 200
@@ -63,12 +71,17 @@ def find_layout(
     return layout
 
 
+def _is_blank(line: str) -> bool:
+    return not line.strip() or is_comment(line)
+
+
 def _find_delimiter(lines: list[str]) -> str:
-    content = [line for line in lines[: 10 * _DELIMITER_LINES] if line.strip()]
+    content = list(islice(filter(str.strip, dropwhile(_is_blank, lines)), 10 * _DELIMITER_LINES))
     if content and (declared := re.fullmatch(r'"?sep=(.)"?', content[0].strip(" "))):
         return declared[1]  # Excel's own way to say it.
-    content = [line[:_DELIMITER_LINE_LENGTH] for line in content if not is_comment(line)]
-    return choose_delimiter(content[:_DELIMITER_LINES])
+    text = blank_quotes("\n".join(line[:_DELIMITER_LINE_LENGTH] for line in content))
+    rows = [line for line in text.split("\n") if not is_comment(line)]
+    return choose_delimiter(rows[:_DELIMITER_LINES])
 
 
 def _is_value(cell: str) -> bool:
@@ -145,14 +158,17 @@ def _is_count_line(row: list[str], below: list[list[str]], is_whole: bool) -> bo
     """Whether the row is the `n m` that opens some lists of `u v cap`."""
     if len(row) != 2 or not all(cell.isdecimal() and len(cell) < 19 for cell in row):
         return False
-    count = int(row[1])
+    size, count = map(int, row)
+    ends = [cell for other in below for cell in other[:2]]
+    if not all(cell.isdecimal() and len(cell) < 19 and int(cell) <= size for cell in ends):
+        return False
     return set(map(len, below)) == {3} and (count == len(below) if is_whole else count > len(below))
 
 
 def _commented_header(above: list[str], rows: list[list[str]], name: str) -> list[str]:
     for line in reversed(above[-_MAX_TITLE_ROWS:]):
         text = re.sub(r"^[\s#%/]+(?:(?:columns|fields|format):)?", "", line, flags=re.IGNORECASE)
-        header = Splitter(choose_delimiter([text[:_DELIMITER_LINE_LENGTH]]), name).split_line(text)
+        header = Splitter(_find_delimiter([text]), name).split_line(text)
         if rows and header and len(header) == _usual_width(rows) and headers.find_ends(header):
             return header
     return []

@@ -54,20 +54,19 @@ def evident_mark(texts: Iterable[str]) -> str | None:
 class Notation:
     """Reads one column's numbers. The first number that shows its decimal mark settles it."""
 
-    def __init__(self, mark: str | None, presumed: str | None = None) -> None:
+    def __init__(self, mark: str | None, usual: str = ".") -> None:
         self.mark = mark
-        self._presumed = presumed  # For 1,234 when nothing else tells.
+        self._usual = usual  # Taken for the decimal mark in 1,234 or 1.234; the other is in doubt.
 
     def settle(self, texts: Sequence[str]) -> None:
         self.mark = self.mark or evident_mark(texts)
-        if self.mark is None:
-            joined = "".join(texts)
-            self.mark = self._presumed if "," in joined else "." if "." in joined else None
+        if self.mark is None and self._usual in "".join(texts):
+            self.mark = self._usual
 
     def with_points(self, texts: Sequence[str]) -> Sequence[str]:
         """Rewrites the texts so that the usual ones take the fast path of `Amounts.parse`."""
         self.settle(texts)
-        if self.mark != ",":
+        if (self.mark or self._usual) == ".":
             return texts
         return [_swap_marks(text) for text in texts]
 
@@ -75,15 +74,15 @@ class Notation:
         """The value of one text from `with_points`."""
         number = text.removesuffix("%").rstrip()
         value = plain(number, ".")
+        written = text if (self.mark or self._usual) == "." else _swap_marks(text)
         if value is None:
-            written = _swap_marks(text) if self.mark == "," else text
             if plain(number, ","):
                 raise InputError(f"{quote(written)} has another decimal mark than earlier numbers")
             return parse_amount(written)
         if self.mark is None and "," in number:
             raise InputError(
-                f"the comma in {quote(text)} may mark decimals or thousands. "
-                "Say which mark is the decimal one: write cap:comma or cap:point in --columns"
+                f"{quote(written)} may have decimals or thousands. "
+                "Name the decimal mark: write cap:comma or cap:point in --columns"
             )
         return parse_amount(value) if number == text else parse_amount(value).scaleb(-2)
 

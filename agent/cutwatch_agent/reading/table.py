@@ -1,7 +1,6 @@
 """Reads the rows of a table whose layout is known, a block at a time and column by column."""
 
 import re
-from bisect import bisect_left
 from collections.abc import Iterator, Sequence
 from operator import itemgetter
 
@@ -13,7 +12,7 @@ from cutwatch_agent.reading.cells import SPACES, Records, Splitter
 from cutwatch_agent.reading.faults import CellError, counted, fault, quote
 from cutwatch_agent.reading.feed import HEAD_LENGTH, Block, Feed, Head
 from cutwatch_agent.reading.layout import Layout, find_layout
-from cutwatch_agent.reading.notation import Notation, evident_mark
+from cutwatch_agent.reading.notation import Notation
 from cutwatch_agent.reading.numbers import Amounts
 from cutwatch_agent.reading.roles import OPERATIONS
 from cutwatch_agent.reading.rows import ReadReport, RowKind
@@ -89,18 +88,15 @@ class _Converter:
         self._report = report
         self._times: TimeColumn | None = None
         self._notation = Notation(
-            layout.roles.decimal_mark, "," if layout.delimiter == ";" else None
+            layout.roles.decimal_mark, "," if layout.delimiter == ";" else "."
         )
         if (position := self._roles.position("cap")) is not None:
             self._settle_notation(_column(layout.sample, position))
 
     def _settle_notation(self, sample: list[str]) -> None:
-        is_told = self._notation.mark or evident_mark(sample)
         self._notation.settle(sample)
         if self._notation.mark == ",":
             self._report.assume("decimal commas")
-        elif self._notation.mark and not is_told and self._layout.delimiter == ";":
-            self._report.assume("decimal points (cap:comma in --columns makes them thousands)")
 
     def convert(self, records: Records) -> Iterator[Batch]:
         """Gives the rows before the first bad one, then raises."""
@@ -111,7 +107,7 @@ class _Converter:
                 batch = self._convert(rows, lines)
             except CellError as bad:
                 error = fault(self._report.name, lines[bad.index], str(bad))
-                rows, lines = rows[: bad.index], lines[: bisect_left(lines, lines[bad.index])]
+                rows, lines = rows[: bad.index], lines[: bad.index]
             else:
                 yield batch
                 break
@@ -205,7 +201,7 @@ class _Converter:
 
     def _with_way_out(self, error: CellError, role: str, meaning: str) -> CellError:
         if "--columns" in str(error):
-            return CellError(error.index, f"{error}, whose columns here are {self._roles}")
+            return CellError(error.index, f"{error} (here they are {self._roles})")
         column = self._roles.names.index(role) + 1
         way_out = f"If column {column} is not {meaning}, pass --columns {self._roles.without(role)}"
         return CellError(error.index, f"{error}. {way_out}")

@@ -1,5 +1,6 @@
 """A column of times: plain numbers, Unix times in any unit, dates, or times of day."""
 
+import re
 from collections.abc import Sequence
 from decimal import Decimal
 
@@ -9,12 +10,13 @@ from cutwatch_agent._units import TimeStyle
 from cutwatch_agent.errors import InputError
 from cutwatch_agent.reading import dates
 from cutwatch_agent.reading.faults import CellError, quote
-from cutwatch_agent.reading.notation import Notation, is_number, plain
+from cutwatch_agent.reading.notation import Notation, evident_mark, is_number, plain
 from cutwatch_agent.reading.numbers import Amounts, Integers
 from cutwatch_agent.reading.rows import ReadReport
 
 _UNIX_SECONDS = (6e8, 2.1e9)  # 1989 to 2036.
 _UNITS = {0: "seconds", 3: "milliseconds", 6: "microseconds", 9: "nanoseconds"}
+_SPREADSHEET_DAY = re.compile(r"4[0-9]{4}(?:[.,][0-9]+)?")  # 2009 to 2036.
 _MAX_MAGNITUDE = 12.9  # In millionths, this many digits fill an int64.
 
 
@@ -35,13 +37,13 @@ class TimeColumn:
         self.style: TimeStyle = "number" if is_number(first) or dates.is_clock(first) else "date"
         self._is_clock = dates.is_clock(first)
         self._order = order
-        self._notation = Notation(None, presumed=",")
+        self._notation = Notation(evident_mark(sample) or ("," if "," in first else "."))
         self._exponent = unix_exponent(first) or 0
         if self._exponent:
             report.assume(f"Unix times in {_UNITS[self._exponent]}, shown in seconds")
-        if self.style == "number":
-            self._notation.settle(sample)
-        elif order is None:
+        if self.style == "number" and all(map(_SPREADSHEET_DAY.fullmatch, sample or [first])):
+            report.assume("times count as seconds (if they are days, save them as dates)")
+        if self.style == "date" and order is None:
             self._order = dates.evident_order(dict.fromkeys(sample))
             if self._order:
                 report.assume(f"dates have the {'day' if self._order == 'dmy' else 'month'} first")

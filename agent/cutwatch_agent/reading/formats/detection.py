@@ -12,8 +12,8 @@ from cutwatch_agent.reading.formats.tables import KONECT_HEADER
 
 _XML = re.compile(r"<(?:[?!]|(?:\w+:)?(?:graphml|gexf|html)\b)", re.IGNORECASE)
 _JSON = re.compile(r'\{\s*(?:["}]|\Z)|\[\s*(?:[{\["\]]|\Z)')
-_K7 = re.compile(r"\{.*\}[ \t,]*\n\s*[^\s{\[]")
-_GML = re.compile(r"^[ \t]*graph\s*\[", re.MULTILINE | re.IGNORECASE)
+_K7 = re.compile(r'\{.*\}[ \t]*\n\s*"?\w+"? *,')
+_GML = re.compile(r'\s*(?:\w+\s+(?:"[^"]*"|[\d.]+)\s+){0,9}graph\s*\[', re.IGNORECASE)
 _GML_PREAMBLE = re.compile(r'\s*(?:graph\s*$|(?:creator|version)\s+["\d])', re.IGNORECASE)
 _FOREIGN = {
     "Pajek": re.compile(r"\s*\*(?:vertices|network)\s", re.IGNORECASE),
@@ -21,6 +21,7 @@ _FOREIGN = {
     "GDF": re.compile(r"\s*nodedef>"),
 }
 _SEQUENCE_HEADER = re.compile(r"\s*#\s*[0-9]+\s+[0-9]+\s*\n")
+_GML_PREAMBLE_LINES = 20
 _ENOUGH_ROWS = 12
 
 
@@ -39,10 +40,10 @@ def detect_format(head: Head, name: str, has_columns: bool) -> str | None:
     if KONECT_HEADER.match(text):
         return "konect"
     content = [line for line in head.lines if line.strip() and not is_comment(line)]
+    if _GML.match("\n".join([*content[:_GML_PREAMBLE_LINES], text.rpartition("\n")[2]])):
+        return "gml"
     if not content:
         return "edgelist" if head.is_final else None
-    if _GML.search(text):
-        return "gml"
     if not head.is_final and _is_preamble(content):
         return None
     return _detect_by_rows(head, content, name, has_columns)

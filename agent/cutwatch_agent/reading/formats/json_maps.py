@@ -97,7 +97,7 @@ def _objects(document: Json, key: str, name: str) -> list[Json]:
 
 def _flavour(document: Json, nodes: list[Json], links: list[Json]) -> str:
     keys = {key for member in nodes[:1] + links[:1] for key in member}
-    if document.get("type") == "NetworkGraph":
+    if document.get("type") == "NetworkGraph" or ("metric" in document and "cost" in keys):
         return "netjson"
     if keys & {"ieeeAddr", "sourceIeeeAddr"}:
         return "zigbee2mqtt"
