@@ -12,7 +12,7 @@ add_custom_command(OUTPUT _core.c
     COMMAND Python::Interpreter -m cffi.gen_src exec-python
         ${CMAKE_CURRENT_SOURCE_DIR}/build_ffi.py _core.c
     DEPENDS build_ffi.py glue.h ${header})
-python_add_library(_core MODULE _core.c glue.c)
+python_add_library(_core MODULE _core.c glue.c cut_values.c)
 # Spelled out, since USE_SABI needs a newer CMake than Debian 12 has.
 target_compile_definitions(_core PRIVATE Py_LIMITED_API=0x030A0000)
 set_target_properties(_core PROPERTIES C_STANDARD 11 C_EXTENSIONS ON SUFFIX .abi3.so)

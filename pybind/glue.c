@@ -63,7 +63,9 @@ void glue_observe(glue_trace *trace, unsigned events, unsigned wanted) {
     cw_observe(trace->sparsifier, events | (wanted != 0 ? CW_EVENT_UPDATE : 0), on_event, trace);
 }
 
-static void empty(glue_trace *trace) { trace->epochs = trace->record_bytes = trace->event_words = 0; }
+static void empty(glue_trace *trace) {
+    trace->epochs = trace->record_bytes = trace->event_words = 0;
+}
 
 int glue_apply_many(glue_trace *trace, const cw_update *updates, size_t count) {
     empty(trace);

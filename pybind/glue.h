@@ -43,4 +43,9 @@ int glue_min_cut(glue_trace *trace, bool exact);
 /* Returns the words of `delta` in use, or the status negated. The update must take one epoch. */
 int glue_apply_one(glue_trace *trace, int kind, cw_vertex u, cw_vertex v, cw_capacity capacity);
 
+/* The values of 64 * `words` cuts in one pass over G or H. Bit b of masks[v * words + w] puts
+ * vertex v on the side of cut 64 * w + b. `tables` is zeroed scratch, of 2048 * `words` numbers. */
+void glue_cut_values(const glue_trace *trace, int listing, const uint64_t *masks, size_t words,
+                     uint64_t *tables, uint64_t *values);
+
 #endif

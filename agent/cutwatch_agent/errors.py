@@ -4,7 +4,7 @@ from cutwatch import CutwatchError
 
 
 class InputError(CutwatchError, ValueError):
-    """A file or an option cannot be used. The message names the place, the cause and the way out."""
+    """A file or an option cannot be used. The message names place, cause and way out."""
 
 
 class LogError(CutwatchError):

@@ -31,7 +31,7 @@ class Config:
     gate_backlog: int = _DEFAULTS.gate_backlog
     """Weakened links that the gate can remember unchecked."""
     escalation_percent: int = _DEFAULTS.escalation_percent
-    """Seek the exact minimum once the upper bound exceeds this percentage of the lower. 0: never."""
+    """Seek the exact minimum once the upper bound passes this percentage of the lower; 0: never."""
     boundary_size: int = _DEFAULTS.boundary_size
     """Most vertices in a set that the boundary signal reports, up to 32. 0 turns it off."""
 

@@ -12,7 +12,6 @@ from cutwatch._engine import (
     Engine,
     Events,
     Integers,
-    Listing,
     Notice,
     Progress,
     Updates,
@@ -51,9 +50,10 @@ class Driver:
     def cut_on_record(self, verdict: Verdict) -> Cut:
         """Listing costs the edges at the side, so it is done once a revision."""
         if self._listed is None or self._listed[0].revision != verdict.revision:
-            side = tuple(sorted(self.engine.listing(Listing.CUT_SIDE).tolist()))
-            edges = tuple(sorted(map(tuple, self.engine.listing(Listing.CUT_EDGES).tolist())))
-            cut = Cut(verdict.upper, side, edges, verdict.lower, verdict.upper, verdict.tier)
+            ids, rows = self.engine.cut_on_record()
+            side, edges = tuple(sorted(ids.tolist())), tuple(sorted(map(tuple, rows.tolist())))
+            value = sum(capacity for _, _, capacity in edges)
+            cut = Cut(value, side, edges, verdict.lower, value, verdict.tier)
             self._listed = verdict, cut
         elif self._listed[0] != verdict:
             self._listed = verdict, replace(self._listed[1], lower=verdict.lower, tier=verdict.tier)
@@ -66,8 +66,9 @@ class Driver:
         if notice.kind == Events.MIN_CUT:
             return MinCutEvent(notice.epoch, self.cut_on_record(verdict))
         proof = self.cut_on_record(verdict) if verdict.decision is Decision.DENY else None
+        upper = proof.value if proof else verdict.upper
         return DecisionEvent(
-            notice.epoch, verdict.decision, verdict.lower, verdict.upper, verdict.tier, proof
+            notice.epoch, verdict.decision, verdict.lower, upper, verdict.tier, proof
         )
 
     def dispatch(self, notices: Sequence[Notice]) -> None:

@@ -1,7 +1,6 @@
 """What a Sparsifier needs of the core, whether that runs in this process or on a board."""
 
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass, field
 from enum import IntEnum, IntFlag
 from typing import NamedTuple, Protocol
 
@@ -80,12 +79,16 @@ class CutNotice(NamedTuple):
 Notice = CutNotice | BoundaryEvent
 
 
+class Position(NamedTuple):
+    epoch: int
+    digest: int
+    head: bytes
+
+
 class State(NamedTuple):
     """From `vertices` on, these are cw_stats in its order."""
 
-    epoch: int
-    head: bytes
-    digest: int
+    position: Position
     settled: bool
     verdict: Verdict
     vertices: int
@@ -103,16 +106,16 @@ class State(NamedTuple):
     worst: Recourse
 
 
-@dataclass
-class Progress:
+class Progress(NamedTuple):
     """One stretch of a batch."""
 
-    applied: int = 0
-    status: int = 0  # Not 0: the update after those applied was refused.
-    notices: Sequence[Notice] = ()
-    records: bytes = b""  # Each after its 16-bit length.
-    digests: NDArray[np.uint64] = field(default_factory=lambda: np.zeros(0, np.uint64))
-    nanoseconds: NDArray[np.uint64] = field(default_factory=lambda: np.zeros(0, np.uint64))
+    applied: int
+    status: int  # Not 0: the update after those applied was refused.
+    position: Position
+    notices: Sequence[Notice]
+    records: bytes  # Each after its 16-bit length.
+    digests: NDArray[np.uint64]
+    nanoseconds: NDArray[np.uint64]
 
 
 class Engine(Protocol):
@@ -139,8 +142,10 @@ class Engine(Protocol):
     def listing(self, listing: Listing) -> Integers:
         """Unsorted; edges are rows of three."""
 
-    def look_up(self, u: int, v: int) -> tuple[bool, int]:
-        """Whether u is present, and the capacity of {u, v}."""
+    def cut_on_record(self) -> tuple[Integers, Integers]:
+        """Its side and its edges."""
+
+    def capacity(self, u: int, v: int) -> int: ...
 
     def verdict(self) -> Verdict: ...
 
@@ -160,11 +165,9 @@ def make_verdict(lower: int, upper: int, revision: int, decision: int, tier: int
     )
 
 
-def make_state(
-    epoch: int, head: bytes, digest: int, settled: bool, verdict: Verdict, stats: Sequence[int]
-) -> State:
+def make_state(position: Position, settled: bool, verdict: Verdict, stats: Sequence[int]) -> State:
     total, worst = Recourse._make(stats[11:15]), Recourse._make(stats[15:19])
-    return State._make((epoch, head, digest, settled, verdict, *stats[:11], total, worst))
+    return State._make((position, settled, verdict, *stats[:11], total, worst))
 
 
 def read_notice(next_number: Callable[[], int]) -> Notice:

@@ -18,6 +18,7 @@ from cutwatch._engine import (
     Limits,
     Listing,
     Notice,
+    Position,
     Progress,
     State,
     Updates,
@@ -93,10 +94,13 @@ class NativeEngine:
         return Progress(
             trace.applied,
             status,
+            self._position(),
             self._notices(),
             ffi.buffer(trace.records, trace.record_bytes)[:],
             np.frombuffer(ffi.buffer(trace.digests, size if Want.DIGESTS in want else 0)[:], "u8"),
-            np.frombuffer(ffi.buffer(trace.nanoseconds, size if Want.TIMES in want else 0)[:], "u8"),
+            np.frombuffer(
+                ffi.buffer(trace.nanoseconds, size if Want.TIMES in want else 0)[:], "u8"
+            ),
         )
 
     def run(self, updates: Updates, want: Want) -> Iterator[Progress]:
@@ -134,6 +138,16 @@ class NativeEngine:
         function(self._handle, ffi.from_buffer("cw_vertex[]", side), len(side), value)
         return int(value[0])
 
+    def cut_values(self, masks: NDArray[np.uint64], listing: Listing) -> Integers:
+        """Row v of `masks` has a bit for each cut, which tells the side of vertex v."""
+        assert len(masks) >= self.limits.max_vertices
+        words = masks.shape[1]
+        values = np.empty(64 * words, np.int64)
+        arrays = np.ascontiguousarray(masks), np.zeros(2048 * words, np.uint64), values
+        sides, tables, out = (ffi.from_buffer("uint64_t[]", array) for array in arrays)
+        lib.glue_cut_values(self._trace, listing, sides, words, tables, out)
+        return values
+
     def _pages(self, function: Any, which: int, dtype: Any, c_type: str) -> NDArray[Any]:
         cursor = ffi.new("cw_cursor *")
         pages = []
@@ -154,20 +168,25 @@ class NativeEngine:
         rows[:, 0], rows[:, 1], rows[:, 2] = edges["u"], edges["v"], edges["weight"]
         return rows
 
-    def look_up(self, u: int, v: int) -> tuple[bool, int]:
-        return lib.cw_has_vertex(self._handle, u), lib.cw_edge_capacity(self._handle, u, v)
+    def cut_on_record(self) -> tuple[Integers, Integers]:
+        return self.listing(Listing.CUT_SIDE), self.listing(Listing.CUT_EDGES)
+
+    def capacity(self, u: int, v: int) -> int:
+        return int(lib.cw_edge_capacity(self._handle, u, v))
 
     def verdict(self) -> Verdict:
         return _verdict(lib.cw_get_verdict(self._handle))
 
-    def state(self) -> State:
-        stats, head = ffi.new("cw_stats *"), ffi.new("uint8_t[]", lib.CW_HASH_BYTES)
-        lib.cw_get_stats(self._handle, stats)
+    def _position(self) -> Position:
+        head = ffi.new("uint8_t[]", lib.CW_HASH_BYTES)
         lib.cw_witness_head(self._handle, head)
+        return Position(lib.cw_epoch(self._handle), lib.cw_digest(self._handle), bytes(head))
+
+    def state(self) -> State:
+        stats = ffi.new("cw_stats *")
+        lib.cw_get_stats(self._handle, stats)
         return make_state(
-            lib.cw_epoch(self._handle),
-            bytes(head),
-            lib.cw_digest(self._handle),
+            self._position(),
             lib.cw_settled(self._handle),
             self.verdict(),
             ffi.unpack(ffi.cast("uint64_t *", stats), ffi.sizeof("cw_stats") // 8),

@@ -77,11 +77,10 @@ def decode_record(data: bytes) -> Record:
 
 
 def merge_records(records: Iterable[bytes], epoch: int) -> Delta:
-    """The delta of several epochs together. `epoch` stands if there are none."""
+    """The delta of several epochs together, which end at `epoch`."""
     weights: dict[tuple[int, int], int] = {}
     total = Recourse()
     for record in map(decode_record, records):
-        epoch = record.epoch
         weights.update(((u, v), weight) for u, v, weight in record.h_changes)
         total = Recourse._make(a + b for a, b in zip(total, record.recourse, strict=True))
     return Delta(epoch, tuple((u, v, weight) for (u, v), weight in weights.items()), total)

@@ -92,7 +92,7 @@ class Sparsifier:
                 if progress.status:
                     raise refusal(progress.status, self._engine.limits, u)
                 records += split_records(progress.records)
-            return merge_records(records, 0 if records else self.epoch)
+            return merge_records(records, progress.position.epoch)
 
     def _state(self) -> State:
         with self._lock:
@@ -161,7 +161,7 @@ class Sparsifier:
     def capacity(self, u: int, v: int) -> int:
         """An edge's capacity in G, or 0 if it is absent."""
         with self._lock:
-            return self._engine.look_up(as_vertex(u), as_vertex(v))[1]
+            return self._engine.capacity(as_vertex(u), as_vertex(v))
 
     def cut_value(self, side: Iterable[int]) -> int:
         """The exact value, on G, of the cut around `side`."""
@@ -205,7 +205,9 @@ class Sparsifier:
         """Takes the unread records out of the ring."""
         with self._lock:
             missed, records = self._engine.read_witness()
-            return Witness(tuple(split_records(records)), missed, self._engine.state().head)
+            return Witness(
+                tuple(split_records(records)), missed, self._engine.state().position.head
+            )
 
     def check(self) -> None:
         """Checks every invariant of the core, and raises if one is broken. Slow."""
@@ -239,12 +241,12 @@ class Sparsifier:
 
     @property
     def epoch(self) -> int:
-        return self._state().epoch
+        return self._state().position.epoch
 
     @property
     def digest(self) -> int:
         """A 64-bit digest of H."""
-        return self._state().digest
+        return self._state().position.digest
 
     @property
     def settled(self) -> bool:

@@ -29,6 +29,7 @@ typedef struct {
 } run;
 
 static uint64_t decisions_seen[3];
+static uint64_t edge_updates;
 static uint64_t digest_of_digests;
 static uint64_t seed_in_use;
 
@@ -135,6 +136,7 @@ static void set_edge(run *r, cw_vertex u, cw_vertex v, cw_capacity capacity, boo
         return;
     }
     CHECK(status == CW_OK && applied == 1);
+    edge_updates++;
     r->edges += (capacity > 0 ? 1u : 0u) - (before > 0 ? 1u : 0u);
     r->g.capacity[u][v] = r->g.capacity[v][u] = capacity;
     r->g.present[u] = r->g.present[v] = true;
@@ -264,8 +266,9 @@ int main(int argc, char **argv) {
     for (seed_in_use = first; seed_in_use < first + runs; seed_in_use++) {
         simulate(seed_in_use);
     }
-    printf("digest %016" PRIx64 " defer %" PRIu64 " permit %" PRIu64 " deny %" PRIu64 "\n",
-           digest_of_digests, decisions_seen[CW_DEFER], decisions_seen[CW_PERMIT],
+    printf("%" PRIu64 " updates of edges; digest %016" PRIx64 "; verdicts checked: %" PRIu64
+           " defer, %" PRIu64 " permit, %" PRIu64 " deny\n",
+           edge_updates, digest_of_digests, decisions_seen[CW_DEFER], decisions_seen[CW_PERMIT],
            decisions_seen[CW_DENY]);
     return 0;
 }

@@ -11,7 +11,7 @@ extern "C" {
 
 #define CW_PROTOCOL_VERSION 1
 #define CW_SERVER_MIN_REQUEST_BYTES 240
-#define CW_SERVER_MIN_REPLY_BYTES 1480
+#define CW_SERVER_MIN_REPLY_BYTES 1488
 
 typedef struct cw_server cw_server;
 

@@ -21,6 +21,7 @@ void cw_write_position(cw_writer *writer, const cw_sparsifier *sparsifier) {
     uint8_t head[CW_HASH_BYTES];
     cw_witness_head(sparsifier, head);
     cw_write_varint(writer, cw_epoch(sparsifier));
+    cw_write_varint(writer, cw_digest(sparsifier));
     cw_write_bytes(writer, head, sizeof head);
 }
 
@@ -29,7 +30,6 @@ static uint8_t serve_state(cw_server *server) {
     cw_stats stats;
     cw_get_stats(server->sparsifier, &stats);
     cw_write_position(reply, server->sparsifier);
-    cw_write_varint(reply, cw_digest(server->sparsifier));
     cw_write_varint(reply, cw_settled(server->sparsifier) ? 1 : 0);
     cw_write_verdict(reply, server->sparsifier);
     /* cw_stats is 64-bit counters throughout, and travels in their order. */
@@ -124,13 +124,12 @@ static uint8_t serve_list(cw_server *server, cw_reader *request) {
     return CW_OK;
 }
 
-static uint8_t serve_look_up(cw_server *server, cw_reader *request) {
+static uint8_t serve_capacity(cw_server *server, cw_reader *request) {
     cw_vertex u = cw_read_varint32(request);
     cw_vertex v = cw_read_varint32(request);
     if (!cw_read_all(request)) {
         return CW_WIRE_MALFORMED;
     }
-    cw_write_varint(&server->reply, cw_has_vertex(server->sparsifier, u) ? 1 : 0);
     cw_write_varint(&server->reply, cw_edge_capacity(server->sparsifier, u, v));
     return CW_OK;
 }
@@ -157,8 +156,8 @@ uint8_t cw_serve_query(cw_server *server, uint8_t command, cw_reader *request) {
         return serve_cut_value(server, request);
     case CW_COMMAND_LIST:
         return serve_list(server, request);
-    case CW_COMMAND_LOOK_UP:
-        return serve_look_up(server, request);
+    case CW_COMMAND_CAPACITY:
+        return serve_capacity(server, request);
     case CW_COMMAND_RESUME:
         return serve_resume(server, request);
     default:

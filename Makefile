@@ -1,0 +1,79 @@
+PYTHON ?= python3
+BIN := .venv/bin
+JOBS := $(shell nproc 2>/dev/null || echo 2)
+PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check
+
+# The package holds compiled code and a copy of the firmware, so it is reinstalled when they change.
+NATIVE := pyproject.toml CMakeLists.txt CMakePresets.json \
+	$(shell find firmware_core cross -type f) $(wildcard pybind/*.*)
+TEST_PACKAGES := cmake git g++ clang libclang-rt-dev gcc-arm-none-eabi libnewlib-arm-none-eabi \
+	gcc-arm-linux-gnueabihf libc6-dev-armhf-cross qemu-system-arm qemu-user
+# Ubuntu has Chromium only as a snap, and its CI images come with Chrome.
+BROWSER := $(shell grep -qs '^ID=debian' /etc/os-release && echo chromium)
+
+.PHONY: demo test lint test-c test-python footprint bench fuzz format packages clean
+.NOTPARALLEL:
+
+demo: .venv/installed
+	$(BIN)/cutwatch demo
+
+test: lint footprint test-c test-python
+
+lint: packages .venv/installed-dev
+	$(BIN)/ruff check
+	$(BIN)/ruff format --check
+	$(BIN)/mypy
+	tools/lint-c
+
+footprint: packages .venv/installed-dev
+	$(BIN)/python tools/footprint.py
+
+build/c: packages
+	cmake -S . -B $@ -DCUTWATCH_TESTS=ON -DCMAKE_C_COMPILER=clang >/dev/null
+	cmake --build $@ --parallel $(JOBS) >/dev/null
+
+test-c: build/c
+	ctest --test-dir build/c --parallel $(JOBS) --output-on-failure
+
+test-python: packages .venv/installed-dev
+	$(BIN)/pytest --quiet --numprocesses $(JOBS) --dist worksteal
+
+# All of them, or those named: make bench ONLY="fidelity peers"
+bench: packages .venv/installed-dev
+	tools/need-packages liblemon-dev
+	cmake -S . -B build/bench -DCUTWATCH_BENCH=ON -DCMAKE_BUILD_TYPE=Release >/dev/null
+	cmake --build build/bench --parallel $(JOBS) >/dev/null
+	$(BIN)/python tests/bench/run.py $(ONLY)
+
+FUZZ_SECONDS ?= 600
+fuzz: build/c
+	mkdir -p build/corpus
+	build/c/tests/c/fuzz_server -max_total_time=$(FUZZ_SECONDS) -timeout=20 \
+		-artifact_prefix=build/ build/corpus
+
+format: .venv/installed-dev
+	$(BIN)/ruff check --fix --quiet
+	$(BIN)/ruff format --quiet
+	find firmware_core pybind cross tests -name '*.[ch]' -o -name '*.cpp' | xargs $(BIN)/clang-format -i
+
+packages:
+	@tools/need-packages $(TEST_PACKAGES) $(BROWSER)
+
+$(BIN)/pip:
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 10) and "cutwatch needs Python 3.10+")'
+	@$(PYTHON) -c 'import ensurepip, os, sysconfig; os.stat(sysconfig.get_path("include") + "/Python.h")' \
+		2>/dev/null || tools/need-packages python3-venv python3-dev
+	$(PYTHON) -m venv .venv
+
+.venv/installed: $(NATIVE) | $(BIN)/pip
+	@echo "Building cutwatch into .venv"
+	$(PIP) --editable .
+	@touch $@
+
+.venv/installed-dev: $(NATIVE) | $(BIN)/pip
+	@echo "Building cutwatch into .venv, with the tools for testing"
+	$(PIP) --editable '.[dev]'
+	@touch $@ .venv/installed
+
+clean:
+	rm -rf build .venv

@@ -1,0 +1,3 @@
+from cutwatch_agent.cli import main
+
+main()

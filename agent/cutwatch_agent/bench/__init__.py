@@ -1,0 +1,1 @@
+"""The acceptance test: its graphs, its cuts and its criteria."""

@@ -1,0 +1,154 @@
+"""Options that several commands share. A command names a group, and gets its options."""
+
+import functools
+import inspect
+import logging
+from collections.abc import Callable
+from dataclasses import dataclass, fields, is_dataclass
+from pathlib import Path
+from typing import Annotated, Any
+
+from typer import Argument, Option
+
+from cutwatch import Config
+from cutwatch_agent.device.options import DEFAULT_BAUD, DEFAULT_TIMEOUT, DeviceOptions
+from cutwatch_agent.reading.options import FORMATS, ReadOptions, Repeats
+
+File = Annotated[str, Argument(metavar="FILE", help="A graph or a stream; - is standard input.")]
+Log = Annotated[Path, Argument(metavar="LOG", help="A log that `cutwatch run --log` wrote.")]
+Json = Annotated[bool, Option("--json", help="Print JSON Lines.")]
+KeyFile = Annotated[Path | None, Option(metavar="FILE", help="Holds the key of the log's chain.")]
+
+_DEFAULTS = Config()
+
+
+def with_groups(command: Callable[..., None]) -> Callable[..., None]:
+    """Shows Typer each dataclass parameter's fields as parameters of their own."""
+    signature = inspect.signature(command)
+    groups: dict[str, Any] = {}
+    flat: list[inspect.Parameter] = []
+    for name, parameter in signature.parameters.items():
+        if is_dataclass(parameter.annotation):
+            groups[name] = parameter.annotation
+            flat += inspect.signature(groups[name]).parameters.values()
+        else:
+            flat.append(parameter)
+
+    @functools.wraps(command)
+    def gather(**values: Any) -> None:
+        for name, group in groups.items():
+            values[name] = group(**{field.name: values.pop(field.name) for field in fields(group)})
+        command(**values)
+
+    keywords = [parameter.replace(kind=parameter.KEYWORD_ONLY) for parameter in flat]
+    gather.__signature__ = signature.replace(parameters=keywords)  # type: ignore[attr-defined]
+    gather.__annotations__ = {parameter.name: parameter.annotation for parameter in flat}
+    return gather
+
+
+@dataclass(frozen=True)
+class Reading:
+    format: Annotated[
+        str | None, Option(metavar="NAME", help=f"Overrides detection: {', '.join(FORMATS)}.")
+    ] = None
+    columns: Annotated[
+        str | None, Option(metavar="LIST", help="By position, as in time,u,v,cap; _ skips one.")
+    ] = None
+    repeats: Annotated[Repeats, Option(help="What a row does to a link that exists.")] = (
+        Repeats.LAST
+    )
+    encoding: Annotated[str | None, Option(metavar="NAME", help="Such as cp1252.")] = None
+
+    def options(self) -> ReadOptions:
+        return ReadOptions(self.format, self.columns, self.repeats, self.encoding)
+
+
+@dataclass(frozen=True)
+class Sampling:
+    k_forests: Annotated[
+        int, Option("--k-forests", "-k", help="More make H larger and more accurate.")
+    ] = _DEFAULTS.k_forests
+    seed: Annotated[int, Option(help="Keys the sampling.")] = _DEFAULTS.global_seed
+    sample_base: Annotated[
+        int, Option(help="Each level passes on 1 in this many of its spare edges.")
+    ] = _DEFAULTS.sample_mod_base
+
+    def config(self, budgets: "Budgets | None" = None) -> Config:
+        budgets = budgets or Budgets()
+        return Config(
+            k_forests=self.k_forests,
+            global_seed=self.seed,
+            sample_mod_base=self.sample_base,
+            scan_budget_per_level=budgets.scan_budget,
+            rebuild_component_budget=budgets.rebuild_budget,
+            gate_budget=budgets.gate_budget,
+        )
+
+
+@dataclass(frozen=True)
+class Budgets:
+    scan_budget: Annotated[int, Option(help="Repair steps an update, on each level.")] = (
+        _DEFAULTS.scan_budget_per_level
+    )
+    rebuild_budget: Annotated[int, Option(help="Steps an update for deferred repair.")] = (
+        _DEFAULTS.rebuild_component_budget
+    )
+    gate_budget: Annotated[int, Option(help="Steps an update for the verdict; 0: no limit.")] = (
+        _DEFAULTS.gate_budget
+    )
+
+
+@dataclass(frozen=True)
+class Watching:
+    threshold: Annotated[
+        str | None,
+        Option(metavar="AMOUNT", help="Alarm while a cut is below this. Default: at any split."),
+    ] = None
+    window: Annotated[
+        str | None, Option(metavar="SECONDS", help="A link expires when unseen for this long.")
+    ] = None
+    forget_isolated: Annotated[
+        bool, Option("--forget-isolated", help="A node leaves with its last link.")
+    ] = False
+    max_vertices: Annotated[
+        int | None, Option(min=1, help="For live input. Default: 100,000, or the board's own.")
+    ] = None
+    max_edges: Annotated[
+        int | None, Option(min=1, help="For live input. Default: 500,000, or all that fit a board.")
+    ] = None
+
+
+@dataclass(frozen=True)
+class Device:
+    device: Annotated[
+        str | None, Option(metavar="PORT", help="A serial port, a pyserial URL or qemu:BOARD.")
+    ] = None
+    baud: Annotated[int, Option(min=1, help="The serial port's speed.")] = DEFAULT_BAUD
+    dtr: Annotated[bool | None, Option(help="Set DTR as the port opens.")] = None
+    rts: Annotated[bool | None, Option(help="Set RTS as the port opens.")] = None
+    timeout: Annotated[
+        float, Option(metavar="SECONDS", help="How long the board may stay silent.")
+    ] = DEFAULT_TIMEOUT
+    trace: Annotated[bool, Option("--trace", help="Show the link's bytes in hex.")] = False
+
+    def options(self) -> DeviceOptions | None:
+        if self.trace:
+            logging.getLogger("cutwatch.wire").setLevel(logging.DEBUG)
+        if self.device is None:
+            return None
+        return DeviceOptions(self.device, self.baud, self.dtr, self.rts, self.timeout)
+
+
+@dataclass(frozen=True)
+class Logging:
+    log: Annotated[Path | None, Option(metavar="FILE", help="Keep a witness log.")] = None
+    resume: Annotated[bool, Option("--resume", help="Go on from where the log stops.")] = False
+    overwrite: Annotated[bool, Option("--overwrite", help="Replace an existing log.")] = False
+    key_file: KeyFile = None
+    sync_every: Annotated[
+        float, Option(min=0, metavar="SECONDS", help="How often the log goes to disk.")
+    ] = 1.0
+    rotate_mib: Annotated[
+        float, Option(min=0, max=1e9, metavar="SIZE", help="Start a new segment at this size.")
+    ] = 256
+    keep_segments: Annotated[int, Option(min=0, help="Earlier ones to keep; 0: all.")] = 16

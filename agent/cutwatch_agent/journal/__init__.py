@@ -1,0 +1,1 @@
+"""The witness log on disk. docs/log-format.md specifies it."""

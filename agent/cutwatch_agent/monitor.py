@@ -1,0 +1,234 @@
+"""The Monitor class: the loop of `cutwatch run`, for a program's own labels and capacities."""
+
+import contextlib
+import threading
+from collections.abc import Callable, Hashable, Iterator
+from dataclasses import dataclass
+from datetime import datetime, timezone
+from decimal import Decimal
+from typing import Any, TypeVar
+
+from cutwatch import (
+    CapacityError,
+    Config,
+    ConfigError,
+    CutwatchError,
+    Decision,
+    GraphFullError,
+    MissingEdgeError,
+    TooFewVerticesError,
+    VertexError,
+)
+from cutwatch._sparsifier import checked_settings
+from cutwatch_agent._loading import link_key
+from cutwatch_agent._units import MAX_CAPACITY, MAX_TOTAL, MICROSECONDS, unscale
+from cutwatch_agent.errors import InputError
+from cutwatch_agent.graph import Graph
+from cutwatch_agent.reading.numbers import Amount, decimals_of, parse_amount, scale_amount
+from cutwatch_agent.watch.aims import Aims, parse_threshold, parse_window
+from cutwatch_agent.watch.events import Event, cut_fields
+from cutwatch_agent.watch.feed import Feed
+from cutwatch_agent.watch.links import LinkTable, OutOfIdsError, Rules
+from cutwatch_agent.watch.sites import HostSite
+from cutwatch_agent.watch.watch import Watch
+
+Listener = TypeVar("Listener", bound=Callable[[dict[str, Any]], object])
+
+_MAX_DECIMALS = 9
+
+
+@dataclass(frozen=True)
+class LabelledCut:
+    value: Decimal
+    side: list[Any]
+    """The nodes of the smaller side."""
+    edges: list[tuple[Any, Any, Decimal]]
+
+
+class Monitor:
+    """Watches the weakest cut of a network whose nodes are any hashable labels.
+
+    Without a `threshold` it denies when the network is in pieces. With a `window`, a link expires
+    once it has not been set for that many seconds. Capacities are exact to nine decimal places.
+    Threads may share a monitor, and a call that raises has changed no link.
+    """
+
+    def __init__(
+        self,
+        threshold: Amount | None = None,
+        *,
+        window: Amount | None = None,
+        forget_isolated: bool = False,
+        config: Config | None = None,
+        max_vertices: int = 10_000,
+        max_edges: int = 100_000,
+    ) -> None:
+        config = checked_settings(config, b"")
+        if config.threshold:
+            raise ConfigError("give the threshold to the Monitor, in your own units, not to Config")
+        rules = Rules(parse_window(window), forget_isolated=forget_isolated)
+        self._table = LinkTable(rules, max_vertices)
+        self._feed = Feed(self._table, "the monitor")
+        self._listeners: list[Callable[[Event], object]] = []
+        self._events: list[Event] = []
+        self._depth = 0
+        self._is_telling = False
+        self._total_bound = 0  # At least the sum of the capacities.
+        self._lock = threading.RLock()
+        aims = Aims(config, parse_threshold(threshold), is_exact=False)
+        self._watch = Watch(
+            self._feed, aims, HostSite(max_vertices, max_edges), self._events.append
+        )
+
+    def on_event(self, listener: Listener) -> Listener:
+        """Calls back with each event that `cutwatch run --json` would print, as a dictionary."""
+        with self._lock:
+            self._listeners.append(listener)
+            self._watch.follow_min_cut()
+        return listener
+
+    @contextlib.contextmanager
+    def together(self, time: Amount | datetime | None = None) -> Iterator[None]:
+        """The changes made inside are judged as one instant. `time` never goes back."""
+        with self._lock:
+            if self._is_telling:
+                raise CutwatchError("a listener may query the monitor, but not change it")
+            if time is not None:
+                self._advance(time)
+            self._depth += 1
+            try:
+                yield
+            finally:
+                self._depth -= 1
+                if not self._depth:
+                    self._table.close_instant()
+                    self._flush(is_closed=True)
+                    self._tell()
+
+    def advance(self, time: Amount | datetime) -> None:
+        """Lets time pass, so that links expire."""
+        with self.together(time):
+            pass
+
+    def _advance(self, time: Amount | datetime) -> None:
+        if isinstance(time, datetime):
+            time, self._feed.time_style = _seconds_of(time), "date"
+        elif self._feed.time_style == "none":
+            self._feed.time_style = "number"
+        try:
+            now = round(Decimal(str(time)) * MICROSECONDS)
+        except (ArithmeticError, ValueError):
+            raise InputError(f"the time {time!r} is neither a number nor a datetime") from None
+        if abs(now) >= MAX_TOTAL:
+            raise InputError(f"the time {time!r} is out of range. Give it in seconds")
+        if self._table.now is None or now > self._table.now:
+            self._table.advance(now)
+
+    def _flush(self, is_closed: bool) -> None:
+        self._watch.apply(self._feed.take(is_closed))
+
+    def _tell(self) -> None:
+        events = self._events[:]
+        self._events.clear()
+        self._is_telling = True
+        try:
+            for event in events:
+                for listener in self._listeners:
+                    listener(event)
+        finally:
+            self._is_telling = False
+
+    def _with_room(self, change: Callable[[], None]) -> None:
+        try:
+            change()
+        except OutOfIdsError:
+            self._flush(is_closed=False)
+            self._table.reclaim_ids()
+            try:
+                change()
+            except OutOfIdsError:
+                limit = self._table.max_vertices
+                raise GraphFullError(f"the graph is full: max_vertices is {limit}") from None
+
+    def _key(self, u: Hashable, v: Hashable) -> int | None:
+        first, second = self._table.id_of(u), self._table.id_of(v)
+        return None if first is None or second is None else link_key(first, second)
+
+    def _scaled(self, amount: Decimal) -> int:
+        """In the table's units, which it makes finer if the amount needs that and they fit."""
+        capacities, feed = self._table.capacities, self._feed
+        if amount.adjusted() > len(str(MAX_CAPACITY)):
+            raise CapacityError(f"capacity {amount} is too large")
+        wanted = min(decimals_of(amount), _MAX_DECIMALS)
+        if wanted > feed.decimals or self._total_bound > MAX_TOTAL - MAX_CAPACITY:
+            self._total_bound = sum(capacities.values())
+        for decimals in range(max(wanted, feed.decimals), feed.decimals - 1, -1):
+            factor, scaled = 10 ** (decimals - feed.decimals), scale_amount(amount, decimals)
+            largest = max(capacities.values(), default=0) * factor if factor > 1 else 0
+            total = self._total_bound * factor + scaled
+            if max(largest, scaled) <= MAX_CAPACITY and total <= MAX_TOTAL:
+                if factor > 1:
+                    self._flush(is_closed=False)
+                    self._watch.apply(feed.rescale(decimals))
+                self._total_bound = total
+                return scaled
+        most = unscale(MAX_CAPACITY, feed.decimals)
+        raise CapacityError(f"capacity {amount} is too large: beside the others the most is {most}")
+
+    def set_link(
+        self, u: Hashable, v: Hashable, capacity: Amount = 1, time: Amount | datetime | None = None
+    ) -> None:
+        """Adds a link or sets its capacity. A capacity of 0 means that it is absent."""
+        amount = parse_amount(capacity)
+        if u == v:
+            raise VertexError(f"link {u!r}-{v!r} is a self-loop: a link needs two different nodes")
+        with self.together(time):
+            table, limit = self._table, self._watch.engine.limits.max_edges
+            if table.rules.window is not None and table.now is None:
+                raise InputError("a monitor with a window needs to be told the time")
+            if (
+                amount
+                and len(table.capacities) == limit
+                and self._key(u, v) not in table.capacities
+            ):
+                raise GraphFullError(f"the graph is full: max_edges is {limit}")
+            scaled = self._scaled(amount)
+            self._with_room(lambda: table.set_link(u, v, scaled))
+
+    def remove_link(self, u: Hashable, v: Hashable, time: Amount | datetime | None = None) -> None:
+        with self.together(time):
+            if self._key(u, v) not in self._table.capacities:
+                raise MissingEdgeError(f"link {u!r}-{v!r} is not in the graph")
+            self._table.delete_link(u, v)
+
+    def add_node(self, node: Hashable) -> None:
+        """A node without links makes the minimum cut 0, unless isolated nodes are forgotten."""
+        with self.together():
+            self._with_room(lambda: self._table.add_vertex(node))
+
+    def load(self, graph: Graph) -> None:
+        """Sets all the links of a graph, as one instant."""
+        with self.together():
+            for u, v, capacity in graph.edges.tolist():
+                self.set_link(graph.labels[u], graph.labels[v], unscale(capacity, graph.decimals))
+            for label in graph.labels:
+                self.add_node(label)
+
+    @property
+    def decision(self) -> Decision:
+        with self._lock:
+            return self._watch.engine.verdict().decision
+
+    def min_cut(self) -> LabelledCut:
+        """Exact. Inside `together`, it is that of the last whole instant."""
+        with self._lock:
+            cut = self._watch.min_cut()
+            if cut is None:
+                raise TooFewVerticesError("a cut needs two vertices, and the graph has fewer")
+            shown = self._watch.terms.translate({"value": cut.value, **cut_fields(cut)})
+            return LabelledCut(shown["value"], shown["side"], shown["cut_edges"])
+
+
+def _seconds_of(time: datetime) -> Decimal:
+    """A time without a zone is taken as it stands."""
+    return Decimal(str((time if time.tzinfo else time.replace(tzinfo=timezone.utc)).timestamp()))

@@ -1,0 +1,1 @@
+"""`cutwatch report`: one self-contained page from a log."""

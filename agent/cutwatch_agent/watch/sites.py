@@ -1,0 +1,61 @@
+"""Where an engine runs: in this process, or on a board."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Protocol
+
+from cutwatch import CapacityError, Config, CutwatchError, GraphFullError
+from cutwatch._engine import Engine
+from cutwatch._native import NativeEngine
+from cutwatch_agent._units import MAX_TOTAL, format_amount
+from cutwatch_agent.device.engine import RemoteEngine
+from cutwatch_agent.device.link import Link
+from cutwatch_agent.errors import InputError
+
+
+class Site(Protocol):
+    max_vertices: int
+    advice_when_full: str
+
+    def open(self, config: Config, after_restart: Callable[[], None]) -> Engine: ...
+
+
+@dataclass
+class HostSite:
+    max_vertices: int
+    max_edges: int
+    advice_when_full: str = "Raise --max-edges"
+
+    def open(self, config: Config, after_restart: Callable[[], None]) -> Engine:
+        return NativeEngine(self.max_vertices, self.max_edges, config, 0, b"")
+
+
+@dataclass
+class BoardSite:
+    link: Link
+    max_vertices: int
+    max_edges: int  # 0: as many as fit.
+    advice_when_full: str = (
+        "The graph is too large for this board: use a larger one, or a shorter --window"
+    )
+
+    def open(self, config: Config, after_restart: Callable[[], None]) -> Engine:
+        engine = RemoteEngine(self.link, config, self.max_vertices, self.max_edges)
+        engine.after_restart = after_restart
+        return engine
+
+
+def refusal_error(
+    place: str, error: CutwatchError, engine: Engine, site: Site, decimals: int
+) -> InputError:
+    """An engine's refusal, in the user's terms."""
+    reason = str(error)
+    if isinstance(error, GraphFullError):
+        reason = f"there are more than {engine.limits.max_edges:,} links. {site.advice_when_full}"
+    elif isinstance(error, CapacityError):
+        largest = format_amount(engine.limits.max_capacity, decimals)
+        reason = (
+            f"a capacity is too large: the most is {largest} for a link and "
+            f"{format_amount(MAX_TOTAL, decimals)} for all. Use larger units or fewer decimals"
+        )
+    return InputError(f"{place}: {reason}")

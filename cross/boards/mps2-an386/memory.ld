@@ -1,0 +1,9 @@
+MEMORY
+{
+    FLASH (rx) : ORIGIN = 0x00000000, LENGTH = 4M
+    RAM (rw) : ORIGIN = 0x20000000, LENGTH = 4M
+    PSRAM (rw) : ORIGIN = 0x21000000, LENGTH = 16M
+}
+INCLUDE sections.ld
+free_start = ORIGIN(PSRAM);
+free_end = ORIGIN(PSRAM) + LENGTH(PSRAM);

@@ -1,0 +1,34 @@
+# Needs clang, for libFuzzer. Everything runs under AddressSanitizer and UBSan.
+set(sanitizers -fsanitize=address,undefined -fno-sanitize-recover=all)
+add_compile_options(-O2 -g -pedantic -Wall -Wextra -Wconversion -Werror ${sanitizers})
+add_link_options(${sanitizers})
+
+set(core ${PROJECT_SOURCE_DIR}/firmware_core)
+file(GLOB sources CONFIGURE_DEPENDS ${core}/src/*/*.c)
+include_directories(${core}/include ${core}/src)
+foreach(build default compact fuzzed)
+    add_library(core_${build} STATIC ${sources})
+endforeach()
+target_compile_definitions(core_compact PUBLIC CW_COMPACT)
+target_compile_options(core_fuzzed PUBLIC -fsanitize=fuzzer-no-link)
+
+foreach(build default compact)
+    foreach(program api checker shapes simulate)
+        add_executable(${program}_${build} ${program}.c)
+        target_link_libraries(${program}_${build} core_${build})
+    endforeach()
+    foreach(program api checker shapes)
+        add_test(NAME ${program}_${build} COMMAND ${program}_${build})
+    endforeach()
+endforeach()
+
+# Together, over a million updates.
+add_test(NAME simulate_default COMMAND simulate_default 0 700)
+add_test(NAME simulate_compact COMMAND simulate_compact 700 700)
+add_test(NAME builds_agree COMMAND ${CMAKE_COMMAND} -DFIRST=$<TARGET_FILE:simulate_default>
+    -DSECOND=$<TARGET_FILE:simulate_compact> -P ${CMAKE_CURRENT_SOURCE_DIR}/same_output.cmake)
+
+add_executable(fuzz_server fuzz_server.c)
+target_link_libraries(fuzz_server core_fuzzed)
+target_link_options(fuzz_server PRIVATE -fsanitize=fuzzer)
+add_test(NAME fuzz_server COMMAND fuzz_server -seed=1 -runs=150000 -timeout=20)

@@ -1,0 +1,94 @@
+/* The C interface as a black box: what Python cannot reach. */
+#include "testing.h"
+
+static void test_setting_up(void) {
+    static uint8_t arena[32768];
+    cw_limits limits = {8, 16, 0};
+    cw_config config = cw_default_config();
+    cw_sparsifier *sp = NULL;
+    size_t bytes = cw_arena_size(&limits, &config);
+    CHECK(bytes > 0 && bytes + 64 <= sizeof arena);
+    CHECK(cw_init(&sp, arena, bytes - 1, &limits, &config) == CW_ERR_ARENA);
+    CHECK(cw_init(&sp, NULL, bytes, &limits, &config) == CW_ERR_ARGUMENT);
+    CHECK(cw_init(&sp, arena, bytes, NULL, &config) == CW_ERR_CONFIG && sp == NULL);
+    for (size_t offset = 0; offset < 64; offset++) {
+        memset(arena, 0xa5, sizeof arena);
+        CHECK(cw_init(&sp, arena + offset, bytes, &limits, &config) == CW_OK);
+        CHECK(cw_insert(sp, 7, 0, 3) == CW_OK && cw_edge_capacity(sp, 0, 7) == 3);
+        CHECK(arena[offset + bytes] == 0xa5 && (offset == 0 || arena[offset - 1] == 0xa5));
+    }
+    limits.max_edges = cw_get_build_limits().max_edges + 1;
+    CHECK(cw_arena_size(&limits, &config) == 0);
+    CHECK(strstr(cw_config_problem(&limits, &config), "max_edges") != NULL);
+}
+
+/* Sums of the largest capacities pass 32 bits, in the compact build too. */
+static void test_largest_capacities(void) {
+    const cw_config config = cw_default_config();
+    const cw_capacity most = cw_get_build_limits().max_capacity;
+    instance opened = instance_open(24, 300, &config);
+    cw_verdict verdict;
+    for (cw_vertex pair = 0; pair < 24 * 24; pair++) {
+        cw_vertex u = pair / 24;
+        cw_vertex v = pair % 24;
+        if (u < v && (u / 12 == v / 12 || (v == u + 12 && u < 5))) {
+            CHECK(cw_insert(opened.sp, u, v, most) == CW_OK);
+        }
+    }
+    CHECK(cw_insert(opened.sp, 0, 1, most + 1) == CW_ERR_CAPACITY);
+    CHECK(cw_min_cut(opened.sp, true, &verdict) == CW_OK && verdict.upper == 5 * most);
+    CHECK(cw_delete(opened.sp, 0, 1) == CW_OK && cw_delete(opened.sp, 0, 12) == CW_OK);
+    CHECK(cw_min_cut(opened.sp, true, &verdict) == CW_OK && verdict.lower == 4 * most);
+    check_invariants(opened.sp);
+    free(opened.memory);
+}
+
+static bool try_to_update(void *context, const cw_event *event) {
+    cw_verdict verdict;
+    CHECK(event->record_bytes > 0 && event->record[0] == 1);
+    CHECK(cw_insert(context, 5, 6, 1) == CW_ERR_IN_CALLBACK);
+    CHECK(cw_min_cut(context, true, &verdict) == CW_ERR_IN_CALLBACK);
+    return true;
+}
+
+static void test_observer(void) {
+    const cw_config config = cw_default_config();
+    instance opened = instance_open(8, 16, &config);
+    const cw_update updates[] = {{1, 0, 1, CW_UPDATE_INSERT, false},
+                                 {1, 0, 2, CW_UPDATE_INSERT, false},
+                                 {1, 0, 3, 99, false}};
+    size_t applied = 0;
+    cw_observe(opened.sp, CW_EVENT_UPDATE, try_to_update, opened.sp);
+    CHECK(cw_apply_many(opened.sp, updates, 3, &applied) == CW_OK && applied == 1);
+    CHECK(cw_apply_many(opened.sp, updates + 1, 2, &applied) == CW_OK && applied == 1);
+    CHECK(cw_apply_many(opened.sp, updates + 2, 1, &applied) == CW_ERR_ARGUMENT && applied == 0);
+    /* A pause does not cut short the calls that take several epochs. */
+    CHECK(cw_remove_vertex(opened.sp, 0) == CW_OK && cw_epoch(opened.sp) == 5);
+    CHECK(!cw_has_vertex(opened.sp, 0) && !cw_has_vertex(opened.sp, 5));
+    free(opened.memory);
+}
+
+/* A recomputation goes by each edge's epoch, of which the compact build keeps the low half. */
+static void test_epochs_past_32_bits(void) {
+    const uint8_t head[CW_HASH_BYTES] = {1};
+    cw_config config = cw_default_config();
+    config.threshold = 2;
+    config.gate_budget = 2;
+    config.gate_backlog = 1;
+    instance opened = instance_open(40, 80, &config);
+    CHECK(cw_resume(opened.sp, UINT32_MAX - 60, head) == CW_OK);
+    for (cw_vertex v = 0; v < 200; v++) {
+        CHECK(cw_insert(opened.sp, v % 40, (v + 1) % 40, 1) == CW_OK);
+    }
+    CHECK(cw_settle(opened.sp) == CW_OK && cw_get_verdict(opened.sp).decision == CW_PERMIT);
+    CHECK(cw_epoch(opened.sp) > UINT32_MAX);
+    free(opened.memory);
+}
+
+int main(void) {
+    test_setting_up();
+    test_largest_capacities();
+    test_observer();
+    test_epochs_past_32_bits();
+    return 0;
+}

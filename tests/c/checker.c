@@ -1,0 +1,45 @@
+/* The invariant checker notices damage to each layer. This test reaches inside. */
+#include "api/sparsifier.h"
+#include "testing.h"
+
+static void expect_noticed(const cw_sparsifier *sp, void *field, const char *words) {
+    *(uint8_t *)field ^= 1;
+    const char *problem = cw_check(sp);
+    CHECK(problem != NULL && strstr(problem, words) != NULL);
+    *(uint8_t *)field ^= 1;
+    check_invariants(sp);
+}
+
+int main(void) {
+    cw_config config = cw_default_config();
+    config.k_forests = 1;
+    instance opened = instance_open(30, 200, &config);
+    cw_sparsifier *sp = opened.sp;
+    for (cw_vertex jump = 1; jump <= 3; jump++) {
+        for (cw_vertex v = 0; v < 30; v++) {
+            CHECK(cw_insert(sp, v, (v + jump) % 30, 1) == CW_OK);
+        }
+    }
+    cw_forests *forests = &sp->sampler.forests;
+    expect_noticed(sp, &sp->store.total, "totals");
+    expect_noticed(sp, &sp->store.degree[3], "vertex's totals");
+    expect_noticed(sp, &sp->store.edges[5].previous[0], "adjacency");
+    expect_noticed(sp, &sp->store.edges[5].flags, "handle");
+    expect_noticed(sp, &forests->ropes.nodes[cw_rope_leaf(&forests->ropes, 2)].size, "size");
+    expect_noticed(sp, &forests->levels[0].passed, "level's counts");
+    expect_noticed(sp, &sp->store.vertices[7].balance[0], "balance");
+    expect_noticed(sp, &sp->sampler.digest, "digest");
+    expect_noticed(sp, &sp->gate.bounds.upper, "cut on record");
+
+    /* A tree edge that is cut behind the repair's back leaves the packing invalid. */
+    cw_sampler_begin_epoch(&sp->sampler);
+    cw_change change = {5, {4, 5}, 1, 0};
+    cw_sampler_set_edge(&sp->sampler, change.slot, 4, 5, 0);
+    cw_sampler_end_epoch(&sp->sampler);
+    cw_bounds_edge_changed(&sp->gate.bounds, &change);
+    check_invariants(sp);
+    sp->sampler.backlog.gap_count = 0;
+    CHECK(cw_check(sp) != NULL && strstr(cw_check(sp), "passed a forest") != NULL);
+    free(opened.memory);
+    return 0;
+}

@@ -1,0 +1,7 @@
+foreach(program ${FIRST} ${SECOND})
+    execute_process(COMMAND ${program} 5000 150 OUTPUT_VARIABLE output COMMAND_ERROR_IS_FATAL ANY)
+    if(DEFINED previous AND NOT output STREQUAL previous)
+        message(FATAL_ERROR "The builds differ:\n${previous}${output}")
+    endif()
+    set(previous "${output}")
+endforeach()
