@@ -94,6 +94,7 @@ def test_a_declared_vertex_exists_without_edges(read, text):
         ("graph [\n node [ id 1 ]\n edge [ source 1 ]\n]", ":3: this object has no target"),
         ("graph [\n node [ id 1\n", ":2: this [ is never closed"),
         ('{"links": [\n{"source": 1,', ":2: bad JSON"),
+        ('// map\n{"links": []}', ":1: bad JSON"),
         ('{"name": "x"}', 'has no "links"'),
         ('{"links": [{"source": "a"}]}', "link 1 lacks"),
         ('{"links": [{"source": "a", "target": "b", "weight": NaN}]}', "is not a number"),

@@ -138,6 +138,8 @@ class Splitter:
         for number, line in enumerate(block.lines, block.first_line):
             if self._open_text:
                 line = f"{self._open_text}\n{line}"
+            elif not line:
+                continue
             elif is_comment(line):
                 if not self.hidden_rows and self._may_be_row(line.strip()):
                     self.hidden_rows.append(number)

@@ -20,6 +20,7 @@ Chunks = Iterator[bytes | None]  # None: the feed has gone quiet.
 
 QUIET_SECONDS = 0.1
 _CHUNK_SIZE = 2**17
+_PACKED_STEP = 2**13
 _GZIP_MAGIC = b"\x1f\x8b"
 _GZIP_WINDOW = 16 + zlib.MAX_WBITS
 
@@ -103,12 +104,12 @@ def peek(chunks: Chunks, is_enough: Callable[[bytes], bool]) -> tuple[bytes, Chu
 def unpack(chunks: Chunks, name: str, endless: bool) -> Chunks:
     """Undoes gzip, also twice over: a web server may compress a compressed file again."""
     meter = _Meter(name, endless)
-    chunks = meter.count_packed(chunks)
-    for _ in range(2):
+    for depth in range(2):
         opening, chunks = peek(chunks, lambda opening: len(opening) >= len(_GZIP_MAGIC))
         if not opening.startswith(_GZIP_MAGIC):
             break
-        chunks = meter.limit_unpacked(_inflate(chunks, name))
+        packed = chunks if depth else meter.count_packed(chunks)
+        chunks = meter.limit_unpacked(_inflate(packed, name))
     return chunks
 
 
@@ -122,18 +123,29 @@ class _Meter:
 
     def count_packed(self, chunks: Chunks) -> Chunks:
         for chunk in chunks:
-            self._packed += len(chunk or b"")
-            yield chunk
+            if chunk is None:
+                yield None
+                continue
+            # In small steps, so that bytes not yet unpacked do not raise the allowance.
+            for start in range(0, len(chunk), _PACKED_STEP):
+                self._packed += min(_PACKED_STEP, len(chunk) - start)
+                yield chunk[start : start + _PACKED_STEP]
 
     def limit_unpacked(self, chunks: Chunks) -> Chunks:
         size = 0
+        held: list[bytes | None] = []  # Unpacking is quick and parsing slow, so suspects wait.
         for chunk in chunks:
             size += len(chunk or b"")
-            if size > max(limits.FREELY_UNPACKED_SIZE, self._packed * limits.MAX_PACKING_RATIO):
+            is_suspect = size > self._packed * limits.MAX_PACKING_RATIO
+            if is_suspect and size > limits.FREELY_UNPACKED_SIZE:
                 raise self._refusal(f"{limits.MAX_PACKING_RATIO} times its size")
             if size > limits.MAX_UNPACKED_SIZE and not self._endless:
                 raise self._refusal(f"{limits.MAX_UNPACKED_SIZE // limits.MIB:,} MiB")
-            yield chunk
+            held.append(chunk)
+            if chunk is None or not is_suspect:
+                yield from held
+                held.clear()
+        yield from held
 
     def _refusal(self, limit: str) -> Exception:
         message = f"unpacks to more than the limit of {limit}. If it is sound, gunzip it first"

@@ -13,6 +13,7 @@ from cutwatch_agent.reading.faults import fault
 
 HEAD_LENGTH = 2**18
 
+_MAX_HEAD_LINES = 100_000
 _ROW = re.compile(r"\n[ \t]*[^\s#%].*\n")
 
 
@@ -37,9 +38,10 @@ class Block:
     lines: list[str]
 
 
-def _has_rows(text: str) -> bool:
-    """Whether the text reaches past a first line and any comments."""
-    return _ROW.search(text) is not None
+def _shows_enough(text: str) -> bool:
+    """Whether the text reaches past a first line and any comments, or as far as we will look."""
+    is_at_limit = len(text) >= limits.MAX_LINE_LENGTH or text.count("\n") > _MAX_HEAD_LINES
+    return is_at_limit or _ROW.search(text) is not None
 
 
 class Feed:
@@ -62,8 +64,7 @@ class Feed:
         for piece in self._hold():
             text += piece or ""
             while len(text) > wanted:
-                is_final = _has_rows(text[:wanted]) or wanted >= limits.MAX_LINE_LENGTH
-                yield Head(text[:wanted], is_final=is_final)
+                yield Head(text[:wanted], is_final=_shows_enough(text[:wanted]))
                 wanted *= 2
             if self._live and text:
                 deadline = deadline or time.monotonic() + 2 * QUIET_SECONDS

@@ -116,9 +116,8 @@ def _parse_plain(texts: list[str]) -> Amounts | None:
         return None
     try:
         if "." in joined:
-            parts = [text.partition(".") for text in texts]
-            digits = np.array([int(whole + part) for whole, _, part in parts], np.int64)
-            places = np.array([len(part) for _, _, part in parts], np.int64)
+            digits = np.array([int(text.replace(".", "", 1)) for text in texts], np.int64)
+            places = np.array([max(text[::-1].find("."), 0) for text in texts], np.int64)
         else:
             digits = np.array(list(map(int, texts)), np.int64)
             places = np.zeros(len(texts), np.int64)

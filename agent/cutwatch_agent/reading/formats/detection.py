@@ -44,6 +44,8 @@ def detect_format(head: Head, name: str, has_columns: bool) -> str | None:
         return "gml"
     if not content:
         return "edgelist" if head.is_final else None
+    if _JSON.match(content[0].lstrip()):  # Below a comment, which the JSON reader will point out.
+        return "json"
     if not head.is_final and _is_preamble(content):
         return None
     return _detect_by_rows(head, content, name, has_columns)
