@@ -6,7 +6,7 @@ PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check
 # The package holds compiled code and a copy of the firmware, so it is reinstalled when they change.
 NATIVE := pyproject.toml CMakeLists.txt CMakePresets.json \
 	$(shell find firmware_core cross -type f) $(wildcard pybind/*.*)
-TEST_PACKAGES := cmake git g++ clang libclang-rt-dev gcc-arm-none-eabi libnewlib-arm-none-eabi \
+TEST_PACKAGES := cmake git procps g++ clang libclang-rt-dev gcc-arm-none-eabi libnewlib-arm-none-eabi \
 	gcc-arm-linux-gnueabihf libc6-dev-armhf-cross qemu-system-arm qemu-user
 # Ubuntu has Chromium only as a snap, and its CI images come with Chrome.
 BROWSER := $(shell grep -qs '^ID=debian' /etc/os-release && echo chromium)

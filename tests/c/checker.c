@@ -24,7 +24,7 @@ int main(void) {
     expect_noticed(sp, &sp->store.total, "totals");
     expect_noticed(sp, &sp->store.degree[3], "vertex's totals");
     expect_noticed(sp, &sp->store.edges[5].previous[0], "adjacency");
-    expect_noticed(sp, &sp->store.edges[5].flags, "handle");
+    expect_noticed(sp, &sp->store.edges[5].flags, "cycle");
     expect_noticed(sp, &forests->ropes.nodes[cw_rope_leaf(&forests->ropes, 2)].size, "size");
     expect_noticed(sp, &forests->levels[0].passed, "level's counts");
     expect_noticed(sp, &sp->store.vertices[7].balance[0], "balance");

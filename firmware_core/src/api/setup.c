@@ -1,22 +1,20 @@
 /* Configuration, sizing and start-up. */
 #include "api/sparsifier.h"
 
-#define MAX_BUDGET 100000000u
-
 const char *cw_status_text(cw_status status) {
     static const char *const texts[] = {"no error",
-                                        "an argument is missing or invalid",
-                                        "the configuration or the limits are out of range",
+                                        "an argument is invalid",
+                                        "a setting is out of range",
                                         "the arena is too small",
                                         "a vertex id is out of range",
                                         "an edge needs two different vertices",
                                         "the capacity is out of range",
-                                        "the capacities would sum to more than the limit",
+                                        "the total capacity is too large",
                                         "there is no such edge",
                                         "there is no such vertex",
                                         "the graph is full",
                                         "a cut needs two vertices",
-                                        "the call is not allowed inside a callback"};
+                                        "not allowed in a callback"};
     return (size_t)status < sizeof texts / sizeof *texts ? texts[status] : "unknown status";
 }
 
@@ -33,49 +31,47 @@ cw_config cw_default_config(void) {
                        .boundary_size = 16};
 }
 
-static bool is_within(uint64_t value, uint64_t least, uint64_t most) {
-    return value >= least && value <= most;
-}
+typedef struct {
+    size_t offset; /* Of a 32-bit field. */
+    uint32_t least;
+    uint32_t most;
+    const char *problem;
+} field_range;
 
-static const char *limits_problem(const cw_limits *limits) {
-    if (!is_within(limits->max_vertices, 1, CW_MAX_VERTICES)) {
-        return "max_vertices must be at least 1 and within the build's limit";
-    }
-    if (!is_within(limits->max_edges, 1, CW_MAX_EDGES)) {
-        return "max_edges must be at least 1 and within the build's limit";
-    }
-    return NULL;
-}
+static const field_range ranges[] = {
+    {offsetof(cw_config, k_forests), 1, CW_MAX_FORESTS, "k_forests must be 1 to 128"},
+    {offsetof(cw_config, sample_mod_base), 2, 16, "sample_mod_base must be 2 to 16"},
+    {offsetof(cw_config, scan_budget_per_level), 1, UINT32_MAX,
+     "scan_budget_per_level must be 1 or more"},
+    {offsetof(cw_config, rebuild_component_budget), 1, UINT32_MAX,
+     "rebuild_component_budget must be 1 or more"},
+    {offsetof(cw_config, gate_backlog), 1, 4096, "gate_backlog must be 1 to 4096"},
+    {offsetof(cw_config, boundary_size), 0, CW_BOUNDARY_MAX_SIZE, "boundary_size must be 0 to 32"}};
 
 const char *cw_config_problem(const cw_limits *limits, const cw_config *config) {
     if (limits == NULL || config == NULL) {
-        return "the limits and the configuration must both be given";
+        return cw_status_text(CW_ERR_ARGUMENT);
     }
-    if (!is_within(config->k_forests, 1, CW_MAX_FORESTS)) {
-        return "k_forests must be from 1 to 128";
-    }
-    if (!is_within(config->sample_mod_base, 2, 16)) {
-        return "sample_mod_base must be from 2 to 16";
-    }
-    if (!is_within(config->scan_budget_per_level, 1, MAX_BUDGET)) {
-        return "scan_budget_per_level must be from 1 to 100000000";
-    }
-    if (!is_within(config->rebuild_component_budget, 1, MAX_BUDGET)) {
-        return "rebuild_component_budget must be from 1 to 100000000";
+    for (size_t at = 0; at < sizeof ranges / sizeof *ranges; at++) {
+        uint32_t value = 0;
+        memcpy(&value, (const uint8_t *)config + ranges[at].offset, sizeof value);
+        if (value < ranges[at].least || value > ranges[at].most) {
+            return ranges[at].problem;
+        }
     }
     if (config->threshold > CW_MAX_TOTAL) {
         return "threshold must be at most 2^62";
     }
-    if (!is_within(config->gate_backlog, 1, 4096)) {
-        return "gate_backlog must be from 1 to 4096";
+    if (config->escalation_percent != 0 &&
+        (config->escalation_percent < 100 || config->escalation_percent > 1000000)) {
+        return "escalation_percent must be 0, or 100 to 1000000";
     }
-    if (config->escalation_percent != 0 && !is_within(config->escalation_percent, 100, 1000000)) {
-        return "escalation_percent must be 0, or from 100 to 1000000";
+    if (limits->max_vertices == 0 || limits->max_vertices > CW_MAX_VERTICES) {
+        return "max_vertices must be 1 to the build's limit";
     }
-    if (config->boundary_size > CW_BOUNDARY_MAX_SIZE) {
-        return "boundary_size must be at most 32";
-    }
-    return limits_problem(limits);
+    return limits->max_edges == 0 || limits->max_edges > CW_MAX_EDGES
+               ? "max_edges must be 1 to the build's limit"
+               : NULL;
 }
 
 /* Where each part is laid out. Measuring needs the upper parts only one at a time, so it can point
@@ -94,10 +90,10 @@ static void lay_out(const parts *part, cw_arena *arena, const cw_limits *limits,
                     const cw_config *config) {
     cw_store_layout(part->store, arena, limits);
     cw_sampler_layout(part->sampler, arena, part->store, config);
-    cw_bounds_layout(part->bounds, arena, part->sampler);
+    cw_bounds_layout(part->bounds, arena, part->store, config->gate_backlog);
     cw_workspace_layout(part->workspace, arena, part->store);
-    cw_boundary_layout(part->boundary, arena, part->sampler);
-    cw_marks_layout(part->marks, arena, part->sampler);
+    cw_boundary_layout(part->boundary, arena, limits->max_vertices);
+    cw_marks_layout(part->marks, arena, limits->max_vertices);
     cw_witness_layout(part->witness, arena, limits->witness_bytes);
 }
 
@@ -106,16 +102,16 @@ size_t cw_arena_size(const cw_limits *limits, const cw_config *config) {
         return 0;
     }
     cw_store store;
-    cw_sampler sampler;
     union {
+        cw_sampler sampler;
         cw_bounds bounds;
         cw_workspace workspace;
         cw_boundary boundary;
         cw_marks marks;
         cw_witness witness;
     } upper;
-    const parts part = {&store,          &sampler,     &upper.bounds, &upper.workspace,
-                        &upper.boundary, &upper.marks, &upper.witness};
+    const parts part = {&store,          &upper.sampler, &upper.bounds, &upper.workspace,
+                        &upper.boundary, &upper.marks,   &upper.witness};
     cw_arena arena = {NULL, sizeof(cw_sparsifier)};
     lay_out(&part, &arena, limits, config);
     uint64_t bytes = arena.used + CW_ALIGNMENT - 1;
@@ -130,7 +126,8 @@ static void start(cw_sparsifier *sp, const cw_limits *limits) {
     cw_sampler_start(&sp->sampler);
     cw_gate_start(&sp->gate, &sp->sampler);
     cw_blake2s_init(&sp->witness.hasher, NULL, 0);
-    sp->boundary.observing = &sp->observing;
+    cw_boundary_start(&sp->boundary, &sp->sampler, &sp->observing);
+    sp->marks.sampler = &sp->sampler;
     sp->recorded_decision = sp->announced_decision = cw_gate_verdict(&sp->gate).decision;
 }
 

@@ -34,7 +34,7 @@ struct cw_sparsifier {
 /* Tells the observer of a new decision or minimum cut. */
 void cw_announce(cw_sparsifier *sparsifier);
 
-static inline cw_status cw_refuse(cw_sparsifier *sparsifier, cw_status status) {
+CW_INLINE cw_status cw_refuse(cw_sparsifier *sparsifier, cw_status status) {
     sparsifier->refusals++;
     return status;
 }

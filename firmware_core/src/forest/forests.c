@@ -6,7 +6,7 @@ void cw_forests_layout(cw_forests *forests, cw_arena *arena, cw_store *store, ui
     forests->store = store;
     forests->k = k;
     forests->levels = cw_arena_take(arena, CW_MAX_LEVELS, sizeof(cw_level));
-    forests->sizes = cw_arena_take(arena, (uint64_t)CW_MAX_LEVELS * k, sizeof(cw_index));
+    forests->sizes = cw_arena_take(arena, CW_MAX_LEVELS * k, sizeof(cw_index));
     cw_rope_layout(&forests->ropes, arena, store->edges, store->max_edges);
 }
 

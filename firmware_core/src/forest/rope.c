@@ -235,10 +235,9 @@ uint32_t cw_rope_rotate(cw_ropes *ropes, uint32_t first) {
         at = index_in_parent(ropes, node);
         node = parent_of(ropes, node);
     }
-    cw_index front[CW_ROPE_FANOUT];
-    memcpy(front, ropes->children[node], sizeof front);
+    memcpy(ropes->scratch, ropes->children[node], sizeof *ropes->children);
     drop(ropes, node, 0, at);
-    adopt(ropes, node, ropes->nodes[node].count, front, at);
+    adopt(ropes, node, ropes->nodes[node].count, ropes->scratch, at);
     return node;
 }
 

@@ -26,6 +26,7 @@ typedef struct {
     uint32_t max_nodes;
     uint32_t last_node; /* The highest ever used. */
     uint32_t free_node;
+    cw_index scratch[CW_ROPE_FANOUT + 2]; /* Here, since the stack is deepest in a link. */
 } cw_ropes;
 
 void cw_rope_layout(cw_ropes *ropes, cw_arena *arena, cw_edge *edges, uint32_t max_edges);
@@ -56,11 +57,11 @@ void cw_rope_graft(cw_ropes *ropes, uint32_t root, uint32_t before);
 /* Refills the thin nodes from a leaf up, and returns the root. */
 uint32_t cw_rope_mend(cw_ropes *ropes, uint32_t leaf);
 
-static inline uint32_t cw_rope_leaf(const cw_ropes *ropes, uint32_t arc) {
+CW_INLINE uint32_t cw_rope_leaf(const cw_ropes *ropes, uint32_t arc) {
     return ropes->edges[arc >> 1].tour[arc & 1];
 }
 
-static inline uint32_t cw_rope_root(const cw_ropes *ropes, uint32_t node) {
+CW_INLINE uint32_t cw_rope_root(const cw_ropes *ropes, uint32_t node) {
     while (ropes->nodes[node].parent != CW_NONE) {
         node = ropes->nodes[node].parent;
     }

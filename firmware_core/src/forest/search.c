@@ -77,7 +77,7 @@ static bool walk(cw_search *search, const cw_forests *forests) {
 }
 
 cw_search_result cw_search_run(cw_search *search, const cw_forests *forests, bool nested,
-                               uint64_t *budget, uint32_t *found_slot) {
+                               uint32_t *budget, uint32_t *found_slot) {
     uint32_t tree = cw_forests_tree(forests, search->forest, search->start).id;
     while (cw_spend(budget)) {
         if (search->at_vertex && (search->arc != CW_NONE || open_source(search, forests, nested))) {

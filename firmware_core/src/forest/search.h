@@ -27,7 +27,7 @@ void cw_search_begin(cw_search *search, const cw_forests *forests, cw_forest for
 
 /* `nested` is as for cw_forests_first_open, of the later forests. */
 cw_search_result cw_search_run(cw_search *search, const cw_forests *forests, bool nested,
-                               uint64_t *budget, uint32_t *found_slot);
+                               uint32_t *budget, uint32_t *found_slot);
 
 /* A paused search must hear of each edge before it is moved, removed or linked. `forest` is the
  * one that it leaves or enters. */

@@ -102,7 +102,7 @@ void cw_tour_link(cw_ropes *ropes, uint32_t slot, const uint32_t at[2]) {
         link_ropes(ropes, out, at[host], at[host ^ 1]);
         return;
     }
-    cw_index arcs[CW_ROPE_FANOUT + 2];
+    cw_index *arcs = ropes->scratch;
     uint32_t count = 1 + dissolve(ropes, at[host ^ 1], arcs + 1);
     arcs[0] = (cw_index)out;
     arcs[count++] = (cw_index)(out ^ 1);

@@ -1,13 +1,17 @@
 #include "hooks/boundary.h"
 
-void cw_boundary_layout(cw_boundary *boundary, cw_arena *arena, const cw_sampler *sampler) {
-    uint32_t max_vertices = sampler->store->max_vertices;
-    boundary->sampler = sampler;
+void cw_boundary_layout(cw_boundary *boundary, cw_arena *arena, uint32_t max_vertices) {
     boundary->max_spots = max_vertices / 8 + 8;
     boundary->spots = cw_arena_take(arena, boundary->max_spots + 1, sizeof(cw_spot));
     boundary->spot_of = cw_arena_take(arena, max_vertices, sizeof(cw_index));
     boundary->next_member = cw_arena_take(arena, max_vertices, sizeof(cw_index));
-    cw_growth_layout(&boundary->growth, arena, sampler, boundary->spot_of);
+    cw_growth_layout(&boundary->growth, arena, max_vertices);
+}
+
+void cw_boundary_start(cw_boundary *boundary, const cw_sampler *sampler, cw_observing *observing) {
+    boundary->sampler = boundary->growth.sampler = sampler;
+    boundary->growth.excluded = boundary->spot_of;
+    boundary->observing = observing;
 }
 
 static cw_capacity threshold_of(const cw_boundary *boundary) {

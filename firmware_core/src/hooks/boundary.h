@@ -26,7 +26,8 @@ typedef struct {
     uint32_t free_spot;
 } cw_boundary;
 
-void cw_boundary_layout(cw_boundary *boundary, cw_arena *arena, const cw_sampler *sampler);
+void cw_boundary_layout(cw_boundary *boundary, cw_arena *arena, uint32_t max_vertices);
+void cw_boundary_start(cw_boundary *boundary, const cw_sampler *sampler, cw_observing *observing);
 
 /* Each follows the change. joined[side] tells whether that end came with the edge. */
 void cw_boundary_edge_changed(cw_boundary *boundary, const cw_change *change, const bool joined[2]);

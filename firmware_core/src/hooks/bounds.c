@@ -1,10 +1,9 @@
 #include "hooks/bounds.h"
 
-void cw_bounds_layout(cw_bounds *bounds, cw_arena *arena, const cw_sampler *sampler) {
-    bounds->sampler = sampler;
-    bounds->store = sampler->store;
-    cw_set_layout(&bounds->record, arena, sampler->store->max_vertices);
-    cw_suspects_layout(&bounds->suspects, arena, sampler->config->gate_backlog);
+void cw_bounds_layout(cw_bounds *bounds, cw_arena *arena, const cw_store *store, uint32_t backlog) {
+    bounds->store = store;
+    cw_set_layout(&bounds->record, arena, store->max_vertices);
+    cw_suspects_layout(&bounds->suspects, arena, backlog);
 }
 
 void cw_bounds_reset(cw_bounds *bounds) {

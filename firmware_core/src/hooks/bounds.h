@@ -26,7 +26,7 @@ typedef struct {
     cw_capacity lost;
 } cw_bounds;
 
-void cw_bounds_layout(cw_bounds *bounds, cw_arena *arena, const cw_sampler *sampler);
+void cw_bounds_layout(cw_bounds *bounds, cw_arena *arena, const cw_store *store, uint32_t backlog);
 
 /* For a graph of fewer than two vertices. */
 void cw_bounds_reset(cw_bounds *bounds);
@@ -49,12 +49,12 @@ void cw_bounds_offer_lower(cw_bounds *bounds, cw_capacity lower);
 void cw_bounds_snapshot_taken(cw_bounds *bounds);
 void cw_bounds_snapshot_solved(cw_bounds *bounds, cw_capacity minimum);
 
-static inline cw_capacity cw_bounds_lower(const cw_bounds *bounds) {
+CW_INLINE cw_capacity cw_bounds_lower(const cw_bounds *bounds) {
     return cw_min(cw_min(bounds->floor, bounds->examined.proven),
                   cw_suspects_least(&bounds->suspects));
 }
 
-static inline bool cw_bounds_exist(const cw_bounds *bounds) {
+CW_INLINE bool cw_bounds_exist(const cw_bounds *bounds) {
     return bounds->store->present.count >= 2;
 }
 

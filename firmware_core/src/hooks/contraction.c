@@ -272,16 +272,16 @@ static void merge_step(cw_contraction *c) {
     }
 }
 
-static inline void run_stage(cw_contraction *c, void (*step)(cw_contraction *), uint64_t *budget) {
+static inline void run_stage(cw_contraction *c, void (*step)(cw_contraction *), uint32_t *budget) {
     cw_round_stage stage = c->stage;
-    uint64_t left = *budget;
+    uint32_t left = *budget;
     while (c->stage == stage && cw_spend(&left)) {
         step(c);
     }
     *budget = left;
 }
 
-bool cw_contraction_run(cw_contraction *c, uint64_t *budget) {
+bool cw_contraction_run(cw_contraction *c, uint32_t *budget) {
     while (*budget > 0) {
         switch (c->stage) {
         case CW_ROUND_SET_UP:

@@ -67,6 +67,6 @@ void cw_contraction_bind(cw_contraction *contraction, cw_snapshot *snapshot,
 void cw_contraction_begin(cw_contraction *contraction, cw_capacity bound, cw_capacity known_lower);
 
 /* Returns true once done. */
-bool cw_contraction_run(cw_contraction *contraction, uint64_t *budget);
+bool cw_contraction_run(cw_contraction *contraction, uint32_t *budget);
 
 #endif

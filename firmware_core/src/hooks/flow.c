@@ -180,7 +180,7 @@ static bool scan_step(cw_flow *flow) {
     return true;
 }
 
-cw_flow_result cw_flow_run(cw_flow *flow, uint64_t *budget) {
+cw_flow_result cw_flow_run(cw_flow *flow, uint32_t *budget) {
     while (flow->value < flow->target) {
         if (!cw_spend(budget)) {
             return CW_FLOW_PAUSED;

@@ -45,7 +45,7 @@ typedef enum {
 
 void cw_flow_bind(cw_flow *flow, const cw_sampler *sampler, cw_workspace *workspace);
 void cw_flow_begin(cw_flow *flow, cw_vertex u, cw_vertex v, cw_capacity target);
-cw_flow_result cw_flow_run(cw_flow *flow, uint64_t *budget);
+cw_flow_result cw_flow_run(cw_flow *flow, uint32_t *budget);
 
 /* A paused flow must hear of an edge before it loses capacity, and of each epoch's moves. */
 void cw_flow_before_decrease(cw_flow *flow, uint32_t slot);

@@ -7,6 +7,7 @@
 void cw_gate_start(cw_gate *gate, const cw_sampler *sampler) {
     gate->config = sampler->config;
     gate->store = sampler->store;
+    gate->bounds.sampler = sampler;
     cw_flow_bind(&gate->flow, sampler, &gate->workspace);
     cw_recompute_bind(&gate->recompute, sampler, &gate->workspace);
     cw_bounds_reset(&gate->bounds);
@@ -127,11 +128,11 @@ static cw_capacity spanning_bound(const cw_gate *gate) {
     return bound;
 }
 
-static void choose_task(cw_gate *gate, uint64_t *budget) {
+static void choose_task(cw_gate *gate, uint32_t *budget) {
     cw_bounds *bounds = &gate->bounds;
     cw_capacity target = cw_min(bounds->floor, needed(gate));
     /* Either way this consults the forests of every level. */
-    *budget = cw_subtract_clamped(*budget, 1 + bounds->sampler->forests.level_bound);
+    *budget -= (uint32_t)cw_min(*budget, 1 + bounds->sampler->forests.level_bound);
     if (cw_suspects_least(&bounds->suspects) < target && !flows_cost_too_much(gate)) {
         examine_suspect(gate, target);
         return;
@@ -141,10 +142,10 @@ static void choose_task(cw_gate *gate, uint64_t *budget) {
     gate->task = CW_GATE_SCANNING;
 }
 
-static void run_flow(cw_gate *gate, uint64_t *budget) {
+static void run_flow(cw_gate *gate, uint32_t *budget) {
     cw_flow *flow = &gate->flow;
-    uint64_t slice = cw_min(*budget, FLOW_STEPS_AT_LEAST);
-    uint64_t left = slice;
+    uint32_t slice = (uint32_t)cw_min(*budget, FLOW_STEPS_AT_LEAST);
+    uint32_t left = slice;
     cw_flow_result result = cw_flow_run(flow, &left);
     *budget -= slice - left;
     gate->flow_steps += slice - left;
@@ -163,7 +164,7 @@ static void run_flow(cw_gate *gate, uint64_t *budget) {
     }
 }
 
-static void run_scan(cw_gate *gate, uint64_t *budget) {
+static void run_scan(cw_gate *gate, uint32_t *budget) {
     cw_bounds *bounds = &gate->bounds;
     bool undecided = is_undecided(gate);
     while (undecided && gate->next_id < gate->store->id_bound && cw_spend(budget)) {
@@ -189,7 +190,7 @@ static void offer_recomputed_side(cw_gate *gate) {
                         gate->recompute.side_value);
 }
 
-static void run_recomputation(cw_gate *gate, uint64_t *budget) {
+static void run_recomputation(cw_gate *gate, uint32_t *budget) {
     if (cw_recompute_run(&gate->recompute, budget)) {
         cw_bounds_snapshot_solved(&gate->bounds, gate->recompute.contraction.best);
         offer_recomputed_side(gate);
@@ -199,9 +200,12 @@ static void run_recomputation(cw_gate *gate, uint64_t *budget) {
     }
 }
 
-static void work(cw_gate *gate, uint64_t budget) {
+/* A limit of 0 is none. */
+static void work(cw_gate *gate, uint32_t limit) {
+    uint32_t budget = limit;
     gate->escalated = gate->escalated || (cw_bounds_exist(&gate->bounds) && ratio_exceeded(gate));
-    while (budget > 0 && cw_gate_has_work(gate)) {
+    while ((budget > 0 || limit == 0) && cw_gate_has_work(gate)) {
+        budget = limit == 0 ? UINT32_MAX : budget;
         switch (gate->task) {
         case CW_GATE_IDLE:
             choose_task(gate, &budget);
@@ -223,15 +227,14 @@ static void work(cw_gate *gate, uint64_t budget) {
     }
 }
 
-void cw_gate_run(cw_gate *gate) {
-    work(gate, gate->config->gate_budget == 0 ? CW_UNBOUNDED : gate->config->gate_budget);
-}
+void cw_gate_run(cw_gate *gate) { work(gate, gate->config->gate_budget); }
 
 static void solve_on_h(cw_gate *gate, cw_graph_kind kind, cw_capacity bound) {
-    uint64_t budget = CW_UNBOUNDED;
+    cw_gate_abandon(gate);
     cw_recompute_begin(&gate->recompute, kind, bound, 0);
-    cw_recompute_run(&gate->recompute, &budget);
-    offer_recomputed_side(gate);
+    for (uint32_t budget = UINT32_MAX; !cw_recompute_run(&gate->recompute, &budget);) {
+        budget = UINT32_MAX;
+    }
 }
 
 static bool bounds_meet(const cw_gate *gate) {
@@ -241,12 +244,13 @@ static bool bounds_meet(const cw_gate *gate) {
 /* At their capacities H's edges are part of G, so they bound it from below. At their weights they
  * point to the likeliest cut. */
 static void bound_from_h(cw_gate *gate) {
-    cw_gate_abandon(gate);
     gate->tier = CW_TIER_SPARSE;
     solve_on_h(gate, CW_GRAPH_H_AT_CAPACITY, gate->bounds.upper);
+    offer_recomputed_side(gate);
     cw_bounds_offer_lower(&gate->bounds, gate->recompute.contraction.best);
     if (!bounds_meet(gate)) {
         solve_on_h(gate, CW_GRAPH_H_WEIGHTED, gate->bounds.upper);
+        offer_recomputed_side(gate);
     }
 }
 
@@ -259,14 +263,11 @@ void cw_gate_solve(cw_gate *gate, bool exact) {
         bound_from_h(gate);
     }
     gate->escalated = gate->escalated || exact;
-    work(gate, CW_UNBOUNDED);
+    work(gate, 0);
 }
 
 bool cw_gate_estimate(cw_gate *gate, cw_capacity *value) {
-    uint64_t budget = CW_UNBOUNDED;
-    cw_gate_abandon(gate);
-    cw_recompute_begin(&gate->recompute, CW_GRAPH_H_WEIGHTED, CW_UNBOUNDED, 0);
-    cw_recompute_run(&gate->recompute, &budget);
+    solve_on_h(gate, CW_GRAPH_H_WEIGHTED, CW_UNBOUNDED);
     *value = gate->recompute.contraction.best;
     return cw_recompute_fitted(&gate->recompute);
 }

@@ -5,12 +5,9 @@
 
 enum { WAITING, MEMBER, BARRED };
 
-void cw_growth_layout(cw_growth *growth, cw_arena *arena, const cw_sampler *sampler,
-                      const cw_index *excluded) {
-    growth->sampler = sampler;
-    growth->excluded = excluded;
+void cw_growth_layout(cw_growth *growth, cw_arena *arena, uint32_t max_vertices) {
     growth->candidates = cw_arena_take(arena, CW_GROWTH_CANDIDATES, sizeof(cw_candidate));
-    growth->position = cw_arena_take(arena, sampler->store->max_vertices, sizeof(uint8_t));
+    growth->position = cw_arena_take(arena, max_vertices, sizeof(uint8_t));
     growth->members = cw_arena_take(arena, CW_BOUNDARY_MAX_SIZE, sizeof(cw_vertex));
 }
 

@@ -22,8 +22,7 @@ typedef struct {
     cw_vertex *members;
 } cw_growth;
 
-void cw_growth_layout(cw_growth *growth, cw_arena *arena, const cw_sampler *sampler,
-                      const cw_index *excluded);
+void cw_growth_layout(cw_growth *growth, cw_arena *arena, uint32_t max_vertices);
 
 /* Returns the size of a set of two or more vertices, `start` among them, whose cut is below the
  * threshold, and leaves it in `members`; or returns 0. Cost: O(boundary_size) arcs. */

@@ -5,9 +5,8 @@
 
 enum { MARKED = 1, TOTALLED = 2 };
 
-void cw_marks_layout(cw_marks *marks, cw_arena *arena, const cw_sampler *sampler) {
-    marks->sampler = sampler;
-    marks->bits = cw_arena_take(arena, sampler->store->max_vertices, sizeof(uint8_t));
+void cw_marks_layout(cw_marks *marks, cw_arena *arena, uint32_t max_vertices) {
+    marks->bits = cw_arena_take(arena, max_vertices, sizeof(uint8_t));
 }
 
 void cw_marks_add(cw_marks *marks, cw_vertex v) {

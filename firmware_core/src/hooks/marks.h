@@ -10,7 +10,7 @@ typedef struct {
     uint64_t arcs; /* At the marked vertices. */
 } cw_marks;
 
-void cw_marks_layout(cw_marks *marks, cw_arena *arena, const cw_sampler *sampler);
+void cw_marks_layout(cw_marks *marks, cw_arena *arena, uint32_t max_vertices);
 void cw_marks_add(cw_marks *marks, cw_vertex v);
 void cw_marks_clear(cw_marks *marks);
 

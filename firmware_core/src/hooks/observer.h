@@ -12,7 +12,7 @@ typedef struct {
     bool pause;
 } cw_observing;
 
-static inline void cw_observing_emit(cw_observing *observing, const cw_event *event) {
+CW_INLINE void cw_observing_emit(cw_observing *observing, const cw_event *event) {
     if ((observing->events & (unsigned)event->kind) != 0) {
         observing->in_callback = true;
         observing->pause = observing->observer(observing->context, event) || observing->pause;

@@ -31,7 +31,7 @@ static void begin_valuing(cw_recompute *recompute) {
 }
 
 /* Goes by slot, since no update can move an edge across that cursor. */
-static void value_side(cw_recompute *recompute, uint64_t *budget) {
+static void value_side(cw_recompute *recompute, uint32_t *budget) {
     const cw_store *store = recompute->snapshot.store;
     while (recompute->next_slot <= store->last_slot && cw_spend(budget)) {
         const cw_edge *edge = &store->edges[recompute->next_slot++];
@@ -44,7 +44,7 @@ static void value_side(cw_recompute *recompute, uint64_t *budget) {
     }
 }
 
-bool cw_recompute_run(cw_recompute *recompute, uint64_t *budget) {
+bool cw_recompute_run(cw_recompute *recompute, uint32_t *budget) {
     if (recompute->stage == CW_RECOMPUTE_COPYING && cw_snapshot_run(&recompute->snapshot, budget)) {
         cw_contraction_begin(&recompute->contraction, recompute->bound, recompute->known_lower);
         recompute->stage =

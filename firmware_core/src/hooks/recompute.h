@@ -37,7 +37,7 @@ void cw_recompute_begin(cw_recompute *recompute, cw_graph_kind kind, cw_capacity
                         cw_capacity known_lower);
 
 /* Returns true once done. */
-bool cw_recompute_run(cw_recompute *recompute, uint64_t *budget);
+bool cw_recompute_run(cw_recompute *recompute, uint32_t *budget);
 
 /* A paused recomputation must hear of every update. */
 void cw_recompute_before_vertex(cw_recompute *recompute, cw_vertex v);
@@ -45,7 +45,7 @@ void cw_recompute_before_edge(cw_recompute *recompute, const cw_change *change);
 void cw_recompute_after_edge(cw_recompute *recompute, const cw_change *change);
 
 /* False if H's weights were too large to sum, in which case nothing was found. */
-static inline bool cw_recompute_fitted(const cw_recompute *recompute) {
+CW_INLINE bool cw_recompute_fitted(const cw_recompute *recompute) {
     return recompute->snapshot.total <= CW_MAX_TOTAL;
 }
 

@@ -71,7 +71,7 @@ void cw_snapshot_keep_edge(cw_snapshot *snapshot, uint32_t slot) {
     }
 }
 
-bool cw_snapshot_run(cw_snapshot *snapshot, uint64_t *budget) {
+bool cw_snapshot_run(cw_snapshot *snapshot, uint32_t *budget) {
     while (snapshot->next_id < snapshot->id_bound && cw_spend(budget)) {
         cw_snapshot_keep_vertex(snapshot, snapshot->next_id++);
     }

@@ -35,7 +35,7 @@ void cw_snapshot_bind(cw_snapshot *snapshot, const cw_sampler *sampler, cw_works
 void cw_snapshot_begin(cw_snapshot *snapshot, cw_graph_kind kind);
 
 /* Returns true once complete. */
-bool cw_snapshot_run(cw_snapshot *snapshot, uint64_t *budget);
+bool cw_snapshot_run(cw_snapshot *snapshot, uint32_t *budget);
 
 /* While it is incomplete, call these before a vertex or an existing edge changes. */
 void cw_snapshot_keep_vertex(cw_snapshot *snapshot, cw_vertex v);

@@ -22,7 +22,7 @@ cw_capacity cw_suspects_push(cw_suspects *suspects, cw_suspect suspect);
 cw_suspect cw_suspects_pop(cw_suspects *suspects);
 void cw_suspects_rename(cw_suspects *suspects, cw_vertex from, cw_vertex to);
 
-static inline cw_capacity cw_suspects_least(const cw_suspects *suspects) {
+CW_INLINE cw_capacity cw_suspects_least(const cw_suspects *suspects) {
     return suspects->count == 0 ? CW_UNBOUNDED : suspects->heap[0].proven;
 }
 

@@ -12,7 +12,7 @@ void cw_backlog_hand_to_sweep(cw_backlog *backlog);
 /* Gaps on the level; a sweep of it counts as many. */
 uint32_t cw_backlog_open(const cw_backlog *backlog, uint32_t level);
 
-static inline bool cw_backlog_is_empty(const cw_backlog *backlog) {
+CW_INLINE bool cw_backlog_is_empty(const cw_backlog *backlog) {
     return backlog->gap_count == 0 && (backlog->sweeping | backlog->sweep_next) == 0;
 }
 

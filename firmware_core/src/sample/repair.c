@@ -49,11 +49,11 @@ static bool begin_search(const cw_sampler *sampler, const cw_gap *gap, cw_search
     return true;
 }
 
-static gap_outcome work_on_gap(cw_sampler *sampler, uint32_t at, uint64_t *budget) {
+static gap_outcome work_on_gap(cw_sampler *sampler, uint32_t at, uint32_t *budget) {
     cw_backlog *backlog = &sampler->backlog;
     const cw_gap gap = backlog->gaps[at];
-    cw_search passing = {0};
-    cw_search *search = at == 0 ? &backlog->search : &passing;
+    cw_search *search = at == 0 ? &backlog->search : &backlog->passing;
+    backlog->passing.active = false;
     if (!cw_forests_any_passed(&sampler->forests, gap.forest) ||
         (!search->active && !begin_search(sampler, &gap, search))) {
         cw_backlog_remove(backlog, at);
@@ -83,7 +83,7 @@ static gap_outcome work_on_gap(cw_sampler *sampler, uint32_t at, uint64_t *budge
 static void repair_newest(cw_sampler *sampler) {
     const cw_backlog *backlog = &sampler->backlog;
     uint32_t level = CW_MAX_LEVELS;
-    uint64_t budget = 0;
+    uint32_t budget = 0;
     gap_outcome outcome = GAP_MOVED;
     while (outcome == GAP_MOVED && may_swap(sampler)) {
         uint32_t newest = backlog->gap_count - 1;
@@ -91,7 +91,7 @@ static void repair_newest(cw_sampler *sampler) {
             level = backlog->gaps[newest].forest.level;
             budget = sampler->config->scan_budget_per_level;
         }
-        uint64_t before = budget;
+        uint32_t before = budget;
         outcome = work_on_gap(sampler, newest, &budget);
         sampler->delta.recourse.scan_steps += before - budget;
     }
@@ -130,9 +130,9 @@ static void sweep_step(cw_sampler *sampler) {
     }
 }
 
-static void work_on_oldest(cw_sampler *sampler, uint64_t *budget) {
+static void work_on_oldest(cw_sampler *sampler, uint32_t *budget) {
     cw_backlog *backlog = &sampler->backlog;
-    uint64_t before = *budget;
+    uint32_t before = *budget;
     if (work_on_gap(sampler, 0, budget) == GAP_PAUSED) {
         backlog->search_steps += before - *budget;
         if (backlog->search_steps >
@@ -143,7 +143,7 @@ static void work_on_oldest(cw_sampler *sampler, uint64_t *budget) {
 }
 
 static void repair_backlog(cw_sampler *sampler) {
-    uint64_t budget = sampler->config->rebuild_component_budget;
+    uint32_t budget = sampler->config->rebuild_component_budget;
     while (budget > 0 && may_swap(sampler) && !cw_backlog_is_empty(&sampler->backlog)) {
         if (sampler->backlog.gap_count > 0) {
             work_on_oldest(sampler, &budget);

@@ -39,6 +39,7 @@ typedef struct {
     uint32_t gap_count;
     cw_search search;      /* The oldest gap's. */
     uint64_t search_steps; /* Spent on it so far, over all its restarts. */
+    cw_search passing;     /* Any other gap's, which is not kept past its epoch. */
     /* A sweep offers every edge to the forests again, which settles any number of gaps and which
      * no update can set back. These are masks of levels. */
     uint64_t sweeping;
@@ -83,13 +84,13 @@ void cw_sampler_end_epoch(cw_sampler *sampler);
 cw_capacity cw_sampler_certify(const cw_sampler *sampler, cw_vertex u, cw_vertex v,
                                cw_capacity enough);
 
-static inline cw_capacity cw_sampler_weight(const cw_sampler *sampler, const cw_edge *edge) {
+CW_INLINE cw_capacity cw_sampler_weight(const cw_sampler *sampler, const cw_edge *edge) {
     bool in_h = cw_edge_is_tree(edge) || edge->level == sampler->top_level;
     return in_h ? edge->capacity * sampler->level_weight[edge->level - edge->origin] : 0;
 }
 
 /* The digest is the sum of these over H. */
-static inline uint64_t cw_digest_term(cw_vertex low, cw_vertex high, cw_capacity weight) {
+CW_INLINE uint64_t cw_digest_term(cw_vertex low, cw_vertex high, cw_capacity weight) {
     return weight == 0 ? 0 : cw_mix(cw_mix(cw_edge_key(low, high)) + weight);
 }
 

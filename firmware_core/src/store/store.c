@@ -4,7 +4,7 @@ void cw_store_layout(cw_store *store, cw_arena *arena, const cw_limits *limits) 
     store->max_vertices = limits->max_vertices;
     store->max_edges = limits->max_edges;
     store->bucket_count = limits->max_edges / 2 + 1;
-    store->edges = cw_arena_take(arena, (uint64_t)limits->max_edges + 1, sizeof(cw_edge));
+    store->edges = cw_arena_take(arena, limits->max_edges + 1, sizeof(cw_edge));
     store->vertices = cw_arena_take(arena, limits->max_vertices, sizeof(cw_vertex_record));
     store->degree = cw_arena_take(arena, limits->max_vertices, sizeof(cw_index));
     store->buckets = cw_arena_take(arena, store->bucket_count, sizeof(cw_index));

@@ -75,28 +75,28 @@ void cw_store_add_vertex(cw_store *store, cw_vertex v);
 /* Some vertex other than v. The graph must have one. */
 cw_vertex cw_store_other_vertex(const cw_store *store, cw_vertex v);
 
-static inline cw_index *cw_store_bucket(const cw_store *store, cw_vertex low, cw_vertex high) {
+CW_INLINE cw_index *cw_store_bucket(const cw_store *store, cw_vertex low, cw_vertex high) {
     uint64_t hash = cw_mix(cw_edge_key(low, high)) >> 32;
     return &store->buckets[hash * store->bucket_count >> 32];
 }
 
-static inline bool cw_store_has_vertex(const cw_store *store, cw_vertex v) {
+CW_INLINE bool cw_store_has_vertex(const cw_store *store, cw_vertex v) {
     return store->vertices[v].first != CW_NONE || cw_set_has(&store->present, v);
 }
 
-static inline cw_edge *cw_arc_edge(const cw_store *store, uint32_t arc) {
+CW_INLINE cw_edge *cw_arc_edge(const cw_store *store, uint32_t arc) {
     return &store->edges[arc >> 1];
 }
 
-static inline cw_vertex cw_arc_tail(const cw_store *store, uint32_t arc) {
+CW_INLINE cw_vertex cw_arc_tail(const cw_store *store, uint32_t arc) {
     return cw_arc_edge(store, arc)->end[arc & 1];
 }
 
-static inline cw_vertex cw_arc_head(const cw_store *store, uint32_t arc) {
+CW_INLINE cw_vertex cw_arc_head(const cw_store *store, uint32_t arc) {
     return cw_arc_tail(store, arc ^ 1);
 }
 
-static inline uint32_t cw_arc_next(const cw_store *store, uint32_t arc) {
+CW_INLINE uint32_t cw_arc_next(const cw_store *store, uint32_t arc) {
     return cw_arc_edge(store, arc)->next[arc & 1];
 }
 

@@ -10,9 +10,9 @@ typedef struct {
     uint64_t used;
 } cw_arena;
 
-static inline void *cw_arena_take(cw_arena *arena, uint64_t count, size_t item_bytes) {
+CW_INLINE void *cw_arena_take(cw_arena *arena, uint32_t count, uint32_t item_bytes) {
     uint64_t start = (arena->used + CW_ALIGNMENT - 1) & ~(uint64_t)(CW_ALIGNMENT - 1);
-    arena->used = start + count * item_bytes;
+    arena->used = start + (uint64_t)count * item_bytes;
     return arena->base == NULL ? NULL : arena->base + (size_t)start;
 }
 

@@ -24,6 +24,11 @@ typedef uint64_t cw_amount;
 #define CW_ALIGNMENT 64u
 #endif
 
+/* Where the compiler does not inline these, all calls share the one copy in api/inlines.c. */
+#ifndef CW_INLINE
+#define CW_INLINE inline
+#endif
+
 #define CW_MAX_TOTAL ((cw_capacity)1 << 62)
 #define CW_UNBOUNDED UINT64_MAX
 
@@ -38,18 +43,18 @@ typedef uint64_t cw_amount;
 #define CW_HAS_PREFETCH 0
 #endif
 
-static inline uint64_t cw_min(uint64_t a, uint64_t b) { return a < b ? a : b; }
+CW_INLINE uint64_t cw_min(uint64_t a, uint64_t b) { return a < b ? a : b; }
 
-static inline uint64_t cw_max(uint64_t a, uint64_t b) { return a > b ? a : b; }
+CW_INLINE uint64_t cw_max(uint64_t a, uint64_t b) { return a > b ? a : b; }
 
-static inline uint64_t cw_add_clamped(uint64_t a, uint64_t b) {
+CW_INLINE uint64_t cw_add_clamped(uint64_t a, uint64_t b) {
     return a > UINT64_MAX - b ? UINT64_MAX : a + b;
 }
 
-static inline uint64_t cw_subtract_clamped(uint64_t a, uint64_t b) { return a > b ? a - b : 0; }
+CW_INLINE uint64_t cw_subtract_clamped(uint64_t a, uint64_t b) { return a > b ? a - b : 0; }
 
 /* Takes one step from a budget, if one is left. */
-static inline bool cw_spend(uint64_t *budget) {
+CW_INLINE bool cw_spend(uint32_t *budget) {
     if (*budget == 0) {
         return false;
     }
@@ -58,14 +63,12 @@ static inline bool cw_spend(uint64_t *budget) {
 }
 
 /* The SplitMix64 finaliser: a bijection in which every input bit reaches every output bit. */
-static inline uint64_t cw_mix(uint64_t x) {
+CW_INLINE uint64_t cw_mix(uint64_t x) {
     x = (x ^ (x >> 30)) * UINT64_C(0xbf58476d1ce4e5b9);
     x = (x ^ (x >> 27)) * UINT64_C(0x94d049bb133111eb);
     return x ^ (x >> 31);
 }
 
-static inline uint64_t cw_edge_key(cw_vertex low, cw_vertex high) {
-    return (uint64_t)low << 32 | high;
-}
+CW_INLINE uint64_t cw_edge_key(cw_vertex low, cw_vertex high) { return (uint64_t)low << 32 | high; }
 
 #endif

@@ -16,16 +16,21 @@ static const uint8_t schedule[10][16] = {{0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 
                                          {6, 15, 14, 9, 11, 3, 0, 8, 12, 2, 13, 7, 1, 4, 10, 5},
                                          {10, 2, 8, 4, 7, 6, 1, 5, 15, 11, 9, 14, 3, 12, 13, 0}};
 
-/* Macros, because at -Os a function would keep the sixteen words out of registers. */
-#define ROTATE_RIGHT(x, bits) ((x) >> (bits) | (x) << (32 - (bits)))
-#define HALF_MIX(a, b, c, d, word, first_turn, second_turn)                                        \
-    v[a] += v[b] + (word);                                                                         \
-    v[d] = ROTATE_RIGHT(v[d] ^ v[a], first_turn);                                                  \
-    v[c] += v[d];                                                                                  \
-    v[b] = ROTATE_RIGHT(v[b] ^ v[c], second_turn)
-#define MIX(a, b, c, d, at)                                                                        \
-    HALF_MIX(a, b, c, d, words[order[at]], 16, 12);                                                \
-    HALF_MIX(a, b, c, d, words[order[(at) + 1]], 8, 7)
+static inline uint32_t rotate_right(uint32_t x, unsigned bits) {
+    return x >> bits | x << (32 - bits);
+}
+
+static inline void mix(uint32_t *a, uint32_t *b, uint32_t *c, uint32_t *d, const uint32_t *words,
+                       const uint8_t *order) {
+    *a += words[order[0]] + *b;
+    *d = rotate_right(*d ^ *a, 16);
+    *c += *d;
+    *b = rotate_right(*b ^ *c, 12);
+    *a += words[order[1]] + *b;
+    *d = rotate_right(*d ^ *a, 8);
+    *c += *d;
+    *b = rotate_right(*b ^ *c, 7);
+}
 
 static void compress(uint32_t state[8], const uint8_t *block, uint32_t bytes_hashed, bool last) {
     uint32_t words[16];
@@ -39,14 +44,14 @@ static void compress(uint32_t state[8], const uint8_t *block, uint32_t bytes_has
     v[14] ^= last ? UINT32_MAX : 0;
     for (size_t round = 0; round < 10; round++) {
         const uint8_t *order = schedule[round];
-        MIX(0, 4, 8, 12, 0);
-        MIX(1, 5, 9, 13, 2);
-        MIX(2, 6, 10, 14, 4);
-        MIX(3, 7, 11, 15, 6);
-        MIX(0, 5, 10, 15, 8);
-        MIX(1, 6, 11, 12, 10);
-        MIX(2, 7, 8, 13, 12);
-        MIX(3, 4, 9, 14, 14);
+        mix(v, v + 4, v + 8, v + 12, words, order);
+        mix(v + 1, v + 5, v + 9, v + 13, words, order + 2);
+        mix(v + 2, v + 6, v + 10, v + 14, words, order + 4);
+        mix(v + 3, v + 7, v + 11, v + 15, words, order + 6);
+        mix(v, v + 5, v + 10, v + 15, words, order + 8);
+        mix(v + 1, v + 6, v + 11, v + 12, words, order + 10);
+        mix(v + 2, v + 7, v + 8, v + 13, words, order + 12);
+        mix(v + 3, v + 4, v + 9, v + 14, words, order + 14);
     }
     for (size_t i = 0; i < 8; i++) {
         state[i] ^= v[i] ^ v[i + 8];

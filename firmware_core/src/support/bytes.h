@@ -6,11 +6,11 @@
 
 #define CW_VARINT_MAX_BYTES 10u
 
-static inline uint32_t cw_load_u32(const uint8_t *in) {
+CW_INLINE uint32_t cw_load_u32(const uint8_t *in) {
     return (uint32_t)in[0] | (uint32_t)in[1] << 8 | (uint32_t)in[2] << 16 | (uint32_t)in[3] << 24;
 }
 
-static inline uint8_t *cw_put_u32(uint8_t *out, uint32_t value) {
+CW_INLINE uint8_t *cw_put_u32(uint8_t *out, uint32_t value) {
     out[0] = (uint8_t)value;
     out[1] = (uint8_t)(value >> 8);
     out[2] = (uint8_t)(value >> 16);
@@ -18,7 +18,7 @@ static inline uint8_t *cw_put_u32(uint8_t *out, uint32_t value) {
     return out + 4;
 }
 
-static inline uint8_t *cw_put_varint(uint8_t *out, uint64_t value) {
+CW_INLINE uint8_t *cw_put_varint(uint8_t *out, uint64_t value) {
     while (value >= 0x80) {
         *out++ = (uint8_t)(value | 0x80);
         value >>= 7;

@@ -11,23 +11,23 @@ typedef struct {
     uint32_t count;
 } cw_set;
 
-static inline void cw_set_layout(cw_set *set, cw_arena *arena, uint32_t universe) {
+CW_INLINE void cw_set_layout(cw_set *set, cw_arena *arena, uint32_t universe) {
     set->members = cw_arena_take(arena, universe, sizeof(cw_index));
     set->position = cw_arena_take(arena, universe, sizeof(cw_index));
 }
 
-static inline bool cw_set_has(const cw_set *set, uint32_t item) {
+CW_INLINE bool cw_set_has(const cw_set *set, uint32_t item) {
     uint32_t at = set->position[item];
     return at < set->count && set->members[at] == item;
 }
 
 /* The item must be absent. */
-static inline void cw_set_add(cw_set *set, uint32_t item) {
+CW_INLINE void cw_set_add(cw_set *set, uint32_t item) {
     set->position[item] = (cw_index)set->count;
     set->members[set->count++] = (cw_index)item;
 }
 
-static inline void cw_set_discard(cw_set *set, uint32_t item) {
+CW_INLINE void cw_set_discard(cw_set *set, uint32_t item) {
     if (cw_set_has(set, item)) {
         cw_index last = set->members[--set->count];
         set->members[set->position[item]] = last;
@@ -35,7 +35,7 @@ static inline void cw_set_discard(cw_set *set, uint32_t item) {
     }
 }
 
-static inline bool cw_set_separates(const cw_set *set, uint32_t u, uint32_t v) {
+CW_INLINE bool cw_set_separates(const cw_set *set, uint32_t u, uint32_t v) {
     return cw_set_has(set, u) != cw_set_has(set, v);
 }
 

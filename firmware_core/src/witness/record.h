@@ -7,7 +7,7 @@
 #define CW_RECORD_VERSION 1u
 
 /* `verdict` is NULL unless the decision changed. Returns the bytes written: at most 31 of head,
- * 18 moves of 24, 8 of recourse and 19 of verdict, which with a length fit CW_RECORD_MAX_BYTES. */
+ * 18 moves of 24, 9 of recourse and 19 of verdict, which with a length fit CW_RECORD_MAX_BYTES. */
 size_t cw_record_encode(uint8_t *out, const cw_update *update, const cw_sampler *sampler,
                         const cw_verdict *verdict);
 

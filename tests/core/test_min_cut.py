@@ -1,0 +1,91 @@
+import random
+
+import networkx as nx
+import pytest
+
+from cutwatch import Config, Sparsifier, Tier
+from support import Model, churn, clique
+
+SHAPES = {
+    "torus": lambda seed: nx.grid_2d_graph(9, 11, periodic=True),
+    "cycle": lambda seed: nx.cycle_graph(150),
+    "regular": lambda seed: nx.random_regular_graph(7, 120, seed=seed),
+    "caves": lambda seed: nx.connected_caveman_graph(8, 9),
+    "planted": lambda seed: nx.planted_partition_graph(4, 30, 0.6, 0.004, seed=seed),
+    "geometric": lambda seed: nx.random_geometric_graph(150, 0.2, seed=seed),
+    "pieces": lambda seed: nx.disjoint_union_all([nx.complete_graph(n) for n in (9, 5, 7)]),
+}
+
+
+@pytest.mark.parametrize("shape", SHAPES)
+@pytest.mark.parametrize("max_capacity", [1, 3, 10**9])
+def test_recomputing_agrees_with_igraph(shape, max_capacity):
+    for seed in range(8):
+        chance = random.Random(seed)
+        edges = list(nx.convert_node_labels_to_integers(SHAPES[shape](seed)).edges)
+        chance.shuffle(edges)
+        rows = [(u, v, chance.randint(1, max_capacity)) for u, v in edges]
+        # Without a backlog, no flow can spare the recomputation.
+        sp = Sparsifier(150, len(rows), Config(k_forests=1, gate_backlog=1))
+        sp.apply_many(rows)
+        model, rough, cut = Model(rows), sp.min_cut(exact=False), sp.min_cut()
+        model.check_cut(rough)
+        model.check_cut(cut)
+        assert rough.lower <= cut.value == model.min_cut() <= rough.upper
+        assert sp.estimate_min_cut() == Model(sp.export_edges().tolist()).min_cut()
+
+
+@pytest.mark.parametrize("max_capacity", [1, 100])
+def test_the_cut_stays_exact_while_it_is_attacked(max_capacity):
+    chance, rows = random.Random(3), churn(3, 120, 900, 1500, max_capacity)
+    sp, model = Sparsifier(120, 2000), Model(rows)
+    sp.apply_many(rows)
+    for _ in range(600):
+        cut = sp.min_cut()
+        model.check_cut(cut)
+        assert cut.value == model.min_cut()
+        if cut.edges and chance.random() < 0.4:
+            row = (*chance.choice(cut.edges)[:2], 0)
+        else:
+            far = chance.choice(sorted(model.vertices - set(cut.side)))
+            row = (chance.choice(cut.side), far, chance.randint(1, max_capacity))
+        sp.apply_many([row])
+        model.set(*row)
+
+
+def test_an_untouched_cut_is_cached():
+    sp = Sparsifier(40, 400)
+    sp.apply_many(clique(range(20)) + clique(range(20, 40)) + [(0, 20, 1), (1, 21, 1)])
+    first, before = sp.min_cut(), sp.stats()
+    sp.delete(5, 6)
+    sp.insert(5, 6, 3)
+    assert sp.min_cut().edges == first.edges == ((0, 20, 1), (1, 21, 1))
+    after = sp.stats()
+    assert (after.cache_hits, after.recomputations) == (before.cache_hits + 1, before.recomputations)
+
+
+def dense(**settings):
+    """H is far weaker than G here, so bounds from H stay apart."""
+    sp = Sparsifier(60, 1800, Config(k_forests=1, gate_backlog=1, gate_budget=1, **settings))
+    sp.apply_many(clique(range(60)), together=True)
+    return sp
+
+
+def test_tier_one_answers_from_h_and_escalates_on_request():
+    sp = dense()
+    rough = sp.min_cut(exact=False)
+    assert (rough.tier, sp.stats().escalations) == (Tier.SPARSE, 0)
+    assert 0 < rough.lower < rough.upper == 59
+    exact = sp.min_cut()
+    assert (exact.tier, exact.lower, sp.stats().escalations) == (Tier.EXACT, 59, 1)
+
+
+@pytest.mark.parametrize("policy", [{"threshold": 50}, {"escalation_percent": 150}])
+def test_tier_one_escalates_by_policy(policy):
+    cut = dense(**policy).min_cut(exact=False)
+    assert (cut.tier, cut.lower, cut.upper) == (Tier.EXACT, 59, 59)
+
+
+@pytest.mark.parametrize("policy", [{"threshold": 1}, {"escalation_percent": 100_000}])
+def test_tier_one_suffices_for_a_loose_policy(policy):
+    assert dense(**policy).min_cut(exact=False).tier is Tier.SPARSE
