@@ -33,7 +33,9 @@ WATCHING = Watching(threshold="2.5", window="12", forget_isolated=True)
 def timed_file(path, rows, nodes=9):
     chance = random.Random(rows)
     lines = (
-        "{},n{},n{},{}\n".format(at // 3, *chance.sample(range(nodes), 2), chance.randint(1, 20) / 10)
+        "{},n{},n{},{}\n".format(
+            at // 3, *chance.sample(range(nodes), 2), chance.randint(1, 20) / 10
+        )
         for at in range(rows)
     )
     return write(path, "time,u,v,cap\n" + "".join(lines))
@@ -41,7 +43,9 @@ def timed_file(path, rows, nodes=9):
 
 def run_here(file, log, **options):
     logging = Logging(log, **options)
-    run_file(str(file), READING, WATCHING, Config(k_forests=1), True, Showing(True), logging, Device())
+    run_file(
+        str(file), READING, WATCHING, Config(k_forests=1), True, Showing(True), logging, Device()
+    )
 
 
 def final_state(log):
@@ -49,7 +53,9 @@ def final_state(log):
     for entry in History(log, b""):
         replay.feed(entry)
     names = replay.labels
-    links = {(frozenset((names[u], names[v])), cap, seen) for u, v, cap, seen in replay.links().tolist()}
+    links = {
+        (frozenset((names[u], names[v])), cap, seen) for u, v, cap, seen in replay.links().tolist()
+    }
     assert replay.input_has_ended
     return links, {names[vertex] for vertex in replay.neighbours}
 
@@ -109,7 +115,9 @@ def test_a_hundred_kills_lose_nothing(tmp_path):
                 time.sleep(0.0002)
             os.kill(child, signal.SIGKILL)
             kills += os.WIFSIGNALED(os.waitpid(child, 0)[1])
-            told = [json.loads(line) for line in output.read_text().split("\n")[:-1] if line[0] == "{"]
+            told = [
+                json.loads(line) for line in output.read_text().split("\n")[:-1] if line[0] == "{"
+            ]
             for synced in of_kind(told, "synced")[-1:]:
                 found = verify(History(log, b""), bytes.fromhex(synced["head"]))
                 assert (found.problem, found.pinned_epoch) == (None, synced["epoch"])
@@ -121,7 +129,11 @@ def test_a_log_cut_at_any_byte_resumes(small, tmp_path, caplog):
     file, whole = small
     data, expected, log = whole.read_bytes(), final_state(whole), tmp_path / "cut"
     assert len(list(split_entries(data[: len(data)]))) > 20
-    for size in [*range(0, 200, 7), *range(200, len(data) - 1500, 97), *range(len(data) - 1500, len(data))]:
+    for size in [
+        *range(0, 200, 7),
+        *range(200, len(data) - 1500, 97),
+        *range(len(data) - 1500, len(data)),
+    ]:
         log.write_bytes(data[:size])
         run_here(file, log, resume=True, sync_every=1000)
         assert final_state(log) == expected
@@ -178,7 +190,9 @@ def test_the_specification_gives_the_bytes(small):
 def test_a_rechained_forgery_contradicts_itself(small, kind, change, words):
     log = small[1]
     entries = list(split_entries(log.read_bytes()))
-    fields = next(f for k, f, _ in entries if k == kind or (f.get("decision") == kind and f["upper"]))
+    fields = next(
+        f for k, f, _ in entries if k == kind or (f.get("decision") == kind and f["upper"])
+    )
     fields |= change
     log.write_bytes(join_entries(entries))
     assert words in verify(History(log, b"")).problem
@@ -239,7 +253,9 @@ def test_a_full_disk_stops_the_run_and_it_resumes(tmp_path):
     assert "cannot write" in errors
     assert "--resume" in errors
     other = write(tmp_path / "other.txt", as_stream(churn(2, 30, 100, 9000, 9)))
-    assert "does not start with" in cutwatch("run", other, "--log", log, "--resume", status=2).stderr
+    assert (
+        "does not start with" in cutwatch("run", other, "--log", log, "--resume", status=2).stderr
+    )
     errors = cutwatch("run", file, "--log", log, "--resume", "--repeats", "max", status=2).stderr
     assert "--repeats last" in errors
     resumed, unbroken = json_lines("run", file, "--log", log, "--resume"), json_lines("run", file)
@@ -271,7 +287,9 @@ def test_rotation_bounds_the_log(tmp_path):
 def test_a_long_run_has_checkpoints(tmp_path):
     text = "+ a b\n" + "+ b c\n+ b c 2\n" * 60_000
     cutwatch("run", "-", "--log", tmp_path / "log", "--verdict-only", input=text)
-    checkpoints = [f["epoch"] for k, f, _ in split_entries((tmp_path / "log").read_bytes()) if k == 2]
+    checkpoints = [
+        f["epoch"] for k, f, _ in split_entries((tmp_path / "log").read_bytes()) if k == 2
+    ]
     assert len(checkpoints) == 2
     assert json_lines("verify", tmp_path / "log")[0]["epochs"] == 120_001
 
@@ -280,7 +298,8 @@ def test_a_stored_version_1_log_opens(tmp_path):
     """It has every kind of entry. Never rewrite it: users hold such files."""
     log = shutil.copy(ROOT / "tests/formats/version1.cwlog", tmp_path)
     (found,) = json_lines("verify", log)
-    assert [found[key] for key in ("valid", "epochs", "digest", "log_head")] == STORED
+    assert (found["valid"], found["epochs"], found["digest"]) == (True, 62, "f4ec5aaf3bc5acc9")
+    assert found["log_head"] == "88ce4bf6b91607c41669a08d90c07ac57f4cac0efe3d6be3d0db29826e271ecd"
     cutwatch("report", log, "-o", tmp_path / "page.html")
     options = ["--window", 12, "--repeats", "sum", "--forget-isolated"]
     summary = json_lines("run", "-", "--log", log, "--resume", *options)[-1]

@@ -51,7 +51,11 @@ def test_links_expire_by_the_callers_clock():
     monitor.set_link("b", "c", time=start + timedelta(seconds=30))
     monitor.advance(start + timedelta(seconds=75))
     alarm = of_kind(events, "decision")[-1]
-    assert (alarm["time"], alarm["decision"], alarm["side"]) == ("2026-05-01 12:01:00", "deny", ["a"])
+    assert (alarm["time"], alarm["decision"], alarm["side"]) == (
+        "2026-05-01 12:01:00",
+        "deny",
+        ["a"],
+    )
 
 
 def test_a_refused_call_changes_no_link():

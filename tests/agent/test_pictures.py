@@ -25,7 +25,7 @@ def hostile_stream():
 
 
 def watch_on_terminal(text, columns, until, **environment):
-    """The screen and the bytes behind it, once the screen shows `until` with the feed still open."""
+    """The screen and its bytes, once it shows `until` with the feed still open."""
     terminal, line = os.openpty()
     fcntl.ioctl(line, termios.TIOCSWINSZ, struct.pack("4H", 40, columns, 0, 0))
     screen, raw = pyte.Screen(columns, 40), b""
@@ -91,7 +91,7 @@ def browse(tmp_path):
 
     def browse(log):
         cutwatch("report", log, "-o", tmp_path / "page.html")
-        quiet = "gpu quic background-networking component-update sync".split()
+        quiet = ["gpu", "quic", "background-networking", "component-update", "sync"]
         flags = ["--headless", "--no-first-run", *(f"--disable-{name}" for name in quiet)]
         flags += ["--allow-file-access-from-files", f"--user-data-dir={tmp_path / 'profile'}"]
         flags += ["--no-sandbox"] * (os.geteuid() == 0)

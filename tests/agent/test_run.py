@@ -33,7 +33,9 @@ def windowed_verdicts(rows, window, threshold, forget):
         model = Model((*link, cap) for link, (time, cap) in latest.items() if now < time + window)
         ever |= model.vertices
         model.vertices = model.vertices if forget else ever
-        verdict = "defer" if not model.vertices else ("deny", "permit")[model.min_cut() >= threshold]
+        verdict = (
+            "defer" if not model.vertices else ("deny", "permit")[model.min_cut() >= threshold]
+        )
         if verdict != (changes[-1][1] if changes else "defer"):
             changes.append((now, verdict))
     return changes
@@ -60,7 +62,7 @@ def test_the_grenoble_trace_has_the_alarms_of_a_fresh_look(data_dir):
     seconds = lambda text: (datetime.fromisoformat(text[:19]) - start).total_seconds()  # noqa: E731
     rows = [(seconds(c[0]), c[1], c[2], int(100 * Decimal(c[5]))) for c in cells[:9000]]
     events = json_lines("run", data_dir / "grenoble.k7.gz", "--window", 7200, "--threshold", 0.5)
-    expected = [change for change in windowed_verdicts(rows, 7200, 50, False)]
+    expected = windowed_verdicts(rows, 7200, 50, False)
     assert len(expected) > 6
     assert [(seconds(time), word) for time, word in verdicts(events)][: len(expected)] == expected
 
@@ -76,22 +78,37 @@ def test_it_speaks_in_the_users_terms(tmp_path):
     text = (
         "time,from,to,capacity\n"
         "2026-03-01T10:00:00,pump,tank,0.8\n2026-03-01T10:00:00,tank,gate,0.7\n"
-        "2026-03-01T10:05:00,gate,tank,0.25\n2026-03-01T10:09:30,gate,pump,0.5\n"
+        "2026-03-01T10:05:00,gate,tank,0.2\n2026-03-01T10:09:30,gate,pump,0.5\n"
     )
-    lines = cutwatch("run", write(tmp_path / "in.csv", text), "--threshold", 0.5).stdout.splitlines()
+    lines = cutwatch(
+        "run", write(tmp_path / "in.csv", text), "--threshold", 0.5
+    ).stdout.splitlines()
     assert lines[:3] == [
         "2026-03-01 10:00:00  OK      the weakest cut is 0.7",
-        "2026-03-01 10:05:00  ALARM   cut 0.25 is below 0.5: node gate hangs on tank -- gate (0.25)",
-        "2026-03-01 10:09:30  HEALED  the weakest cut is 0.75",
+        "2026-03-01 10:05:00  ALARM   cut 0.2 is below 0.5: node gate hangs on tank -- gate (0.2)",
+        "2026-03-01 10:09:30  HEALED  the weakest cut is 0.7",
     ]
     names = [line.split("  ")[0] for line in lines[4:]]
-    assert names == ["Updates", "Alarms", "Size", "Recourse", "Minimum cut", "Memory", "Digest of H"]
+    assert names == [
+        "Updates",
+        "Alarms",
+        "Size",
+        "Recourse",
+        "Minimum cut",
+        "Memory",
+        "Digest of H",
+    ]
 
 
 def test_json_has_the_promised_keys():
     events = json_lines("run", "-", "--threshold", 2, input="+ 10 20\n+ 20 30 1.5\n+ 30 10\n")
     denial = of_kind(events, "decision")[0]
-    assert (denial["epoch"], denial["decision"], denial["lower"], denial["upper"]) == (1, "deny", 1, 1)
+    assert (denial["epoch"], denial["decision"], denial["lower"], denial["upper"]) == (
+        1,
+        "deny",
+        1,
+        1,
+    )
     assert denial["cut_edges"] == [["10", "20", 1]]
     summary = events[-1]
     figures = [summary[key] for key in ("epochs", "vertices", "edges", "h_edges", "min_cut")]
@@ -148,7 +165,9 @@ def test_bad_options_are_explained(options, words):
 
 
 def test_ids_of_forgotten_nodes_are_used_again(tmp_path):
-    text = "".join(f"+ hub n{at}\n+ n{at} n{at + 1}\n- n{at} n{at + 1}\n- hub n{at}\n" for at in range(300))
+    text = "".join(
+        f"+ hub n{at}\n+ n{at} n{at + 1}\n- n{at} n{at + 1}\n- hub n{at}\n" for at in range(300)
+    )
     options = ["--forget-isolated", "--max-vertices", 4, "--log", tmp_path / "log"]
     events = json_lines("run", "-", *options, input=text + "+ x y 3\n")
     assert (events[-1]["vertices"], events[-1]["cut_edges"][0][2]) == (2, 3)
@@ -203,16 +222,24 @@ def test_a_poor_h_is_warned_of(tmp_path):
     file = write(tmp_path / "in.txt", as_stream(churn(1, 60, 1200, 20_000)))
     result = cutwatch("run", file, "-k", 1, "--json", "--verdict-only")
     samples = of_kind(map(json.loads, result.stdout.splitlines()), "drift")
-    assert all(s["disagreement"] == abs(s["min_cut_h"] - s["min_cut"]) / s["min_cut"] for s in samples)
+    assert all(
+        s["disagreement"] == abs(s["min_cut_h"] - s["min_cut"]) / s["min_cut"] for s in samples
+    )
     assert len(samples) >= 3
     assert result.stderr.count("raise --k-forests") == 1
     assert "warning" not in cutwatch("run", file, "-k", 30, "--verdict-only").stderr
 
 
 def test_repair_that_lags_is_warned_of(tmp_path):
-    file = write(tmp_path / "in.txt", as_stream(churn(1, 400, 900, 25_000)))
-    errors = cutwatch("run", file, "--scan-budget", 1, "--rebuild-budget", 1, "-k", 2).stderr
-    assert "raise --rebuild-budget" in errors
+    file = write(tmp_path / "in.txt", as_stream(churn(1, 2000, 3000, 25_000)))
+    budgets = ["--scan-budget", 1, "--rebuild-budget", 1]
+    assert "raise --rebuild-budget" in cutwatch("run", file, *budgets, "--verdict-only").stderr
+
+
+def test_a_gate_that_never_decides_is_warned_of(tmp_path):
+    file = write(tmp_path / "in.txt", as_stream(churn(1, 60, 1200, 20_000)))
+    options = ["--threshold", 20, "--gate-budget", 1, "--verdict-only"]
+    assert "raise --gate-budget" in cutwatch("run", file, *options).stderr
 
 
 def test_high_recourse_is_warned_of_once():

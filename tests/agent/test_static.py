@@ -12,8 +12,8 @@ from support import as_stream, clique, cutwatch, json_lines, write
 @pytest.mark.parametrize(
     ("text", "value", "side"),
     [
-        ("1 2\n2 3\n3 1\n", 2, ["1"]),
-        ("a b 0.5\nb c 0.5\nc a 0.5\n", 1, ["a"]),
+        ("1 2\n2 3\n3 1\n", 2, ["3"]),
+        ("a b 0.5\nb c 0.5\nc a 0.5\n", 1, ["c"]),
         ("a b 0.1\nb c 0.2\na c 0.3\n", 0.3, ["b"]),
         ("0 0 9\n0 1 1\n", 1, ["0"]),
         ("0 1 5\n1 2 1\n", 1, ["2"]),

@@ -57,4 +57,6 @@ if __name__ == "__main__":
     measure("Path", path, toggles(path, random))
     measure("Cycle", cycle, toggles(cycle, random))
     measure("Grid", grid(16, wraps=False), toggles(grid(16, wraps=False), random))
-    measure("Random, threshold 4, gate budget 200", rows, stream, Config(threshold=4, gate_budget=200))
+    measure(
+        "Random, threshold 4, gate budget 200", rows, stream, Config(threshold=4, gate_budget=200)
+    )

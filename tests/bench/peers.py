@@ -47,4 +47,6 @@ if __name__ == "__main__":
     row("Mean update", *times, f"{ours[1] / theirs[1]:.2f}", "0.7")
     timed = run_timed(workload.host_engine(Config()), workload, lambda count: None).nanoseconds
     p99 = np.quantile(timed, 0.99)
-    row("p99 update, and over the mean", f"{p99 / 1000:.1f} us", "", f"{p99 / timed.mean():.1f}", 10)
+    row(
+        "p99 update, and over the mean", f"{p99 / 1000:.1f} us", "", f"{p99 / timed.mean():.1f}", 10
+    )

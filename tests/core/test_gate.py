@@ -6,11 +6,16 @@ from cutwatch import Config, CutwatchError, Decision, Sparsifier
 from support import Model, churn, clique
 
 
-def test_defer_ends_under_steady_updates():
-    """A recomputation spans hundreds of updates here, and none of them may set it back."""
+@pytest.mark.parametrize(
+    ("threshold", "budget", "backlog"), [(3, 40, 64), (4, 300, 64), (5, 500, 1024)]
+)
+def test_defer_ends_under_steady_updates(threshold, budget, backlog):
+    """A recomputation spans many updates here, and none of them may set it back."""
     size, chance = 300, random.Random(1)
     ring = [(v, (v + jump) % size, 1) for jump in (1, 2, 3) for v in range(size)]
-    sp = Sparsifier(size, 1000, Config(threshold=5, gate_budget=150))
+    sp = Sparsifier(
+        size, 1000, Config(threshold=threshold, gate_budget=budget, gate_backlog=backlog)
+    )
     sp.apply_many(ring, together=True)
     decisions = []
     for _ in range(3000):
@@ -25,8 +30,8 @@ def test_defer_ends_under_steady_updates():
 
 def test_a_weak_cut_is_found_under_steady_updates():
     rows = clique(range(40)) + clique(range(40, 80)) + [(v, 40 + v, 1) for v in range(3)]
-    sp = Sparsifier(80, 1600, Config(threshold=3, gate_budget=20))
-    sp.apply_many(rows)
+    sp = Sparsifier(81, 1600, Config(threshold=3, gate_budget=20))
+    sp.apply_many([*rows, (5, 80, 3)], together=True)
     sp.settle()
     assert sp.decision is Decision.PERMIT
     sp.delete(0, 40)

@@ -61,7 +61,10 @@ def test_an_untouched_cut_is_cached():
     sp.insert(5, 6, 3)
     assert sp.min_cut().edges == first.edges == ((0, 20, 1), (1, 21, 1))
     after = sp.stats()
-    assert (after.cache_hits, after.recomputations) == (before.cache_hits + 1, before.recomputations)
+    assert (after.cache_hits, after.recomputations) == (
+        before.cache_hits + 1,
+        before.recomputations,
+    )
 
 
 def dense(**settings):
@@ -89,3 +92,15 @@ def test_tier_one_escalates_by_policy(policy):
 @pytest.mark.parametrize("policy", [{"threshold": 1}, {"escalation_percent": 100_000}])
 def test_tier_one_suffices_for_a_loose_policy(policy):
     assert dense(**policy).min_cut(exact=False).tier is Tier.SPARSE
+
+
+@pytest.mark.parametrize("bridges", [2, 3, 5])
+@pytest.mark.parametrize("capacity", [1, 7])
+def test_meshes_on_which_contraction_crawls(bridges, capacity):
+    torus = nx.convert_node_labels_to_integers(nx.grid_2d_graph(24, 24, periodic=True))
+    rows = [(u + start, v + start, capacity) for start in (0, 576) for u, v in torus.edges]
+    rows += [(100 * at, 576 + 110 * at, capacity) for at in range(bridges)]
+    sp = Sparsifier(1152, len(rows), Config(gate_backlog=1))
+    sp.apply_many(rows)
+    Model(rows).check_cut(cut := sp.min_cut())
+    assert cut.value == cut.lower == capacity * min(bridges, 4)

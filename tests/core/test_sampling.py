@@ -44,10 +44,12 @@ def test_h_depends_only_on_the_seed_and_the_stream():
 def test_this_engine_version_keeps_its_h():
     """If this fails on purpose, raise CW_ENGINE_VERSION: boards and logs depend on it."""
     sp = Sparsifier(80, 1500, Config(k_forests=2, scan_budget_per_level=3))
-    sp.apply_many([(7 * at % 80, (at * at // 11 % 79 + 1 + 7 * at) % 80, 1 + at % 5) for at in range(1500)])
+    sp.apply_many(
+        [(7 * at % 80, (at * at // 11 % 79 + 1 + 7 * at) % 80, 1 + at % 5) for at in range(1500)]
+    )
     for u, v, _ in sp.graph_edges()[::2]:
         sp.delete(u, v)
-    assert f"{sp.digest:016x}" == "DIGEST"
+    assert f"{sp.digest:016x}" == "16776754ff729135"
 
 
 @pytest.mark.parametrize("k", [1, 3])

@@ -3,13 +3,12 @@
 import random
 import time
 
+from cutwatch import Config
 from cutwatch_agent.device.board import Board
 from cutwatch_agent.device.emulator import ProcessTransport, emulator_command
 from cutwatch_agent.device.engine import RemoteEngine
 from cutwatch_agent.device.firmware import build_image
 from cutwatch_agent.device.link import Link
-
-from cutwatch import Config
 
 
 class Line:

@@ -1,4 +1,5 @@
 import contextlib
+import itertools
 import random
 import socket
 
@@ -113,7 +114,7 @@ def test_a_restarted_board_is_refilled(line, caplog):
     assert (board.restarts, board.epoch) == (3, 902)
     assert board.graph_edges().tolist() == model.rows()
     assert board.vertices().tolist() == sorted(model.vertices)
-    assert all(a.decision != b.decision for a, b in zip(events, events[1:], strict=False))
+    assert all(a.decision != b.decision for a, b in itertools.pairwise(events))
     assert "restarted at epoch 302" in caplog.text
 
 

@@ -81,7 +81,7 @@ def test_a_port_that_stays_away_gives_status_three(cable):
 
 
 def test_a_busy_port(cable):
-    with connect(str(cable.path), max_edges=9), pytest.raises(DeviceError, match="busy. Close"):
+    with connect(str(cable.path), max_edges=9), pytest.raises(DeviceError, match="is busy"):
         connect(str(cable.path))
 
 

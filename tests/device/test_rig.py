@@ -66,14 +66,18 @@ def test_the_larger_boards_hold_what_they_promise():
 
 def compare_here(file, json):
     device = Device("qemu:linux-armhf")
-    return comparing.compare_file(str(file), Reading(), Watching(), Config(k_forests=1), device, json)
+    return comparing.compare_file(
+        str(file), Reading(), Watching(), Config(k_forests=1), device, json
+    )
 
 
 def test_the_rig_catches_a_difference(tmp_path, monkeypatch, capsys):
     """With two forests the host keeps the triangle's third edge as it is. The board cannot."""
     opened = HostSite.open
     monkeypatch.setattr(
-        HostSite, "open", lambda site, config, hook: opened(site, replace(config, k_forests=2), hook)
+        HostSite,
+        "open",
+        lambda site, config, hook: opened(site, replace(config, k_forests=2), hook),
     )
     file = write(tmp_path / "in.txt", as_stream(clique(range(3))))
     assert not compare_here(file, json=True)
@@ -107,7 +111,10 @@ def test_a_run_survives_restarts_and_its_log_verifies(restarting, tmp_path, caps
     assert len(of_kind(events, "restart")) == 2
     for key in ("epochs", "vertices", "edges", "min_cut"):
         assert events[-1][key] == unbroken[-1][key]
-    verdicts = ([(e["epoch"], e["decision"]) for e in of_kind(run, "decision")] for run in (events, unbroken))
+    verdicts = (
+        [(e["epoch"], e["decision"]) for e in of_kind(run, "decision")]
+        for run in (events, unbroken)
+    )
     assert next(verdicts) == next(verdicts)
     (found,) = json_lines("verify", log, "--rerun")
     assert (found["valid"], found["digest"]) == (True, events[-1]["digest"])

@@ -67,7 +67,7 @@ def test_vertices_come_and_go(start):
 
 def test_a_refusal_changes_nothing(start):
     sp = start(vertices=4, edges=2)
-    with pytest.raises(GraphFullError, match="row 2: .*max_edges is 2") as refused:
+    with pytest.raises(GraphFullError, match=r"row 2: .*max_edges is 2") as refused:
         sp.apply_many([(0, 1, 1), (1, 2, 1), (2, 3, 1), (0, 1, 0)])
     assert refused.value.row == 2
     before = sp.epoch, sp.digest

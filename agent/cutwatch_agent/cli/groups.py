@@ -52,7 +52,12 @@ class Reading:
         str | None, Option(metavar="NAME", help=f"Overrides detection: {', '.join(FORMATS)}.")
     ] = None
     columns: Annotated[
-        str | None, Option(metavar="LIST", help="By position, as in time,u,v,cap; _ skips one.")
+        str | None,
+        Option(
+            metavar="LIST",
+            help="By position, as in time,u,v,cap; _ skips one. Also op, time:dmy, cap:comma and "
+            "cap=ATTRIBUTE.",
+        ),
     ] = None
     repeats: Annotated[Repeats, Option(help="What a row does to a link that exists.")] = (
         Repeats.LAST

@@ -12,6 +12,7 @@ _DISAGREES = (
     "but estimates on H are poor: raise --k-forests"
 )
 _CHURNS = "H changes by more than 50 edges an update, on average: raise --k-forests"
+_DEFERS = "the gate is not reaching a verdict between updates: raise --gate-budget"
 _LAGS = "repair is not catching up with the updates: raise --rebuild-budget"
 
 
@@ -21,6 +22,7 @@ class Sample:
     unsettled_updates: int = 0
     h_edge_changes: int = 0
     disagreement: float | None = None
+    is_deferring: bool = False
 
 
 def disagreement(on_g: int, on_h: int) -> float:
@@ -31,7 +33,7 @@ class Drift:
     def __init__(self) -> None:
         self._sampled_at = 0
         self._previous = Sample()
-        self._streaks = dict.fromkeys((_DISAGREES, _CHURNS, _LAGS), 0)
+        self._streaks = dict.fromkeys((_DISAGREES, _CHURNS, _LAGS, _DEFERS), 0)
 
     def is_due(self, epoch: int, edges: int) -> bool:
         """A sample costs a recomputation, so samples lie as many epochs apart as G has edges."""
@@ -49,6 +51,7 @@ class Drift:
         holds = {
             _CHURNS: sample.h_edge_changes - previous.h_edge_changes > _MAX_MEAN_RECOURSE * updates,
             _LAGS: sample.unsettled_updates - previous.unsettled_updates == updates,
+            _DEFERS: sample.is_deferring,
         }
         if sample.disagreement is not None:
             holds[_DISAGREES] = sample.disagreement > _MAX_DISAGREEMENT

@@ -88,7 +88,7 @@ class Watch:
         self._is_loading = False
         self._observe()
         if not self._mark.is_mid_instant:
-            self.settle()
+            self.min_cut()  # Brings the verdict without taking an epoch.
 
     def _observe(self) -> None:
         exact = Events.MIN_CUT if self.aims.is_exact else Events.NONE
@@ -236,7 +236,9 @@ class Watch:
             if not status:
                 gap = disagreement(cut.value, on_h)
                 self._tell_now("drift", min_cut=cut.value, min_cut_h=on_h, disagreement=gap)
-        sample = Sample(state.updates, state.unsettled_updates, state.total.h_edge_changes, gap)
+        is_deferring = state.vertices >= 2 and state.verdict.decision is Decision.DEFER
+        counts = state.updates, state.unsettled_updates, state.total.h_edge_changes
+        sample = Sample(*counts, gap, is_deferring)
         for message in self._drift.warnings(sample):
             self._tell_now("warning", message=message)
 

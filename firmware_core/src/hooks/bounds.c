@@ -118,9 +118,9 @@ void cw_bounds_offer_lower(cw_bounds *bounds, cw_capacity lower) {
     }
 }
 
-void cw_bounds_snapshot_taken(cw_bounds *bounds) {
+void cw_bounds_snapshot_taken(cw_bounds *bounds, cw_capacity aim) {
     cw_bounds_offer_lower(bounds, cw_bounds_lower(bounds));
-    bounds->coming_floor = bounds->upper;
+    bounds->coming_floor = aim;
     bounds->lost = 0;
 }
 

@@ -46,7 +46,8 @@ void cw_bounds_suspect(cw_bounds *bounds, cw_suspect suspect);
 /* Replaces floor and suspects with a bound that holds for every cut, if it is no worse. */
 void cw_bounds_offer_lower(cw_bounds *bounds, cw_capacity lower);
 
-void cw_bounds_snapshot_taken(cw_bounds *bounds);
+/* The recomputation will prove no more than `aim`. */
+void cw_bounds_snapshot_taken(cw_bounds *bounds, cw_capacity aim);
 void cw_bounds_snapshot_solved(cw_bounds *bounds, cw_capacity minimum);
 
 CW_INLINE cw_capacity cw_bounds_lower(const cw_bounds *bounds) {

@@ -4,6 +4,7 @@
 #define TESTS_SUFFICE_RATIO 4u
 /* Tidying borrows the ordering's weights for visit numbers, which start above any weight. */
 #define FIRST_VISIT ((uint64_t)1 << 63)
+#define PREFETCH_DISTANCE 16u
 
 void cw_contraction_bind(cw_contraction *contraction, cw_snapshot *snapshot,
                          cw_workspace *workspace) {
@@ -34,6 +35,7 @@ void cw_contraction_begin(cw_contraction *c, cw_capacity bound, cw_capacity know
     c->found = false;
     c->side->count = 0;
     c->visit = FIRST_VISIT;
+    c->rounds = 0;
     enter(c, CW_ROUND_SET_UP);
 }
 
@@ -76,6 +78,7 @@ static void list_step(cw_contraction *c) {
     }
     if (c->at == c->live_count) {
         c->live_count = c->kept;
+        c->rounds++;
         c->partners = 0;
         c->ordered = false;
         c->better_population = 0;
@@ -83,9 +86,18 @@ static void list_step(cw_contraction *c) {
     }
 }
 
+/* A segment's edges lie all over the snapshot. */
+static inline void prefetch_edge(const cw_snapshot *snapshot, uint32_t at) {
+    CW_PREFETCH(&snapshot->ends[snapshot->slots[at]]);
+    CW_PREFETCH(&snapshot->weight[snapshot->slots[at]]);
+}
+
 static void open_segment(cw_contraction *c, uint32_t segment) {
     c->segment = segment;
     c->read = c->write = c->snapshot->start[segment];
+    for (uint32_t at = 0; at < PREFETCH_DISTANCE && at < c->snapshot->length[segment]; at++) {
+        prefetch_edge(c->snapshot, c->read + at);
+    }
 }
 
 static void open_node(cw_contraction *c, uint32_t node) {
@@ -96,6 +108,13 @@ static void open_node(cw_contraction *c, uint32_t node) {
 
 static uint32_t segment_end(const cw_contraction *c) {
     return (uint32_t)c->snapshot->start[c->segment] + c->snapshot->length[c->segment];
+}
+
+static inline uint32_t read_slot(cw_contraction *c) {
+    if (c->read + PREFETCH_DISTANCE < segment_end(c)) {
+        prefetch_edge(c->snapshot, c->read + PREFETCH_DISTANCE);
+    }
+    return c->snapshot->slots[c->read++];
 }
 
 static void next_segment(cw_contraction *c) {
@@ -175,7 +194,7 @@ static void begin_ordering(cw_contraction *c) {
 static void tidy_step(cw_contraction *c) {
     if (c->in_node) {
         if (c->read < segment_end(c)) {
-            tidy_edge(c, c->snapshot->slots[c->read++]);
+            tidy_edge(c, read_slot(c));
             return;
         }
         close_segment(c);
@@ -216,7 +235,7 @@ static void order_step(cw_contraction *c) {
             next_segment(c);
             return;
         }
-        uint32_t slot = c->snapshot->slots[c->read++];
+        uint32_t slot = read_slot(c);
         uint32_t other = node_of(c, c->snapshot->ends[slot] ^ c->segment);
         if (!cw_ordering_is_taken(ordering, other)) {
             cw_ordering_attach(ordering, other, c->snapshot->weight[slot]);

@@ -34,6 +34,7 @@ typedef struct {
     bool found; /* `side` holds a cut of value `best`. */
 
     cw_round_stage stage;
+    uint32_t rounds;
     uint32_t live_count;
     uint32_t at; /* Progress through the stage. */
     uint32_t kept;
@@ -68,5 +69,11 @@ void cw_contraction_begin(cw_contraction *contraction, cw_capacity bound, cw_cap
 
 /* Returns true once done. */
 bool cw_contraction_run(cw_contraction *contraction, uint32_t *budget);
+
+/* In a mesh whose degrees are close to its minimum cut, a round merges only a few nodes. */
+CW_INLINE bool cw_contraction_is_crawling(const cw_contraction *contraction) {
+    return contraction->rounds > 8 && contraction->live_count > 256 &&
+           contraction->live_count > contraction->snapshot->vertex_count / 2;
+}
 
 #endif

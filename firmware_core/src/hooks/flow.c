@@ -1,7 +1,8 @@
 #include "hooks/flow.h"
 
 #define MAX_STEPS_ON_H 256u
-#define PATIENCE_STEPS 16u
+/* A phase goes on without success for this many times what its first success took. */
+#define PATIENCE 8u
 
 void cw_flow_bind(cw_flow *flow, const cw_sampler *sampler, cw_workspace *workspace) {
     flow->sampler = sampler;
@@ -112,6 +113,7 @@ static void push_step(cw_flow *flow) {
     }
     push(flow, flow->bridge, flow->bottleneck);
     flow->value += flow->bottleneck;
+    flow->first_success = flow->last_success == 0 ? flow->phase_steps : flow->first_success;
     flow->last_success = flow->phase_steps;
     flow->stage = CW_FLOW_SCANNING;
     if (is_cut_off(flow, cw_arc_tail(flow->store, flow->bridge ^ flow->side))) {
@@ -124,19 +126,23 @@ static void scan_arc(cw_flow *flow) {
     cw_vertex reached = cw_arc_head(flow->store, flow->arc);
     uint32_t forwards = flow->arc ^ flow->side;
     flow->arc = cw_arc_next(flow->store, flow->arc);
-    if (cw_set_has(&flow->sides[flow->side], reached) ||
+    if (CW_HAS_PREFETCH) {
+        flow->scouts[0] = cw_arc_next(flow->store, flow->scouts[0]);
+        flow->scouts[1] = cw_arc_next(flow->store, flow->scouts[1]);
+    }
+    /* Once the trees touch, deeper branches would only share arcs that are soon used up. */
+    bool is_bridge = cw_set_has(&flow->sides[flow->side ^ 1], reached);
+    bool may_grow = flow->last_success == 0 || flow->scanned[flow->side] == 1;
+    if ((!is_bridge && (!may_grow || cw_set_has(&flow->sides[flow->side], reached))) ||
         (!flow->on_g && cw_sampler_weight(flow->sampler, edge) == 0)) {
         return;
     }
     cw_capacity room = residual(flow, forwards);
-    if (room == 0) {
-        return;
-    }
-    if (cw_set_has(&flow->sides[flow->side ^ 1], reached)) {
+    if (room > 0 && is_bridge) {
         flow->bridge = forwards;
         flow->bottleneck = cw_min(room, flow->target - flow->value);
         begin_walk(flow, CW_FLOW_MEASURING);
-    } else {
+    } else if (room > 0) {
         cw_set_add(&flow->sides[flow->side], reached);
         flow->parent_arc[reached] = (cw_index)forwards;
     }
@@ -151,6 +157,11 @@ static bool next_vertex(cw_flow *flow) {
     }
     flow->side = flow->sides[1].count < flow->sides[0].count ? 1 : 0;
     cw_vertex vertex = flow->sides[flow->side].members[flow->scanned[flow->side]++];
+    uint32_t ahead = flow->scanned[flow->side] + 1;
+    if (CW_HAS_PREFETCH && ahead < flow->sides[flow->side].count) {
+        flow->scouts[ahead % 2] =
+            flow->store->vertices[flow->sides[flow->side].members[ahead]].first;
+    }
     if (flow->last_success == 0 || !is_cut_off(flow, vertex)) {
         flow->arc = flow->store->vertices[vertex].first;
     }
@@ -163,7 +174,7 @@ static bool scan_step(cw_flow *flow) {
         flow->on_g = true;
         begin_phase(flow);
     } else if (flow->last_success > 0 &&
-               flow->phase_steps > 2 * flow->last_success + PATIENCE_STEPS) {
+               (flow->phase_steps - flow->last_success) / PATIENCE > flow->first_success) {
         begin_phase(flow); /* The trees' arcs are used up. */
     } else if (flow->arc != CW_NONE) {
         scan_arc(flow);

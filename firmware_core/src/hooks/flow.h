@@ -26,10 +26,13 @@ typedef struct {
     cw_flow_stage stage;
     uint32_t scanned[2];
     bool stale[2]; /* The tree may have missed an edge, so running dry proves nothing. */
-    uint64_t phase_steps;
-    uint64_t last_success; /* In phase_steps; 0 before the first. */
+    uint32_t phase_steps;
+    uint32_t first_success;
+    uint32_t last_success; /* In phase_steps; 0 before the first. */
     uint32_t side;         /* Being scanned; in the end, the side of the cut. */
     uint32_t arc;          /* The next to scan. */
+    /* They walk the next vertices' lists meanwhile, only to bring those into the cache. */
+    uint32_t scouts[2];
 
     uint32_t bridge; /* The arc from the first tree to the second. */
     uint32_t walk_side;

@@ -1,8 +1,13 @@
 #include "hooks/gate.h"
 
+#include "sample/backlog.h"
+
 /* Flows give way to a recomputation once they have cost about as much as one. */
 #define FLOW_STEPS_PER_ELEMENT 3u
 #define FLOW_STEPS_AT_LEAST 512u
+#define MESH_STEPS_PER_FLOW 2048u
+#define MESH_FLOWS_IN_HAND 64u
+#define UNLIMITED_SLICE 4096u
 
 void cw_gate_start(cw_gate *gate, const cw_sampler *sampler) {
     gate->config = sampler->config;
@@ -179,8 +184,8 @@ static void run_scan(cw_gate *gate, uint32_t *budget) {
         gate->task = CW_GATE_IDLE;
     } else if (gate->next_id == gate->store->id_bound) {
         turn_to_g(gate);
-        cw_bounds_snapshot_taken(bounds);
-        cw_recompute_begin(&gate->recompute, CW_GRAPH_G, bounds->upper, bounds->floor);
+        cw_bounds_snapshot_taken(bounds, needed(gate));
+        cw_recompute_begin(&gate->recompute, CW_GRAPH_G, needed(gate), bounds->floor);
         gate->task = CW_GATE_RECOMPUTING;
     }
 }
@@ -190,8 +195,38 @@ static void offer_recomputed_side(cw_gate *gate) {
                         gate->recompute.side_value);
 }
 
+/* In a connected graph every cut crosses an edge of some level's first forest, so flows across
+ * those edges find the minimum. In a mesh they stay local. It gives up if they do not. */
+static void solve_by_flows(cw_gate *gate) {
+    cw_bounds *bounds = &gate->bounds;
+    cw_flow *flow = &gate->flow;
+    uint32_t steps = MESH_STEPS_PER_FLOW * MESH_FLOWS_IN_HAND;
+    bool is_settled = cw_backlog_is_empty(&bounds->sampler->backlog);
+    for (uint32_t slot = 1; slot <= gate->store->last_slot; slot++) {
+        const cw_edge *edge = &gate->store->edges[slot];
+        if (edge->capacity > 0 && (edge->forest == 0 || !is_settled)) {
+            steps = (uint32_t)cw_min(steps, INT32_MAX) + MESH_STEPS_PER_FLOW;
+            cw_flow_begin(flow, edge->end[0], edge->end[1], bounds->upper);
+            cw_flow_result result = cw_flow_run(flow, &steps);
+            if (result == CW_FLOW_PAUSED) {
+                return;
+            }
+            if (result == CW_FLOW_CUT) {
+                cw_bounds_offer_set(bounds, &flow->sides[flow->side], flow->value);
+            }
+        }
+    }
+    cw_bounds_offer_lower(bounds, bounds->upper);
+}
+
 static void run_recomputation(cw_gate *gate, uint32_t *budget) {
-    if (cw_recompute_run(&gate->recompute, budget)) {
+    if (gate->may_try_flows && gate->recompute.stage == CW_RECOMPUTE_CONTRACTING &&
+        cw_contraction_is_crawling(&gate->recompute.contraction)) {
+        cw_gate_abandon(gate);
+        solve_by_flows(gate);
+        gate->may_try_flows = false;
+        gate->recomputations++;
+    } else if (cw_recompute_run(&gate->recompute, budget)) {
         cw_bounds_snapshot_solved(&gate->bounds, gate->recompute.contraction.best);
         offer_recomputed_side(gate);
         gate->recomputations++;
@@ -203,9 +238,11 @@ static void run_recomputation(cw_gate *gate, uint32_t *budget) {
 /* A limit of 0 is none. */
 static void work(cw_gate *gate, uint32_t limit) {
     uint32_t budget = limit;
+    /* Those flows cannot pause, and rest on a snapshot that is current. */
+    gate->may_try_flows = limit == 0 && gate->task != CW_GATE_RECOMPUTING;
     gate->escalated = gate->escalated || (cw_bounds_exist(&gate->bounds) && ratio_exceeded(gate));
     while ((budget > 0 || limit == 0) && cw_gate_has_work(gate)) {
-        budget = limit == 0 ? UINT32_MAX : budget;
+        budget = limit == 0 ? UNLIMITED_SLICE : budget;
         switch (gate->task) {
         case CW_GATE_IDLE:
             choose_task(gate, &budget);
@@ -267,6 +304,16 @@ void cw_gate_solve(cw_gate *gate, bool exact) {
 }
 
 bool cw_gate_estimate(cw_gate *gate, cw_capacity *value) {
+    const cw_forests *forests = &gate->bounds.sampler->forests;
+    uint32_t level = 0;
+    while (level < forests->level_bound && forests->levels[level].passed == 0) {
+        level++;
+    }
+    if (level == forests->level_bound && cw_backlog_is_empty(&gate->bounds.sampler->backlog)) {
+        cw_gate_solve(gate, true); /* No edge was sampled, so H is G. */
+        *value = gate->bounds.upper;
+        return true;
+    }
     solve_on_h(gate, CW_GRAPH_H_WEIGHTED, CW_UNBOUNDED);
     *value = gate->recompute.contraction.best;
     return cw_recompute_fitted(&gate->recompute);

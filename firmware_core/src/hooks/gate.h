@@ -23,6 +23,7 @@ typedef struct {
 
     cw_gate_task task;
     bool always_exact;
+    bool may_try_flows;
     bool escalated; /* Seeking the exact minimum, until the bounds meet. */
     cw_tier tier;
     uint32_t next_id;

@@ -36,7 +36,12 @@ typedef uint64_t cw_amount;
 #define CW_NONE 0u
 
 #if defined(__GNUC__) && (defined(__x86_64__) || defined(__aarch64__))
-#define CW_PREFETCH(address) __builtin_prefetch(address)
+/* Without the empty statement, GCC takes a function that only prefetches for pure, and drops it. */
+#define CW_PREFETCH(address)                                                                       \
+    __extension__({                                                                                \
+        __builtin_prefetch(address);                                                               \
+        __asm__ volatile("");                                                                      \
+    })
 #define CW_HAS_PREFETCH 1
 #else
 #define CW_PREFETCH(address) ((void)(address))

@@ -1,0 +1,8 @@
+if(CONFIG_CUTWATCH)
+    file(GLOB sources ${CMAKE_CURRENT_LIST_DIR}/../src/*/*.c)
+    zephyr_include_directories(../include)
+    zephyr_library_named(cutwatch)
+    zephyr_library_sources(${sources})
+    zephyr_library_include_directories(../src)
+    zephyr_library_compile_definitions_ifdef(CONFIG_CUTWATCH_COMPACT CW_COMPACT)
+endif()

@@ -1,0 +1,4 @@
+name: cutwatch
+build:
+  cmake: zephyr
+  kconfig: zephyr/Kconfig
