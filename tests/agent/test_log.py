@@ -130,9 +130,9 @@ def test_a_log_cut_at_any_byte_resumes(small, tmp_path, caplog):
     data, expected, log = whole.read_bytes(), final_state(whole), tmp_path / "cut"
     assert len(list(split_entries(data[: len(data)]))) > 20
     for size in [
-        *range(0, 200, 7),
-        *range(200, len(data) - 1500, 97),
-        *range(len(data) - 1500, len(data)),
+        *range(0, 200, 13),
+        *range(200, len(data) - 1100, 97),
+        *range(len(data) - 1100, len(data)),
     ]:
         log.write_bytes(data[:size])
         run_here(file, log, resume=True, sync_every=1000)

@@ -67,6 +67,8 @@ if __name__ == "__main__":
             draw(axes, name, rows)
     figure.legend(*grid[1, 1].get_legend_handles_labels(), loc="outside lower center", ncols=4)
     if all(rows is not None for rows in graphs.values()):
-        figure.savefig(ROOT / "docs/error-against-size.svg", metadata={"Date": None, "Creator": None})
+        figure.savefig(
+            ROOT / "docs/error-against-size.svg", metadata={"Date": None, "Creator": None}
+        )
     print()
     show_memory()

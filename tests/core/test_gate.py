@@ -7,10 +7,10 @@ from support import Model, churn, clique
 
 
 @pytest.mark.parametrize(
-    ("threshold", "budget", "backlog"), [(3, 40, 64), (4, 300, 64), (5, 500, 1024)]
+    ("threshold", "budget", "backlog"), [(4, 300, 64), (5, 400, 64), (5, 400, 8)]
 )
 def test_defer_ends_under_steady_updates(threshold, budget, backlog):
-    """A recomputation spans many updates here, and none of them may set it back."""
+    """A recomputation spans many updates here, more than the backlog of suspects can hold."""
     size, chance = 300, random.Random(1)
     ring = [(v, (v + jump) % size, 1) for jump in (1, 2, 3) for v in range(size)]
     sp = Sparsifier(

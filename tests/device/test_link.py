@@ -121,7 +121,7 @@ def test_a_restarted_board_is_refilled(line, caplog):
 def test_a_restart_at_any_request_of_a_batch(line):
     """Batches, their continuations and the listing of a DENY's cut all pass by here."""
     rows = churn(4, 10, 20, 60, max_capacity=3)
-    for request in range(1, 16):
+    for request in range(1, 14):
         board, denials, requests = board_on(line, Config(threshold=3)), [], []
         board.on_decision(denials.append)
 

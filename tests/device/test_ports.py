@@ -4,7 +4,6 @@ import contextlib
 import errno
 import os
 import select
-import shutil
 import signal
 import socket
 import subprocess
@@ -177,7 +176,6 @@ def test_missing_tools_are_named(tmp_path):
     errors = cutwatch("firmware", "mps2-an386", "-o", tmp_path / "x", status=3, env=bare).stderr
     assert "apt install gcc-arm-none-eabi" in errors
     assert "netduinoplus2, mps2-an386" in cutwatch("demo", "--device", "qemu:x", status=2).stderr
-    (tmp_path / "arm-none-eabi-gcc").symlink_to(shutil.which("arm-none-eabi-gcc"))
     errors = cutwatch("demo", "--device", "qemu:mps2-an386", status=3, env=bare).stderr
     assert "apt install qemu-system-arm" in errors
 

@@ -39,8 +39,8 @@ def test_known_minimum_cuts(start):
     pairs = [(1, 2), (1, 3), (1, 4), (1, 5), (2, 6), (3, 4), (3, 6), (4, 6), (5, 6)]
     cases = [
         ([*heavy, (0, 4, 6)], 6, (0, 1, 2, 3)),
-        ([(u, v, 1) for u, v in pairs], 2, (2,)),
-        (clique([1, 2, 3]), 2, (1,)),
+        ([(u, v, 1) for u, v in pairs], 2, (5,)),
+        (clique([1, 2, 3]), 2, (3,)),
         ([(0, 1, 5), (1, 2, 1)], 1, (2,)),
         ([(v, (v + 1) % 6, 1) for v in range(6)], 2, (0,)),
     ]
@@ -114,7 +114,7 @@ def test_queries_on_a_larger_graph(start):
     assert sp.stats().h_edges == len(h.edges)
 
 
-@pytest.mark.parametrize("gate_budget", [0, 25])
+@pytest.mark.parametrize("gate_budget", [0, 150])
 def test_no_verdict_is_wrong(start, gate_budget):
     sp, events = start(config=Config(threshold=9, k_forests=2, gate_budget=gate_budget)), []
     sp.on_decision(events.append)

@@ -67,6 +67,8 @@ def test_the_python_examples_print_what_the_docs_show(page):
 
 def test_links_between_the_docs_lead_somewhere():
     pages = [ROOT / "README.md", *ROOT.glob("docs/*.md")]
-    links = [(page, to) for page in pages for to in re.findall(r"\]\(([^)#:]+)[)#]", page.read_text())]
+    links = [
+        (page, to) for page in pages for to in re.findall(r"\]\(([^)#:]+)[)#]", page.read_text())
+    ]
     assert len(links) > 10
     assert [to for page, to in links if not (page.parent / to).exists()] == []

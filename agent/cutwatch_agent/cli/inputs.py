@@ -64,6 +64,4 @@ def open_site(
         )
         return
     with contextlib.closing(open_link(options)) as link:
-        site = BoardSite(link, vertices or say_hello(link).default_vertices, edges or 0)
-        site.advice_when_full = HostSite.advice_when_full if edges else site.advice_when_full
-        yield site
+        yield BoardSite(link, vertices or say_hello(link).default_vertices, edges or 0)

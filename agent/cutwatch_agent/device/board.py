@@ -5,6 +5,7 @@ from types import TracebackType
 from cutwatch import Config, ConfigError, Sparsifier
 from cutwatch._config import to_c
 from cutwatch._sparsifier import checked_settings
+from cutwatch_agent.device.boards import find_program, target_of
 from cutwatch_agent.device.emulator import ProcessTransport, emulator_command
 from cutwatch_agent.device.engine import RemoteEngine
 from cutwatch_agent.device.firmware import build_image
@@ -18,6 +19,7 @@ def open_link(options: DeviceOptions) -> Link:
         raise ConfigError("the timeout and the baud rate must be positive")
     if options.is_emulated:
         board = options.device.removeprefix("qemu:")
+        find_program(target_of(board).emulator)  # Before a build that would be of no use.
         command = emulator_command(board, build_image(board))
         return Link(ProcessTransport(options.device, command), options.timeout)
     transport = SerialTransport(options.device, options.baud, options.dtr, options.rts)

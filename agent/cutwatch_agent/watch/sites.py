@@ -10,12 +10,12 @@ from cutwatch._native import NativeEngine
 from cutwatch_agent._units import MAX_TOTAL, format_amount
 from cutwatch_agent.device.engine import RemoteEngine
 from cutwatch_agent.device.link import Link
-from cutwatch_agent.errors import InputError
+from cutwatch_agent.errors import DeviceError, InputError
 
 
 class Site(Protocol):
     max_vertices: int
-    advice_when_full: str
+    max_edges: int
 
     def open(self, config: Config, after_restart: Callable[[], None]) -> Engine: ...
 
@@ -24,7 +24,6 @@ class Site(Protocol):
 class HostSite:
     max_vertices: int
     max_edges: int
-    advice_when_full: str = "Raise --max-edges"
 
     def open(self, config: Config, after_restart: Callable[[], None]) -> Engine:
         return NativeEngine(self.max_vertices, self.max_edges, config, 0, b"")
@@ -35,9 +34,6 @@ class BoardSite:
     link: Link
     max_vertices: int
     max_edges: int  # 0: as many as fit.
-    advice_when_full: str = (
-        "The graph is too large for this board: use a larger one, or a shorter --window"
-    )
 
     def open(self, config: Config, after_restart: Callable[[], None]) -> Engine:
         engine = RemoteEngine(self.link, config, self.max_vertices, self.max_edges)
@@ -47,11 +43,17 @@ class BoardSite:
 
 def refusal_error(
     place: str, error: CutwatchError, engine: Engine, site: Site, decimals: int
-) -> InputError:
+) -> CutwatchError:
     """An engine's refusal, in the user's terms."""
     reason = str(error)
     if isinstance(error, GraphFullError):
-        reason = f"there are more than {engine.limits.max_edges:,} links. {site.advice_when_full}"
+        reason = f"there are more than {engine.limits.max_edges:,} links. "
+        if not site.max_edges:
+            return DeviceError(
+                f"{place}: {reason}The graph is too large for this board: use a larger one, "
+                "or a shorter --window"
+            )
+        reason += "Raise --max-edges"
     elif isinstance(error, CapacityError):
         largest = format_amount(engine.limits.max_capacity, decimals)
         reason = (

@@ -19,7 +19,6 @@ from cutwatch._checks import make_updates, refusal
 from cutwatch._driver import Driver, sorted_edges
 from cutwatch._engine import Engine, Events, Integers, Kind, Listing, Position, Progress, Want
 from cutwatch_agent._loading import edge_rows, load_graph
-from cutwatch_agent.errors import InputError
 from cutwatch_agent.journal.checkpoint import Checkpoint, Mark
 from cutwatch_agent.journal.writer import JournalWriter
 from cutwatch_agent.watch.aims import Aims
@@ -98,7 +97,7 @@ class Watch:
         self.aims = replace(self.aims, is_exact=True)
         self._observe()
 
-    def _refused(self, place: str, error: CutwatchError) -> InputError:
+    def _refused(self, place: str, error: CutwatchError) -> CutwatchError:
         return refusal_error(place, error, self.engine, self._site, self._decimals)
 
     def _h_edges(self) -> Integers:

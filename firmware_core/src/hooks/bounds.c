@@ -13,18 +13,13 @@ void cw_bounds_reset(cw_bounds *bounds) {
     bounds->coming_floor = 0;
 }
 
-/* A pair proven this far is no suspect. */
-static cw_capacity horizon(const cw_bounds *bounds) {
-    return cw_max(bounds->floor, bounds->coming_floor);
-}
-
 void cw_bounds_suspect(cw_bounds *bounds, cw_suspect suspect) {
-    if (suspect.proven < horizon(bounds)) {
+    if (suspect.proven < cw_bounds_horizon(bounds)) {
         cw_capacity dropped = cw_suspects_push(&bounds->suspects, suspect);
         bounds->floor = cw_min(bounds->floor, dropped);
         bounds->coming_floor = cw_min(bounds->coming_floor, dropped);
     }
-    if (cw_suspects_least(&bounds->suspects) >= horizon(bounds)) {
+    if (cw_suspects_least(&bounds->suspects) >= cw_bounds_horizon(bounds)) {
         bounds->suspects.count = 0;
     }
 }
@@ -83,7 +78,7 @@ void cw_bounds_vertex_left(cw_bounds *bounds, cw_vertex v) {
 static void suspect_weakened(cw_bounds *bounds, const cw_change *change) {
     cw_capacity loss = change->before - change->after;
     cw_capacity proven = cw_subtract_clamped(cw_bounds_lower(bounds), loss);
-    cw_capacity enough = horizon(bounds);
+    cw_capacity enough = cw_bounds_horizon(bounds);
     bounds->lost = cw_add_clamped(bounds->lost, loss);
     if (proven < enough) {
         proven =

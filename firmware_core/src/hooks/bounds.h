@@ -20,8 +20,8 @@ typedef struct {
     cw_capacity floor;
     cw_suspects suspects;
     cw_suspect examined; /* Out of the heap while its flow runs; else proven is CW_UNBOUNDED. */
-    /* While a recomputation runs: the most that it can raise the floor to, given the suspects
-     * dropped since its snapshot, and the capacity lost since then. */
+    /* During a recomputation or a survey: the most that it can raise the floor to, given the
+     * suspects dropped since it began, and the capacity lost since then. */
     cw_capacity coming_floor;
     cw_capacity lost;
 } cw_bounds;
@@ -53,6 +53,11 @@ void cw_bounds_snapshot_solved(cw_bounds *bounds, cw_capacity minimum);
 CW_INLINE cw_capacity cw_bounds_lower(const cw_bounds *bounds) {
     return cw_min(cw_min(bounds->floor, bounds->examined.proven),
                   cw_suspects_least(&bounds->suspects));
+}
+
+/* A pair proven this far is no suspect. */
+CW_INLINE cw_capacity cw_bounds_horizon(const cw_bounds *bounds) {
+    return cw_max(bounds->floor, bounds->coming_floor);
 }
 
 CW_INLINE bool cw_bounds_exist(const cw_bounds *bounds) {

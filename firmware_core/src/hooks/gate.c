@@ -5,8 +5,8 @@
 /* Flows give way to a recomputation once they have cost about as much as one. */
 #define FLOW_STEPS_PER_ELEMENT 3u
 #define FLOW_STEPS_AT_LEAST 512u
-#define MESH_STEPS_PER_FLOW 2048u
-#define MESH_FLOWS_IN_HAND 64u
+#define SURVEY_STEPS_PER_EDGE 2048u
+/* Without a budget, the gate still takes stock after this many steps. */
 #define UNLIMITED_SLICE 4096u
 
 void cw_gate_start(cw_gate *gate, const cw_sampler *sampler) {
@@ -133,18 +133,50 @@ static cw_capacity spanning_bound(const cw_gate *gate) {
     return bound;
 }
 
+/* In a connected graph every cut crosses an edge, so making each edge a suspect in turn proves the
+ * coming floor. Unlike a recomputation, this lets other suspects be examined meanwhile. */
+static void survey_next_edge(cw_gate *gate) {
+    cw_bounds *bounds = &gate->bounds;
+    bool has_failed = flows_cost_too_much(gate);
+    if (has_failed || bounds->coming_floor < needed(gate)) {
+        gate->survey = has_failed ? CW_SURVEY_FAILED : CW_SURVEY_NONE;
+        bounds->coming_floor = 0;
+    } else if (gate->cursor == gate->store->last_slot) {
+        gate->survey = CW_SURVEY_NONE;
+        bounds->floor = cw_bounds_horizon(bounds);
+        bounds->coming_floor = 0;
+    } else {
+        const cw_edge *edge = &gate->store->edges[++gate->cursor];
+        gate->flow_steps = cw_subtract_clamped(gate->flow_steps, SURVEY_STEPS_PER_EDGE);
+        if (edge->capacity > 0) {
+            cw_bounds_suspect(bounds,
+                              (cw_suspect){cw_bounds_lower(bounds), {edge->end[0], edge->end[1]}});
+        }
+    }
+}
+
 static void choose_task(cw_gate *gate, uint32_t *budget) {
     cw_bounds *bounds = &gate->bounds;
-    cw_capacity target = cw_min(bounds->floor, needed(gate));
-    /* Either way this consults the forests of every level. */
+    cw_capacity aim = needed(gate);
+    cw_capacity target = cw_min(cw_bounds_horizon(bounds), aim);
+    /* Most of these consult the forests of every level. */
     *budget -= (uint32_t)cw_min(*budget, 1 + bounds->sampler->forests.level_bound);
     if (cw_suspects_least(&bounds->suspects) < target && !flows_cost_too_much(gate)) {
         examine_suspect(gate, target);
         return;
     }
-    cw_bounds_offer_lower(bounds, spanning_bound(gate));
-    gate->next_id = 0;
-    gate->task = CW_GATE_SCANNING;
+    if (gate->survey == CW_SURVEY_RUNNING) {
+        survey_next_edge(gate);
+        return;
+    }
+    gate->cursor = 0;
+    if (gate->survey == CW_SURVEY_WANTED && cw_bounds_lower(bounds) > 0) {
+        bounds->coming_floor = aim;
+        gate->survey = CW_SURVEY_RUNNING;
+    } else {
+        cw_bounds_offer_lower(bounds, spanning_bound(gate));
+        gate->task = CW_GATE_SCANNING;
+    }
 }
 
 static void run_flow(cw_gate *gate, uint32_t *budget) {
@@ -172,8 +204,8 @@ static void run_flow(cw_gate *gate, uint32_t *budget) {
 static void run_scan(cw_gate *gate, uint32_t *budget) {
     cw_bounds *bounds = &gate->bounds;
     bool undecided = is_undecided(gate);
-    while (undecided && gate->next_id < gate->store->id_bound && cw_spend(budget)) {
-        cw_vertex v = gate->next_id++;
+    while (undecided && gate->cursor < gate->store->id_bound && cw_spend(budget)) {
+        cw_vertex v = gate->cursor++;
         if (gate->store->vertices[v].strength < bounds->upper &&
             cw_store_has_vertex(gate->store, v)) {
             cw_bounds_offer_vertex(bounds, v);
@@ -182,7 +214,7 @@ static void run_scan(cw_gate *gate, uint32_t *budget) {
     }
     if (!undecided) {
         gate->task = CW_GATE_IDLE;
-    } else if (gate->next_id == gate->store->id_bound) {
+    } else if (gate->cursor == gate->store->id_bound) {
         turn_to_g(gate);
         cw_bounds_snapshot_taken(bounds, needed(gate));
         cw_recompute_begin(&gate->recompute, CW_GRAPH_G, needed(gate), bounds->floor);
@@ -195,40 +227,17 @@ static void offer_recomputed_side(cw_gate *gate) {
                         gate->recompute.side_value);
 }
 
-/* In a connected graph every cut crosses an edge of some level's first forest, so flows across
- * those edges find the minimum. In a mesh they stay local. It gives up if they do not. */
-static void solve_by_flows(cw_gate *gate) {
-    cw_bounds *bounds = &gate->bounds;
-    cw_flow *flow = &gate->flow;
-    uint32_t steps = MESH_STEPS_PER_FLOW * MESH_FLOWS_IN_HAND;
-    bool is_settled = cw_backlog_is_empty(&bounds->sampler->backlog);
-    for (uint32_t slot = 1; slot <= gate->store->last_slot; slot++) {
-        const cw_edge *edge = &gate->store->edges[slot];
-        if (edge->capacity > 0 && (edge->forest == 0 || !is_settled)) {
-            steps = (uint32_t)cw_min(steps, INT32_MAX) + MESH_STEPS_PER_FLOW;
-            cw_flow_begin(flow, edge->end[0], edge->end[1], bounds->upper);
-            cw_flow_result result = cw_flow_run(flow, &steps);
-            if (result == CW_FLOW_PAUSED) {
-                return;
-            }
-            if (result == CW_FLOW_CUT) {
-                cw_bounds_offer_set(bounds, &flow->sides[flow->side], flow->value);
-            }
-        }
-    }
-    cw_bounds_offer_lower(bounds, bounds->upper);
-}
-
+/* A survey takes over from contraction that crawls, or that outlasted the room for suspects. */
 static void run_recomputation(cw_gate *gate, uint32_t *budget) {
-    if (gate->may_try_flows && gate->recompute.stage == CW_RECOMPUTE_CONTRACTING &&
-        cw_contraction_is_crawling(&gate->recompute.contraction)) {
-        cw_gate_abandon(gate);
-        solve_by_flows(gate);
-        gate->may_try_flows = false;
-        gate->recomputations++;
-    } else if (cw_recompute_run(&gate->recompute, budget)) {
-        cw_bounds_snapshot_solved(&gate->bounds, gate->recompute.contraction.best);
+    const cw_contraction *contraction = &gate->recompute.contraction;
+    bool is_done = cw_recompute_run(&gate->recompute, budget);
+    if (is_done ||
+        (gate->survey != CW_SURVEY_FAILED && gate->recompute.stage == CW_RECOMPUTE_CONTRACTING &&
+         cw_contraction_is_crawling(contraction))) {
+        /* By then it has at least shown the graph to be connected. */
+        cw_bounds_snapshot_solved(&gate->bounds, is_done ? contraction->best : 1);
         offer_recomputed_side(gate);
+        gate->survey = gate->bounds.floor < contraction->best ? CW_SURVEY_WANTED : CW_SURVEY_NONE;
         gate->recomputations++;
         gate->flow_steps = 0;
         gate->task = CW_GATE_IDLE;
@@ -238,8 +247,6 @@ static void run_recomputation(cw_gate *gate, uint32_t *budget) {
 /* A limit of 0 is none. */
 static void work(cw_gate *gate, uint32_t limit) {
     uint32_t budget = limit;
-    /* Those flows cannot pause, and rest on a snapshot that is current. */
-    gate->may_try_flows = limit == 0 && gate->task != CW_GATE_RECOMPUTING;
     gate->escalated = gate->escalated || (cw_bounds_exist(&gate->bounds) && ratio_exceeded(gate));
     while ((budget > 0 || limit == 0) && cw_gate_has_work(gate)) {
         budget = limit == 0 ? UNLIMITED_SLICE : budget;
@@ -299,7 +306,7 @@ void cw_gate_solve(cw_gate *gate, bool exact) {
     if (!exact) {
         bound_from_h(gate);
     }
-    gate->escalated = gate->escalated || exact;
+    gate->escalated = gate->escalated || exact || is_undecided(gate);
     work(gate, 0);
 }
 

@@ -13,6 +13,8 @@ typedef enum {
     CW_GATE_RECOMPUTING
 } cw_gate_task;
 
+typedef enum { CW_SURVEY_NONE, CW_SURVEY_WANTED, CW_SURVEY_RUNNING, CW_SURVEY_FAILED } cw_survey;
+
 typedef struct {
     const cw_config *config;
     const cw_store *store;
@@ -22,11 +24,11 @@ typedef struct {
     cw_recompute recompute;
 
     cw_gate_task task;
+    cw_survey survey;
     bool always_exact;
-    bool may_try_flows;
     bool escalated; /* Seeking the exact minimum, until the bounds meet. */
     cw_tier tier;
-    uint32_t next_id;
+    uint32_t cursor;     /* The scan's vertex, or the survey's slot. */
     uint64_t flow_steps; /* Since the gate last had nothing to do. */
     uint64_t escalations;
     uint64_t recomputations;
