@@ -125,6 +125,8 @@ def read_graph(
     encoding: str | None = None,
 ) -> Graph:
     """The graph that a file leaves after its last row. The options are those of the commands."""
+    if not isinstance(path, str | Path) or not isinstance(columns, str | None):
+        raise InputError('read_graph takes a path, and columns as one string such as "time,u,v"')
     try:
         options = ReadOptions(format, columns, Repeats(repeats), encoding)
     except ValueError:

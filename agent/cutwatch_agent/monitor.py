@@ -4,7 +4,7 @@ import contextlib
 import threading
 from collections.abc import Callable, Hashable, Iterator
 from dataclasses import dataclass
-from datetime import datetime, timezone
+from datetime import datetime, timedelta, timezone
 from decimal import Decimal
 from typing import Any, TypeVar
 
@@ -49,7 +49,7 @@ class Monitor:
     """Watches the weakest cut of a network whose nodes are any hashable labels.
 
     Without a `threshold` it denies when the network is in pieces. With a `window`, a link expires
-    once it has not been set for that many seconds. Capacities are exact to nine decimal places.
+    once it has not been set for that many seconds. Capacities are rounded past nine decimal places.
     Threads may share a monitor, and a call that raises has changed no link.
     """
 
@@ -57,7 +57,7 @@ class Monitor:
         self,
         threshold: Amount | None = None,
         *,
-        window: Amount | None = None,
+        window: Amount | timedelta | None = None,
         forget_isolated: bool = False,
         config: Config | None = None,
         max_vertices: int = 10_000,
@@ -66,6 +66,7 @@ class Monitor:
         config = checked_settings(config, b"")
         if config.threshold:
             raise ConfigError("give the threshold to the Monitor, in your own units, not to Config")
+        window = window.total_seconds() if isinstance(window, timedelta) else window
         rules = Rules(parse_window(window), forget_isolated=forget_isolated)
         self._table = LinkTable(rules, max_vertices)
         self._feed = Feed(self._table, "the monitor")
@@ -162,7 +163,10 @@ class Monitor:
         wanted = min(decimals_of(amount), _MAX_DECIMALS)
         if wanted > feed.decimals or self._total_bound > MAX_TOTAL - MAX_CAPACITY:
             self._total_bound = sum(capacities.values())
-        for decimals in range(max(wanted, feed.decimals), feed.decimals - 1, -1):
+        # Only what would be rounded anyway, such as 1 / 3, may settle for coarser units.
+        finest = max(wanted, feed.decimals)
+        coarsest = feed.decimals if decimals_of(amount) > _MAX_DECIMALS else finest
+        for decimals in range(finest, coarsest - 1, -1):
             factor, scaled = 10 ** (decimals - feed.decimals), scale_amount(amount, decimals)
             largest = max(capacities.values(), default=0) * factor if factor > 1 else 0
             total = self._total_bound * factor + scaled
@@ -172,8 +176,10 @@ class Monitor:
                     self._watch.apply(feed.rescale(decimals))
                 self._total_bound = total
                 return scaled
-        most = unscale(MAX_CAPACITY, feed.decimals)
-        raise CapacityError(f"capacity {amount} is too large: beside the others the most is {most}")
+        raise CapacityError(
+            f"capacity {amount} and the others cannot all be held exactly in 15 digits. "
+            "Round the capacities to fewer decimals"
+        )
 
     def set_link(
         self, u: Hashable, v: Hashable, capacity: Amount = 1, time: Amount | datetime | None = None
@@ -185,7 +191,7 @@ class Monitor:
         with self.together(time):
             table, limit = self._table, self._watch.engine.limits.max_edges
             if table.rules.window is not None and table.now is None:
-                raise InputError("a monitor with a window needs to be told the time")
+                raise InputError("a monitor with a window needs the time: pass time=")
             if (
                 amount
                 and len(table.capacities) == limit
@@ -206,9 +212,11 @@ class Monitor:
         with self.together():
             self._with_room(lambda: self._table.add_vertex(node))
 
-    def load(self, graph: Graph) -> None:
+    def load(self, graph: Graph, time: Amount | datetime | None = None) -> None:
         """Sets all the links of a graph, as one instant."""
-        with self.together():
+        if not isinstance(graph, Graph):
+            raise InputError("load takes a Graph, as from read_graph or Graph.from_networkx")
+        with self.together(time):
             for u, v, capacity in graph.edges.tolist():
                 self.set_link(graph.labels[u], graph.labels[v], unscale(capacity, graph.decimals))
             for label in graph.labels:

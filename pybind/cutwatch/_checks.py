@@ -84,8 +84,23 @@ def _whole_numbers(values: Any, what: str) -> NDArray[Any]:
         raise CutwatchError(f"{what} must hold whole numbers only, in rows of one length") from None
 
 
+def _name_bad_row(rows: Iterable[Any]) -> None:
+    for at, row in enumerate(rows):
+        try:
+            _, _, _ = map(operator.index, row)
+        except (TypeError, ValueError):
+            error = CutwatchError(
+                f"row {at}: rows must be three whole numbers, not {row!r}. No row was applied"
+            )
+            raise error from None
+
+
 def as_rows(rows: Any) -> NDArray[Any]:
-    array = _whole_numbers(rows, "rows")
+    try:
+        array = _whole_numbers(rows, "rows")
+    except CutwatchError:
+        _name_bad_row(rows if isinstance(rows, Iterable) else ())
+        raise
     if len(array) and (array.ndim != 2 or array.shape[1] != 3):
         raise CutwatchError(f"rows must be (u, v, cap) triples, not of shape {array.shape}")
     return array.reshape(-1, 3)

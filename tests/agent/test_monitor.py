@@ -92,3 +92,12 @@ def test_a_networkx_graph_can_be_watched():
     graph, monitor = nx.les_miserables_graph(), Monitor()
     monitor.load(Graph.from_networkx(graph))
     assert monitor.min_cut().value == nx.stoer_wagner(graph)[0]
+
+
+def test_a_capacity_that_cannot_be_exact_is_refused():
+    monitor = Monitor(threshold=0.5)
+    monitor.set_link("a", "b", 1e10)
+    with pytest.raises(CapacityError, match="exactly"):
+        monitor.set_link("b", "c", "0.499996")
+    monitor.set_link("b", "c", 1 / 3)
+    assert monitor.min_cut().value == Decimal("0.33333")

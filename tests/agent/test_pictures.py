@@ -128,7 +128,7 @@ def test_a_report_of_nothing_and_of_damage(tmp_path):
     cutwatch("run", "-", "--log", log)
     cutwatch("report", log, "-o", page)
     assert "none seen" in page.read_text()
-    assert "the log itself" in cutwatch("report", log, "-o", log, status=2).stderr
+    assert "is an input" in cutwatch("report", log, "-o", log, status=2).stderr
     log.write_bytes(log.read_bytes().replace(b"rules", b"ruled"))
     assert "damaged" in cutwatch("report", log, "-o", page, status=2).stderr
 

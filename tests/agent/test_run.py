@@ -152,7 +152,7 @@ def test_the_rows_before_a_bad_one_stand(tmp_path, text, options, words):
     [
         (["--threshold", "-1"], "threshold must be a number from 0 up"),
         (["--threshold", "nan"], "threshold must be a number"),
-        (["--window", "0"], "window must be above 0"),
+        (["--window", "0"], "window must be a number of seconds above 0"),
         (["--window", "5"], "--window needs times"),
         (["-k", "0"], "k_forests must be 1 to 128"),
         (["--resume"], "need --log"),
@@ -260,3 +260,28 @@ def test_help_needs_no_heavy_import():
     modules = subprocess.check_output([sys.executable, "-c", code], text=True).split()
     assert not {"numpy", "serial", "jinja2", "rich.console"} & set(modules)
     assert "mincut" in cutwatch("--help").stdout
+
+
+def test_an_outage_that_leaves_no_node_is_told():
+    text = "time,u,v\n0,a,b\n500,a,b\n"
+    lines = cutwatch(
+        "run", "-", "--window", 60, "--forget-isolated", input=text
+    ).stdout.splitlines()
+    assert [line.split()[:2] for line in lines[:3]] == [["0", "OK"], ["60", "EMPTY"], ["500", "OK"]]
+
+
+def test_queued_alarms_are_delivered_after_a_stop(tmp_path):
+    hook = "while [ ! -e go ]; do sleep 0.01; done; cat >> heard"
+    command = [*COMMAND, "run", "-", "--threshold", "2", "--on-deny", hook]
+    with subprocess.Popen(command, text=True, cwd=tmp_path, **PIPES) as run:
+        print("+ a b 1\n+ a b 3\n" * 3, file=run.stdin, flush=True)
+        assert sum("HEALED" in run.stdout.readline() for _ in range(6)) == 3
+        run.terminate()
+        assert any("waiting for the --on-deny" in line for line in run.stderr)
+        (tmp_path / "go").touch()
+    assert len((tmp_path / "heard").read_text().splitlines()) == 3
+
+
+def test_times_of_day_that_pass_midnight_are_refused(tmp_path):
+    file = write(tmp_path / "in.csv", "time,u,v\n23:59:00,a,b\n23:59:30,b,c\n00:00:10,a,b\n")
+    assert "in.csv:4: time" in cutwatch("run", file, status=2).stderr

@@ -105,3 +105,30 @@ def test_bench_on_a_board_has_the_hosts_digest(device):
     assert (on_board["deterministic"], on_board["digest"]) == (True, on_host["digest"])
     assert on_board["emulated"] == ("EMULATED" in on_board["clock"]) == device.startswith("qemu:")
     assert on_board["mean_us"] > 0
+
+
+@pytest.mark.parametrize(
+    ("text", "note"),
+    [
+        ("from,to,capacity\na,b,1\nb,c,0\n", "1 node left out"),
+        ("router,peer\nx,y\ny,z\nz,x\n", "if it is a header"),
+    ],
+)
+def test_doubts_that_change_the_cut_are_noted(text, note):
+    assert note in cutwatch("mincut", "-", input=text).stderr
+
+
+def test_no_output_replaces_an_input_or_a_log(tmp_path):
+    file, log = write(tmp_path / "in.txt", "+ a b\n"), tmp_path / "log"
+    cutwatch("run", file, "--log", log)
+    before = file.read_bytes(), log.read_bytes()
+    for arguments in [
+        ("sparsify", file, "-o", file),
+        ("sparsify", file, "-o", log),
+        ("run", file, "--log", file, "--overwrite"),
+        ("bench", "--csv", log),
+        ("firmware", "mps2-an386", "-o", log),
+        ("firmware", "mps2-an386", "-o", tmp_path / "image.bin"),
+    ]:
+        cutwatch(*arguments, status=2)
+    assert (file.read_bytes(), log.read_bytes()) == before

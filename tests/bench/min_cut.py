@@ -33,11 +33,10 @@ def measure(name, rows, stream, target=None):
         stream.tofile(files[1])
         command = [ROOT / "build/bench/versus_lemon", str(rows[:, :2].max() + 1), *files]
         output = subprocess.check_output(command).split()
-    lemon, scratch, dynamic, from_scratch, recomputations, _ = map(float, output)
+    lemon, scratch, dynamic, recomputations = map(float, output)
     each = dynamic / max(len(stream), 1)
     streamed = f"{1e6 * each:.1f} us", f"{lemon / each:,.0f} ({target or 0:,})", int(recomputations)
-    spared = "" if from_scratch else " (proved by the forests)"
-    row(name, f"{lemon:.3f} s", f"{scratch:.3f} s{spared}", *(streamed if target else [""] * 3))
+    row(name, f"{lemon:.3f} s", f"{scratch:.3f} s", *(streamed if target else [""] * 3))
 
 
 if __name__ == "__main__":

@@ -64,14 +64,10 @@ void apply(cw_sparsifier *sp, const Row &row) {
             "an update was refused");
 }
 
-} // namespace
-
-int main(int argc, char **argv) {
-    require(argc == 4, "usage: versus_lemon VERTICES EDGES_FILE STREAM_FILE");
-    auto vertices = uint32_t(std::stoul(argv[1]));
-    std::vector<Row> edges = read_rows(argv[2]), stream = read_rows(argv[3]);
+cw_sparsifier *load(uint32_t vertices, const std::vector<Row> &edges, uint32_t k_forests) {
     const cw_limits limits = {vertices, uint32_t(edges.size() + 1), 0};
-    const cw_config config = cw_default_config();
+    cw_config config = cw_default_config();
+    config.k_forests = k_forests;
     size_t bytes = cw_arena_size(&limits, &config);
     void *arena = mmap(nullptr, bytes, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
     madvise(arena, bytes, MADV_HUGEPAGE);
@@ -80,11 +76,24 @@ int main(int argc, char **argv) {
     for (const Row &row : edges) {
         apply(sp, row);
     }
+    return sp;
+}
 
+} // namespace
+
+int main(int argc, char **argv) {
+    require(argc == 4, "usage: versus_lemon VERTICES EDGES_FILE STREAM_FILE");
+    auto vertices = uint32_t(std::stoul(argv[1]));
+    std::vector<Row> edges = read_rows(argv[2]), stream = read_rows(argv[3]);
+    // With one forest a level, the forests cannot prove the cut by themselves.
+    cw_sparsifier *sp = load(vertices, edges, 1);
     cw_verdict cut;
     cw_stats before, after;
     double from_scratch = seconds_for([&] { cw_min_cut(sp, true, &cut); });
     double lemon = time_lemon(sp, vertices, cut.upper);
+
+    sp = load(vertices, edges, cw_default_config().k_forests);
+    cw_min_cut(sp, true, &cut);
     cw_get_stats(sp, &before);
     double dynamic = seconds_for([&] {
         for (const Row &row : stream) {
@@ -96,6 +105,6 @@ int main(int argc, char **argv) {
     if (!stream.empty()) {
         lemon = std::min(lemon, time_lemon(sp, vertices, cut.upper));
     }
-    std::printf("%g %g %g %lu %lu %lu\n", lemon, from_scratch, dynamic, before.recomputations,
-                after.recomputations - before.recomputations, cut.upper);
+    std::printf("%g %g %g %lu\n", lemon, from_scratch, dynamic,
+                after.recomputations - before.recomputations);
 }

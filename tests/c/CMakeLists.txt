@@ -28,6 +28,11 @@ add_test(NAME simulate_compact COMMAND simulate_compact 700 700)
 add_test(NAME builds_agree COMMAND ${CMAKE_COMMAND} -DFIRST=$<TARGET_FILE:simulate_default>
     -DSECOND=$<TARGET_FILE:simulate_compact> -P ${CMAKE_CURRENT_SOURCE_DIR}/same_output.cmake)
 
+add_executable(receive_ring receive_ring.c ${PROJECT_SOURCE_DIR}/cross/cortex_m/receive_ring.c)
+target_include_directories(receive_ring PRIVATE ${PROJECT_SOURCE_DIR}/cross)
+target_compile_definitions(receive_ring PRIVATE RECEIVE_RING_BYTES=256u)
+add_test(NAME receive_ring COMMAND receive_ring)
+
 add_executable(fuzz_server fuzz_server.c)
 target_link_libraries(fuzz_server core_fuzzed)
 target_link_options(fuzz_server PRIVATE -fsanitize=fuzzer)

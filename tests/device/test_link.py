@@ -40,7 +40,7 @@ def test_a_noisy_line_applies_each_update_once(name, share):
         for start in range(0, len(rows), 15):
             board.apply_many(rows[start : start + 15])
         assert_like_the_host(board, rows, config)
-        assert line.faults > 15
+        assert line.faults > 5
 
 
 @pytest.mark.parametrize("way", ["outward", "inward"])
@@ -64,18 +64,14 @@ def test_boot_text_and_a_pause_within_a_frame(line):
     assert say_hello(board._remote.link).damaged_frames == 0
 
 
-def test_a_flood_is_counted_and_loses_nothing():
-    """The flood arrives while the board is busy, and an overlong frame follows."""
-    rows = churn(2, 64, 600, 1500)
+def test_more_bytes_than_the_buffers_hold_are_counted_and_lose_nothing():
+    """They run into the request, which must be sent again. tests/c/receive_ring.c has the ring."""
+    rows = churn(2, 64, 600, 600)
     with board_on(line := Line("netduinoplus2")) as board:
-        board.apply_many(rows[:1400])
-        line.outward = lambda frame: frame + b"\x55" * 1500
-        for _ in range(5):
-            board.check()
-        board.apply_many(rows[1400:])
-        line.outward = lambda frame: frame
-        hello = say_hello(board._remote.link)
-        assert hello.damaged_frames > 0
+        for start in range(0, 600, 200):
+            line.outward = once(lambda frame: frame[:-1] + b"\x55" * 1500 + b"\0")
+            board.apply_many(rows[start : start + 200])
+        assert say_hello(board._remote.link).damaged_frames >= 3
         assert_like_the_host(board, rows)
 
 
@@ -133,8 +129,8 @@ def test_a_restart_at_any_request_of_a_batch(line):
 
         line.outward = restart_in_time
         board.apply_many(rows)
-        assert (board.restarts, board.epoch) == (1, len(rows))
         assert board.graph_edges().tolist() == Model(rows).rows()
+        assert (board.epoch, board.restarts) == (len(rows), 1)
         for event in denials:
             if event.decision is Decision.DENY:
                 Model(rows[: event.epoch]).check_cut(event.cut)

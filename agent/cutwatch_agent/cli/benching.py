@@ -20,6 +20,7 @@ from cutwatch_agent.bench.acceptance import (
     run_timed,
 )
 from cutwatch_agent.cli.groups import Device
+from cutwatch_agent.cli.guards import check_output
 from cutwatch_agent.device.board import open_link
 from cutwatch_agent.device.engine import RemoteEngine, say_hello
 from cutwatch_agent.device.link import Link
@@ -158,6 +159,7 @@ def run_bench(
         options = device.options()
         link = stack.enter_context(contextlib.closing(open_link(options))) if options else None
         vertices, edges = _sizes(vertices, edges, link)
+        check_output(csv_path or "-")
         table = stack.enter_context(csv_path.open("w", newline="")) if csv_path else None
         board = RemoteEngine(link, config, vertices, edges + 1) if link else None
         show_done = stack.enter_context(progress_bar("Benchmarking", 2 * (edges + updates)))

@@ -208,8 +208,6 @@ def firmware(
     app: Annotated[str, Option(metavar="NAME", help=" or ".join(APPS))] = "server",
 ) -> None:
     """Build a firmware image."""
-    import shutil
+    from cutwatch_agent.cli.images import write_image
 
-    from cutwatch_agent.device.firmware import build_image
-
-    say(f"wrote {shutil.copy(build_image(board, app), output)}")
+    write_image(board, app, output)

@@ -10,6 +10,7 @@ import numpy as np
 from cutwatch_agent.cli.groups import Device, Reading, Watching
 from cutwatch_agent.device.board import open_link
 from cutwatch_agent.device.engine import say_hello
+from cutwatch_agent.reading.faults import counted
 from cutwatch_agent.reading.rows import ReadReport, RowKind, Rows
 from cutwatch_agent.reading.source import describe, read_rows
 from cutwatch_agent.views.output import progress_bar
@@ -27,9 +28,25 @@ class Size(NamedTuple):
     edges: int
 
 
+def _note_doubts(rows: Rows, report: ReadReport) -> None:
+    """Either of these changes the minimum cut, and would be easy to overlook."""
+    is_link = (rows.kind == RowKind.SET) & (rows.capacity > 0)
+    ends = np.concatenate([rows.u[is_link | (rows.kind == RowKind.DECLARE)], rows.v[is_link]])
+    mentions = np.bincount(ends, minlength=len(rows.labels))
+    if unlinked := int(np.count_nonzero(mentions == 0)):
+        report.assume(f"{counted(unlinked, 'node')} left out for never having a link")
+    starts_the_file = rows.line is not None and len(rows.line) > 2 and rows.line[0] == 1
+    if starts_the_file and report.format != "stream" and is_link[0]:
+        first = [rows.u[0], rows.v[0]]
+        if (mentions[first] == 1).all() and not any(rows.labels[v].isdigit() for v in first):
+            report.assume("line 1 is a link apart from all others (if it is a header, add a #)")
+
+
 def read_whole(file: str, reading: Reading) -> tuple[Rows, ReadReport]:
     with progress_bar(f"Reading {file}") as progress:
-        return read_rows(file, reading.options(), progress)
+        rows, report = read_rows(file, reading.options(), progress)
+    _note_doubts(rows, report)
+    return rows, report
 
 
 def tell_assumptions(report: ReadReport) -> None:

@@ -4,6 +4,7 @@ import logging
 import re
 from pathlib import Path
 
+from cutwatch_agent.cli.guards import check_output
 from cutwatch_agent.errors import InputError
 from cutwatch_agent.journal.entries import read_key
 from cutwatch_agent.journal.history import History
@@ -66,8 +67,7 @@ def write_report(log: Path, key_file: Path | None, output: Path) -> None:
     from cutwatch_agent.report.page import render
     from cutwatch_agent.report.story import read_story
 
-    if output.exists() and log.exists() and output.samefile(log):
-        raise InputError(f"{output} is the log itself. Choose another -o")
+    check_output(output, log, key_file)
     history = History(log, read_key(key_file))
     with progress_bar(f"Reading {log}"):
         page = render(read_story(history))

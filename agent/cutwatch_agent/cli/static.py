@@ -10,6 +10,7 @@ from cutwatch._engine import Listing
 from cutwatch._native import NativeEngine
 from cutwatch_agent._loading import load_graph
 from cutwatch_agent.cli.groups import Reading
+from cutwatch_agent.cli.guards import check_output
 from cutwatch_agent.cli.inputs import read_whole, tell_assumptions
 from cutwatch_agent.errors import InputError
 from cutwatch_agent.graph import Graph, final_graph
@@ -84,6 +85,7 @@ def write_sparsifier(
 ) -> None:
     if json and output == "-":
         raise InputError("--json and -o - would both use standard output. Name a file")
+    check_output(output, file)
     graph = read_final_graph(file, reading)
     engine = loaded(graph, config).engine
     h_edges = sorted_edges(engine.listing(Listing.H_EDGES))

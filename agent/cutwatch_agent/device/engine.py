@@ -24,6 +24,7 @@ from cutwatch._engine import (
     Verdict,
     Want,
 )
+from cutwatch._native import ENGINE_VERSION
 from cutwatch._records import merge_records, split_records, varints
 from cutwatch_agent.device.link import HEADER, Link, SessionLostError
 from cutwatch_agent.device.mirror import Mirror
@@ -78,6 +79,8 @@ class RemoteEngine:
         self.hello = say_hello(link)
         if self.hello.reset_cause == RESET_BY_FAULT:
             _log.warning("%s last restarted after %s", self.name, self.hello.describe_reset())
+        if self.hello.engine_version != ENGINE_VERSION:
+            _log.warning("%s runs another version of the engine, so its H may differ", self.name)
         self._open()
 
     @property

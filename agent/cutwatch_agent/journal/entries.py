@@ -49,6 +49,13 @@ def read_key(path: Path | None) -> bytes:
     return key if len(key) <= HASH_BYTES else hashlib.blake2s(key).digest()
 
 
+def looks_like_log(path: Path) -> bool:
+    """Of any version, and however early it is torn."""
+    with path.open("rb") as file:
+        start = file.read(len(PREAMBLE))
+    return PREAMBLE.startswith(start) or start[1:] == PREAMBLE[1:]
+
+
 def _chain(previous: bytes, body: bytes, key: bytes) -> bytes:
     return hashlib.blake2s(previous + body, key=key).digest()
 

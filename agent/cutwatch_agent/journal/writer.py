@@ -22,7 +22,7 @@ from cutwatch_agent.journal.checkpoint import (
     pack_integers,
     position_fields,
 )
-from cutwatch_agent.journal.entries import HASH_BYTES, PREAMBLE, Kind, encode_entry
+from cutwatch_agent.journal.entries import HASH_BYTES, PREAMBLE, Kind, encode_entry, looks_like_log
 from cutwatch_agent.journal.recovery import Recovered, recover
 
 _MIN_EPOCHS_BETWEEN_CHECKPOINTS = 100_000
@@ -67,6 +67,8 @@ class JournalWriter:
         path = self._options.path
         with self._explaining():
             earlier = files.earlier_segments(path)
+            if not looks_like_log(path):
+                raise InputError(f"{path} exists and is not a cutwatch log. Choose another --log")
             if not overwrite and (earlier or os.fstat(self._file.fileno()).st_size):
                 raise InputError(f"{path} exists. Pass --resume to go on with it, or --overwrite")
             for segment in earlier.values():

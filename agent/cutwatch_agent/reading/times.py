@@ -6,7 +6,7 @@ from decimal import Decimal
 
 import numpy as np
 
-from cutwatch_agent._units import TimeStyle
+from cutwatch_agent._units import MICROSECONDS, TimeStyle
 from cutwatch_agent.errors import InputError
 from cutwatch_agent.reading import dates
 from cutwatch_agent.reading.faults import CellError, quote
@@ -17,6 +17,7 @@ from cutwatch_agent.reading.rows import ReadReport
 _UNIX_SECONDS = (6e8, 2.1e9)  # 1989 to 2036.
 _UNITS = {0: "seconds", 3: "milliseconds", 6: "microseconds", 9: "nanoseconds"}
 _SPREADSHEET_DAY = re.compile(r"4[0-9]{4}(?:[.,][0-9]+)?")  # 2009 to 2036.
+_HALF_DAY = 12 * 3600 * MICROSECONDS
 _MAX_MAGNITUDE = 12.9  # In millionths, this many digits fill an int64.
 
 
@@ -36,9 +37,12 @@ class TimeColumn:
         first = sample[0] if sample else "0"
         self.style: TimeStyle = "number" if is_number(first) or dates.is_clock(first) else "date"
         self._is_clock = dates.is_clock(first)
+        self._last_clock = 0
         self._order = order
         self._notation = Notation(evident_mark(sample) or ("," if "," in first else "."))
         self._exponent = unix_exponent(first) or 0
+        if self._is_clock:
+            report.assume("times of day, shown as seconds from midnight")
         if self._exponent:
             report.assume(f"Unix times in {_UNITS[self._exponent]}, shown in seconds")
         if self.style == "number" and all(map(_SPREADSHEET_DAY.fullmatch, sample or [first])):
@@ -57,7 +61,20 @@ class TimeColumn:
                 times[text] = self._parse_date(text)
             except InputError as error:
                 raise CellError(texts.index(text), str(error)) from None
-        return np.fromiter(map(times.__getitem__, texts), np.int64, len(texts))
+        parsed = np.fromiter(map(times.__getitem__, texts), np.int64, len(texts))
+        if self._is_clock and len(parsed):
+            self._refuse_midnight(parsed, texts)
+        return parsed
+
+    def _refuse_midnight(self, clocks: Integers, texts: Sequence[str]) -> None:
+        falls = np.flatnonzero(np.diff(clocks, prepend=self._last_clock) < -_HALF_DAY)
+        if falls.size:
+            raise CellError(
+                int(falls[0]),
+                f"time {quote(texts[falls[0]])} is over 12 hours before the row above. "
+                "If the rows pass midnight, give them dates; if not, sort them",
+            )
+        self._last_clock = int(clocks[-1])
 
     def _parse_date(self, text: str) -> int:
         return dates.parse_clock(text) if self._is_clock else dates.parse_date(text, self._order)

@@ -94,6 +94,7 @@ class LiveView(PlainView):
     def _panel(self, watch: Watch) -> Panel:
         state = watch.engine.state()
         word, colour = _VERDICTS[state.verdict.decision.value]
+        word = word if state.vertices >= 2 else "EMPTY"
         when = watch.terms.show_time(watch.time)
         at = "" if when is None else f"  at {printable(when)}"
         rows = [

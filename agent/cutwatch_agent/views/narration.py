@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from cutwatch_agent.reading.faults import counted
 from cutwatch_agent.views.output import name_links, name_nodes, printable, show_bytes
-from cutwatch_agent.watch.events import Event
+from cutwatch_agent.watch.events import Event, is_still_checking
 
 
 class Line(NamedTuple):
@@ -47,7 +47,7 @@ class Narrator:
     def _decision(self, event: Event) -> tuple[str, str] | None:
         decision, before = event["decision"], self.verdict
         bounds = f"{printable(event['lower'])} and {printable(event['upper'])}"
-        if decision == "defer":
+        if is_still_checking(event):
             return ("checking", f"the weakest cut is between {bounds}") if self._verbose else None
         if decision == before:
             return None
@@ -58,6 +58,8 @@ class Narrator:
             below = f"cut {printable(event['upper'])} is below {printable(self._threshold)}: "
             return "ALARM", ("" if self._threshold is None else below) + describe_cut(event)
         self._alarm_side = []
+        if decision == "defer":
+            return "EMPTY", "fewer than two nodes are left, so there is no cut to judge"
         at_least = "" if event["lower"] == event["upper"] else "at least "
         word = "HEALED" if before == "deny" else "OK"
         return word, f"the weakest cut is {at_least}{printable(event['lower'])}"

@@ -1,5 +1,7 @@
 """What a watch is asked to look out for."""
 
+import contextlib
+import logging
 import math
 from dataclasses import dataclass, field, replace
 from decimal import Decimal
@@ -9,6 +11,8 @@ from cutwatch import Config
 from cutwatch_agent._units import MAX_TOTAL, MICROSECONDS
 from cutwatch_agent.errors import InputError
 from cutwatch_agent.reading.numbers import Amount, parse_amount
+
+_log = logging.getLogger("cutwatch")
 
 
 @dataclass(frozen=True)
@@ -25,21 +29,22 @@ class Aims:
         return replace(self.config, threshold=min(scaled, MAX_TOTAL))
 
 
-def _parse_option(name: str, value: Amount) -> Decimal:
-    try:
-        return parse_amount(value)
-    except InputError:
-        raise InputError(f"the {name} must be a number from 0 up, not {value!r}") from None
-
-
 def parse_threshold(value: Amount | None) -> Decimal | None:
-    return None if value is None else _parse_option("threshold", value)
+    if value is None:
+        return None
+    try:
+        threshold = parse_amount(value)
+    except InputError:
+        raise InputError(f"the threshold must be a number from 0 up, not {value!r}") from None
+    if not threshold:
+        _log.warning("no cut is below 0: to be alarmed at any split, leave the threshold out")
+    return threshold
 
 
 def parse_window(value: Amount | None) -> int | None:
     if value is None:
         return None
-    seconds = _parse_option("window", value)
-    if not 0 < seconds < MAX_TOTAL // MICROSECONDS:
-        raise InputError(f"the window must be above 0 and below 4e12, not {value}")
-    return math.ceil(seconds * MICROSECONDS)
+    with contextlib.suppress(InputError):
+        if 0 < (seconds := parse_amount(value)) < MAX_TOTAL // MICROSECONDS:
+            return math.ceil(seconds * MICROSECONDS)
+    raise InputError(f"the window must be a number of seconds above 0, not {value!r}")

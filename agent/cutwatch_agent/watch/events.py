@@ -33,6 +33,11 @@ def stored_event(event: DecisionEvent | MinCutEvent | BoundaryEvent, time: int |
     }
 
 
+def is_still_checking(decision: Event) -> bool:
+    """The other reason to defer is that there is no cut, and then the upper bound is 0."""
+    return decision["decision"] == "defer" and bool(decision["upper"])
+
+
 @dataclass(frozen=True)
 class Terms:
     """The user's labels, units and times."""

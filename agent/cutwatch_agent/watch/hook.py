@@ -6,7 +6,7 @@ from concurrent.futures import ThreadPoolExecutor
 from threading import BoundedSemaphore
 
 from cutwatch_agent.views.output import to_json
-from cutwatch_agent.watch.events import Event
+from cutwatch_agent.watch.events import Event, is_still_checking
 
 _MAX_WAITING = 256
 _STANDARD_ERROR = 2
@@ -20,15 +20,17 @@ class DenyHook:
     def __init__(self, command: str | None) -> None:
         self._command = command
         self._is_denying = False
+        self._queued = self._finished = 0
         self._worker = ThreadPoolExecutor(1)
         self._room = BoundedSemaphore(_MAX_WAITING)
 
     def hear(self, event: Event) -> None:
-        if not self._command or event["event"] != "decision" or event["decision"] == "defer":
+        if not self._command or event["event"] != "decision" or is_still_checking(event):
             return
         was_denying, self._is_denying = self._is_denying, event["decision"] == "deny"
         if self._is_denying and not was_denying:
             self._room.acquire()
+            self._queued += 1
             self._worker.submit(self._run, self._command, to_json(event) + "\n")
 
     def _run(self, command: str, event: str) -> None:
@@ -42,10 +44,18 @@ class DenyHook:
         except OSError as error:
             _log.warning("the --on-deny command did not start: %s", error.strerror)
         finally:
+            self._finished += 1
             self._room.release()
 
     def __enter__(self) -> "DenyHook":
         return self
 
     def __exit__(self, kind: type[BaseException] | None, *details: object) -> None:
-        self._worker.shutdown(cancel_futures=kind is KeyboardInterrupt)
+        try:
+            if kind is KeyboardInterrupt and self._queued > self._finished:
+                _log.info("waiting for the --on-deny command; Ctrl-C again gives up")
+            self._worker.shutdown()
+        except KeyboardInterrupt:
+            self._worker.shutdown(wait=False, cancel_futures=True)
+            _log.warning("alarms left without their --on-deny: %d", self._queued - self._finished)
+            raise

@@ -51,6 +51,11 @@ def rows_still_to_do(feed: Feed, rows: Rows, saved: Checkpoint, input_had_ended:
             f"{feed.name} does not start with the {mark.rows_done:,} rows that the interrupted run "
             "had read. Give the same file and options, or send new rows on standard input"
         )
+    if rows.time is not None and len(rows.time) and rows.time[0] < (mark.time or rows.time[0]):
+        raise InputError(
+            f"{feed.name} overlaps the logged run in time, yet once sorted does not start with its "
+            "rows. Send just the new rows on standard input, or start a new log"
+        )
     _log.info("%s is not the logged run's input, so all its rows follow on from that", feed.name)
     return rows
 

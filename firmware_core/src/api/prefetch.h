@@ -5,32 +5,57 @@
 
 #include "forest/forests.h"
 
-static inline bool cw_prefetch_ends(const cw_store *store, const cw_update *update,
-                                    cw_vertex end[2]) {
-    end[0] = update->u < update->v ? update->u : update->v;
-    end[1] = update->u ^ update->v ^ end[0];
-    return end[1] < store->max_vertices;
+#define CW_PREFETCH_UPDATES 4u
+
+static inline void cw_prefetch_handles(const cw_store *store, const cw_vertex end[2]) {
+    for (size_t at = 0; at < (size_t)2 * CW_HANDLE_LANES; at++) {
+        CW_PREFETCH(cw_arc_edge(store, store->vertices[end[at % 2]].handles[at / 2]));
+    }
 }
 
-static inline void cw_prefetch_updates(const cw_store *store, const cw_update *updates,
-                                       size_t count) {
-    cw_vertex end[2];
-    if (!CW_HAS_PREFETCH || count < 4) {
+static inline void cw_prefetch_around(const cw_forests *forests, const cw_edge *edge) {
+    bool has_leaves = cw_edge_is_tree(edge) && (edge->flags & CW_EDGE_IN_RING) == 0;
+    for (size_t side = 0; side < 2; side++) {
+        CW_PREFETCH(cw_arc_edge(forests->store, edge->next[side]));
+        CW_PREFETCH(cw_arc_edge(forests->store, edge->previous[side]));
+        CW_PREFETCH(&forests->ropes.nodes[has_leaves ? edge->tour[side] : CW_NONE]);
+        CW_PREFETCH(&forests->ropes.children[has_leaves ? edge->tour[side] : CW_NONE]);
+    }
+}
+
+static inline void cw_prefetch_update(const cw_forests *forests, const cw_update *update,
+                                      size_t ahead) {
+    const cw_store *store = forests->store;
+    cw_vertex end[2] = {update->u < update->v ? update->u : update->v, 0};
+    end[1] = update->u ^ update->v ^ end[0];
+    if (end[1] >= store->max_vertices) {
         return;
     }
-    if (cw_prefetch_ends(store, &updates[3], end)) {
-        CW_PREFETCH(cw_store_bucket(store, end[0], end[1]));
+    const cw_index *bucket = cw_store_bucket(store, end[0], end[1]);
+    if (ahead == 4) {
+        CW_PREFETCH(bucket);
         for (size_t side = 0; side < 2; side++) {
             CW_PREFETCH(&store->vertices[end[side]]);
             CW_PREFETCH(&store->degree[end[side]]);
         }
+    } else if (ahead == 3) {
+        CW_PREFETCH(&store->edges[*bucket]);
+    } else if (ahead == 2) {
+        CW_PREFETCH(&store->edges[store->edges[*bucket].next_in_bucket]);
+    } else {
+        cw_prefetch_handles(store, end);
+        if (update->kind == CW_UPDATE_DELETE) {
+            cw_prefetch_around(forests, &store->edges[cw_store_find(store, end[0], end[1])]);
+        }
     }
-    if (cw_prefetch_ends(store, &updates[2], end)) {
-        CW_PREFETCH(&store->edges[*cw_store_bucket(store, end[0], end[1])]);
-    }
-    if (cw_prefetch_ends(store, &updates[1], end)) {
-        const cw_edge *first = &store->edges[*cw_store_bucket(store, end[0], end[1])];
-        CW_PREFETCH(&store->edges[first->next_in_bucket]);
+}
+
+static inline void cw_prefetch_updates(const cw_forests *forests, const cw_update *updates,
+                                       size_t count) {
+    if (CW_HAS_PREFETCH && count > CW_PREFETCH_UPDATES) {
+        for (size_t ahead = CW_PREFETCH_UPDATES; ahead > 0; ahead--) {
+            cw_prefetch_update(forests, &updates[ahead], ahead);
+        }
     }
 }
 

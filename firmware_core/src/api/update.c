@@ -99,7 +99,7 @@ cw_status cw_apply_many(cw_sparsifier *sp, const cw_update *updates, size_t coun
     sp->observing.pause = false;
     while (*applied < count && !sp->observing.pause) {
         bool done = true;
-        cw_prefetch_updates(&sp->store, updates + *applied, count - *applied);
+        cw_prefetch_updates(&sp->sampler.forests, updates + *applied, count - *applied);
         cw_status status = step(sp, &updates[*applied], &done);
         if (status != CW_OK) {
             return cw_refuse(sp, status);
