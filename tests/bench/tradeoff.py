@@ -46,7 +46,7 @@ def draw(axes, name, rows):
 
 def show_memory():
     header("Vertices", "Edges", "Arena, default build")
-    for vertices in (64, 256, 4096, 20_000, 200_000, 2_000_000):
+    for vertices in (32, 64, 128, 256, 1024, 20_000, 200_000, 2_000_000):
         limits = {"max_vertices": vertices, "max_edges": 10 * vertices, "witness_bytes": 0}
         size = lib.cw_arena_size(*to_c(Config(), **limits))
         row(f"{vertices:,}", f"{10 * vertices:,}", f"{size / 1024:,.0f} KiB")

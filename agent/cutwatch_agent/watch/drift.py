@@ -33,6 +33,7 @@ class Drift:
     def __init__(self) -> None:
         self._sampled_at = 0
         self._previous = Sample()
+        self._given: set[str] = set()
         self._streaks = dict.fromkeys((_DISAGREES, _CHURNS, _LAGS, _DEFERS), 0)
 
     def is_due(self, epoch: int, edges: int) -> bool:
@@ -57,4 +58,6 @@ class Drift:
             holds[_DISAGREES] = sample.disagreement > _MAX_DISAGREEMENT
         for warning, is_bad in holds.items():
             self._streaks[warning] = self._streaks[warning] + 1 if is_bad else 0
-        return [warning for warning in holds if self._streaks[warning] == _SAMPLES_IN_A_ROW]
+        due = [w for w in holds if self._streaks[w] == _SAMPLES_IN_A_ROW and w not in self._given]
+        self._given.update(due)
+        return due
