@@ -46,7 +46,7 @@ class Graph:
 
     def components(self) -> NDArray[np.int64]:
         """Each vertex's component, numbered from 0 in order of their first vertices."""
-        root = np.arange(len(self.labels), dtype=np.int64)
+        root: Integers = np.arange(len(self.labels), dtype=np.int64)
         u, v = self.edges[:, 0], self.edges[:, 1]
         # Every tree joins another within two rounds, so there are O(log n) rounds.
         while len(u):

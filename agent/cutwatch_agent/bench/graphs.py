@@ -34,7 +34,7 @@ def _unit_rows(keys: Integers) -> Integers:
 
 def random_edges(random: np.random.Generator, draw: DrawPairs, count: int) -> Integers:
     """Distinct unit edges, in random order. That many must exist."""
-    keys = np.zeros(0, np.int64)
+    keys: Integers = np.zeros(0, np.int64)
     while len(keys) < count:
         keys = np.sort(np.append(keys, _keys(draw(random, 2 * (count - len(keys)) + 16))))
         keys = keys[np.diff(keys, prepend=-1) != 0]

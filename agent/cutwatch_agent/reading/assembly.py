@@ -49,7 +49,7 @@ def assemble(batches: Iterable[Batch | None], is_summed: bool, report: ReadRepor
     """All the batches as one Rows, sorted by time."""
     numbers: defaultdict[str, int] = defaultdict(count().__next__)
     parts = [Batch.of_vertices([])]
-    ends = [np.empty((0, 2), np.int64)]
+    ends: list[Integers] = [np.empty((0, 2), np.int64)]
     for batch in filter(None, batches):
         batch = _tidy(batch, report)
         ends.append(_number_ends(batch, numbers))

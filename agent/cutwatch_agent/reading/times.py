@@ -86,7 +86,8 @@ class TimeColumn:
         if (too_large := np.flatnonzero(magnitudes > _MAX_MAGNITUDE)).size:
             index = int(too_large[0])
             raise CellError(index, f"time {quote(texts[index])} is too large")
-        return sizes.scale(6)[0] * np.sign(amounts.digits)
+        times: Integers = sizes.scale(6)[0] * np.sign(amounts.digits)
+        return times
 
     def _parse_number(self, text: str) -> Decimal:
         try:

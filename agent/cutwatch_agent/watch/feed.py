@@ -33,7 +33,7 @@ class Batch:
     @classmethod
     def of(cls, queue: Queue) -> "Batch":
         try:
-            columns = np.array(queue.updates, np.int64).reshape(-1, 6)
+            columns: Integers = np.array(queue.updates, np.int64).reshape(-1, 6)
         except OverflowError:  # The engine refuses such a capacity, at its own row.
             clipped = [(min(row[0], MAX_CAPACITY + 1), *row[1:]) for row in queue.updates]
             columns = np.array(clipped, np.int64)
@@ -149,7 +149,9 @@ class Feed:
         self.begin_batch()
         for rows, labels in held:
             hashes = row_fingerprints(rows, self.table.rows_done, labels)
-            self._fingerprints.append(np.cumsum(hashes) + np.uint64(self.fingerprint))
+            self._fingerprints.append(
+                np.add(np.cumsum(hashes), np.uint64(self.fingerprint), dtype=np.uint64)
+            )
             self._lines.append(np.zeros(len(hashes), np.int64) if rows.line is None else rows.line)
             self.fingerprint = int(self._fingerprints[-1][-1])
             yield from self._enter(rows)
