@@ -5,9 +5,9 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from cutwatch._checks import make_updates, refusal
-from cutwatch._driver import sorted_edges
-from cutwatch._engine import Engine, Kind, Listing, Updates, Want
+from cutwatch._checks import settling
+from cutwatch._driver import Driver, sorted_edges
+from cutwatch._engine import Engine, Listing, Updates, Want
 from cutwatch._records import Record, decode_record, split_records
 
 _WANT = Want.RECORDS | Want.DIGESTS
@@ -35,14 +35,8 @@ def _differing(
 
 
 def _epochs(engine: Engine, updates: Updates) -> Iterator[tuple[int, bytes]]:
-    done = 0
-    for progress in engine.run(updates, _WANT):
-        done += progress.applied
+    for progress in Driver(engine).run(updates, _WANT):
         yield from zip(progress.digests.tolist(), split_records(progress.records), strict=True)
-        if progress.status:
-            error = refusal(progress.status, engine.limits)
-            error.row = done
-            raise error
 
 
 class Rig:
@@ -68,7 +62,7 @@ class Rig:
         return None
 
     def finish(self) -> Difference | None:
-        if difference := self.apply(make_updates([(0, 0, 0, Kind.SETTLE, False)])):
+        if difference := self.apply(settling()):
             return difference
         host, board = (
             sorted_edges(engine.listing(Listing.H_EDGES)) for engine in (self._host, self._board)

@@ -127,6 +127,10 @@ def make_updates(updates: Iterable[tuple[int, int, int, int, bool]]) -> Updates:
     return np.array(list(updates), UPDATE)
 
 
+def settling() -> Updates:
+    return make_updates([(0, 0, 0, Kind.SETTLE, False)])
+
+
 def as_side(side: Any, limits: Limits) -> NDArray[np.uint32]:
     ids = _whole_numbers(side, "a side").reshape(-1)
     outside = ids[(ids < 0) | (ids >= limits.max_vertices)]

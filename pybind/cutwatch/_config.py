@@ -12,7 +12,7 @@ _DEFAULTS = lib.cw_default_config()
 
 @dataclass(frozen=True, kw_only=True)
 class Config:
-    """docs/design.md explains what each setting trades."""
+    """docs/tuning.md explains what each setting trades."""
 
     k_forests: int = _DEFAULTS.k_forests
     """Forests a level, 1 to 128. More make H larger and more accurate."""

@@ -7,9 +7,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cutwatch import Config
-from cutwatch._checks import make_updates, rows_to_updates
+from cutwatch._checks import rows_to_updates, settling
 from cutwatch._driver import Driver
-from cutwatch._engine import Engine, Integers, Kind, Listing, Want
+from cutwatch._engine import Engine, Integers, Listing, Want
 from cutwatch._native import NativeEngine
 from cutwatch._records import Record, decode_record, split_records
 from cutwatch_agent.bench import cuts, graphs
@@ -108,7 +108,7 @@ def run_measured(workload: Workload, config: Config, advance: Advance) -> Measur
         medians.append(float(np.median(cuts.errors_on(engine, masks, RANDOM_CUTS))))
         if number % -(-len(starts) // _MIN_CUT_SAMPLES) == 0:
             min_cuts[engine.state().position.epoch] = driver.estimate_min_cut()
-    list(driver.run(make_updates([(0, 0, 0, Kind.SETTLE, False)])))
+    list(driver.run(settling()))
     state = engine.state()
     balls = cuts.ball_masks(random, engine.listing(Listing.G_EDGES), workload.vertices)
     errors = {

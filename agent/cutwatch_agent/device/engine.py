@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cutwatch import Config, Decision, Delta
-from cutwatch._checks import make_updates
+from cutwatch._checks import make_updates, settling
 from cutwatch._engine import (
     CutNotice,
     Events,
@@ -127,7 +127,7 @@ class RemoteEngine:
             if progress.status:
                 raise DeviceError(f"{self.name} refused its own graph after a restart")
         if not self._mirror.is_mid_instant:
-            list(self._send(make_updates([(0, 0, 0, Kind.SETTLE, False)]), Want.NOTHING))
+            list(self._send(settling(), Want.NOTHING))
         self._resume(self._mirror.position.epoch, self._mirror.position.head)
         self._ask(Command.OBSERVE, bytes([self._events]))
 

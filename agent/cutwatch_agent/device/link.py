@@ -26,7 +26,7 @@ _trace = logging.getLogger("cutwatch.wire")
 
 
 class SessionLostError(Exception):
-    """The board does not know this session: it has restarted."""
+    """The board has restarted, and holds no graph for this host."""
 
 
 def frame(payload: bytes) -> bytes:
@@ -50,7 +50,6 @@ class Link:
         self.transport = transport
         self.timeout = timeout
         self.session = 0
-        self.retries = 0
         self._is_closed = False
         self._sequence = 0
         self._received = b""
@@ -135,7 +134,6 @@ class Link:
                     return reply
             except PortLostError as loss:
                 self._reconnect(loss, deadline)
-            self.retries += 1
             wait = min(1.5 * wait, _LONGEST_WAIT)
         raise DeviceError(
             f"{self.transport.name} did not answer within {self.timeout + work:.3g} s. Check that "

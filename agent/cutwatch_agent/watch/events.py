@@ -9,7 +9,7 @@ from cutwatch_agent._units import TimeStyle, format_time, unscale
 
 Event = dict[str, Any]
 
-_AMOUNTS = ("lower", "upper", "value", "min_cut", "min_cut_h", "threshold")
+_AMOUNTS = ("lower", "upper", "value", "min_cut", "min_cut_h")
 
 
 def cut_fields(cut: Cut | None) -> Event:

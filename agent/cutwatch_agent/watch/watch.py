@@ -15,9 +15,9 @@ from cutwatch import (
     GraphFullError,
     MinCutEvent,
 )
-from cutwatch._checks import make_updates, refusal
+from cutwatch._checks import refusal, settling
 from cutwatch._driver import Driver, sorted_edges
-from cutwatch._engine import Engine, Events, Integers, Kind, Listing, Position, Progress, Want
+from cutwatch._engine import Engine, Events, Integers, Listing, Position, Progress, Want
 from cutwatch_agent._loading import edge_rows, load_graph
 from cutwatch_agent.journal.checkpoint import Checkpoint, Mark
 from cutwatch_agent.journal.writer import JournalWriter
@@ -206,7 +206,7 @@ class Watch:
 
     def settle(self) -> None:
         self._mark = replace(self._mark, is_mid_instant=False)
-        for progress in self.engine.run(make_updates([(0, 0, 0, Kind.SETTLE, False)]), self._want):
+        for progress in self.engine.run(settling(), self._want):
             self._log(progress, _NO_TIMES)
             for event in map(self._driver.event_for, progress.notices):
                 assert not isinstance(event, BoundaryEvent), "a tick changes no cut of G"
