@@ -1,4 +1,5 @@
 import os
+import signal
 from pathlib import Path
 
 import pytest
@@ -24,6 +25,9 @@ def pytest_addoption(parser):
 def pytest_configure(config):
     # Firmware images are built once for all tests, and not into the user's own cache.
     os.environ["XDG_CACHE_HOME"] = str(config.rootpath / "build/cache")
+    # A background job starts with SIGINT ignored. Children would inherit that, but not a handler.
+    if signal.getsignal(signal.SIGINT) is signal.SIG_IGN:
+        signal.signal(signal.SIGINT, signal.default_int_handler)
 
 
 def pytest_generate_tests(metafunc):
