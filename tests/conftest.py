@@ -1,8 +1,12 @@
+import contextlib
+import faulthandler
 import os
 import signal
+import subprocess
 from pathlib import Path
 
 import pytest
+import pytest_timeout
 from hypothesis import HealthCheck, settings
 
 settings.register_profile(
@@ -16,6 +20,8 @@ settings.load_profile("seeded")
 pytest.register_assert_rewrite("support")
 
 EMULATED = ["qemu:netduinoplus2", "qemu:mps2-an386", "qemu:linux-armhf"]
+SECONDS_ON_A_REAL_BOARD = 3600
+STDERR = pytest.StashKey[int]()
 
 
 def pytest_addoption(parser):
@@ -28,6 +34,39 @@ def pytest_configure(config):
     # A background job starts with SIGINT ignored. Children would inherit that, but not a handler.
     if signal.getsignal(signal.SIGINT) is signal.SIG_IGN:
         signal.signal(signal.SIGINT, signal.default_int_handler)
+    config.stash[STDERR] = os.dup(2)  # During a test, it is captured.
+
+
+def descendants(pid):
+    children = subprocess.run(["pgrep", "-P", str(pid)], capture_output=True).stdout.split()
+    return [found for child in map(int, children) for found in (child, *descendants(child))]
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_timeout_set_timer(item, settings):
+    """The plugin only raises an exception, which does not end every hang."""
+    is_set = yield
+    if not callable(fail := signal.getsignal(signal.SIGALRM)) or pytest_timeout.is_debugging():
+        return is_set
+
+    def fail_and_kill_children(*arguments):
+        try:
+            fail(*arguments)
+        except pytest.fail.Exception:
+            for pid in descendants(os.getpid()):  # Leaving `with Popen` would wait for them.
+                with contextlib.suppress(ProcessLookupError):
+                    os.kill(pid, signal.SIGKILL)
+            raise
+
+    signal.signal(signal.SIGALRM, fail_and_kill_children)
+    # No handler runs during a loop in C. This ends the process, and xdist starts another.
+    last_resort = 1.1 * settings.timeout + 2
+    faulthandler.dump_traceback_later(last_resort, exit=True, file=item.config.stash[STDERR])
+    return is_set
+
+
+def pytest_timeout_cancel_timer():
+    faulthandler.cancel_dump_traceback_later()
 
 
 def pytest_generate_tests(metafunc):
@@ -41,6 +80,8 @@ def pytest_generate_tests(metafunc):
 def pytest_collection_modifyitems(config, items):
     if config.getoption("--device"):
         items[:] = [item for item in items if {"target", "device"} & set(item.fixturenames)]
+        for item in items:
+            item.add_marker(pytest.mark.timeout(SECONDS_ON_A_REAL_BOARD))
 
 
 @pytest.fixture(scope="session")

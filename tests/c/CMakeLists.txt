@@ -48,3 +48,7 @@ add_executable(fuzz_server fuzz_server.c)
 target_link_libraries(fuzz_server core_fuzzed)
 target_link_options(fuzz_server PRIVATE -fsanitize=fuzzer)
 add_test(NAME fuzz_server COMMAND fuzz_server -seed=1 -runs=150000 -timeout=20)
+
+# Last, so that it covers every test.
+get_directory_property(all_tests TESTS)
+set_tests_properties(${all_tests} PROPERTIES TIMEOUT 600)
