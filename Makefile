@@ -2,6 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 JOBS := $(shell nproc 2>/dev/null || echo 2)
 PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check
+PYTEST_OPTIONS := --quiet --numprocesses $(JOBS) --dist worksteal
 
 # The package holds compiled code and a copy of the firmware, so it is reinstalled when they change.
 NATIVE := pyproject.toml CMakeLists.txt CMakePresets.json \
@@ -11,13 +12,13 @@ TEST_PACKAGES := cmake git procps g++ clang libclang-rt-dev gcc-arm-none-eabi li
 # Ubuntu has Chromium only as a snap, and its CI images come with Chrome.
 BROWSER := $(shell grep -qs '^ID=debian' /etc/os-release && echo chromium)
 
-.PHONY: demo test lint test-c test-python footprint bench fuzz format packages clean
+.PHONY: demo test lint test-c test-python test-floors footprint bench fuzz format packages clean
 .NOTPARALLEL:
 
 demo: .venv/installed
 	$(BIN)/cutwatch demo
 
-test: lint footprint test-c test-python
+test: lint footprint test-c test-python test-floors
 
 lint: packages .venv/installed-dev
 	$(BIN)/ruff check
@@ -36,7 +37,10 @@ test-c: build/c
 	ctest --test-dir build/c --parallel $(JOBS) --output-on-failure
 
 test-python: packages .venv/installed-dev
-	$(BIN)/pytest --quiet --numprocesses $(JOBS) --dist worksteal
+	$(BIN)/pytest $(PYTEST_OPTIONS)
+
+test-floors: packages .venv/installed-dev
+	tools/test-floors $(PYTEST_OPTIONS) tests/release tests/analysis tests/packaging/test_dependencies.py
 
 # All of them, or those named: make bench ONLY="fidelity peers"
 bench: packages .venv/installed-dev
