@@ -3,6 +3,8 @@ BIN := .venv/bin
 JOBS := $(shell nproc 2>/dev/null || echo 2)
 PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check
 PYTEST_OPTIONS := --quiet --numprocesses $(JOBS) --dist worksteal
+# The tests start Python hundreds of times, and each would compile the package again.
+unexport PYTHONDONTWRITEBYTECODE
 
 # The package holds compiled code and a copy of the firmware, so it is reinstalled when they change.
 NATIVE := pyproject.toml CMakeLists.txt CMakePresets.json \
@@ -12,7 +14,7 @@ TEST_PACKAGES := cmake git procps g++ clang libclang-rt-dev gcc-arm-none-eabi li
 # Ubuntu has Chromium only as a snap, and its CI images come with Chrome.
 BROWSER := $(shell grep -qs '^ID=debian' /etc/os-release && echo chromium)
 
-.PHONY: demo test lint test-c test-python test-floors footprint bench fuzz format packages clean
+.PHONY: demo test quick lint lint-python test-c test-python test-floors footprint bench fuzz format packages clean
 .NOTPARALLEL:
 
 demo: .venv/installed
@@ -20,11 +22,17 @@ demo: .venv/installed
 
 test: lint footprint test-c test-python test-floors
 
-lint: packages .venv/installed-dev
+# Threads for BLAS only take time from the other workers.
+quick: lint-python
+	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest $(PYTEST_OPTIONS) -m "not slow"
+
+lint: packages lint-python
+	tools/lint-c
+
+lint-python: .venv/installed-dev
 	$(BIN)/ruff check
 	$(BIN)/ruff format --check
 	$(BIN)/mypy
-	tools/lint-c
 
 footprint: packages .venv/installed-dev
 	$(BIN)/python tools/footprint.py

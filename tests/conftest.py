@@ -20,6 +20,7 @@ settings.load_profile("seeded")
 pytest.register_assert_rewrite("support")
 
 EMULATED = ["qemu:netduinoplus2", "qemu:mps2-an386", "qemu:linux-armhf"]
+SLOW_FIXTURES = {"device", "data_dir", "browse"}
 SECONDS_ON_A_REAL_BOARD = 3600
 STDERR = pytest.StashKey[int]()
 
@@ -77,7 +78,15 @@ def pytest_generate_tests(metafunc):
         metafunc.parametrize("device", [chosen] if chosen else EMULATED)
 
 
+def is_slow(item):
+    target = item.callspec.params.get("target", "host") if hasattr(item, "callspec") else "host"
+    return target != "host" or not SLOW_FIXTURES.isdisjoint(item.fixturenames)
+
+
+@pytest.hookimpl(tryfirst=True)  # Before -m selects.
 def pytest_collection_modifyitems(config, items):
+    for item in filter(is_slow, items):
+        item.add_marker(pytest.mark.slow)
     if config.getoption("--device"):
         items[:] = [item for item in items if {"target", "device"} & set(item.fixturenames)]
         for item in items:

@@ -81,6 +81,7 @@ def test_a_malformed_graph_never_reaches_c(edges):
             use(Graph(["a", "b"], np.array(edges)))
 
 
+@pytest.mark.slow
 def test_what_cannot_be_analysed():
     sp = Sparsifier(4, 4)
     sp.add_vertex(0)
@@ -97,6 +98,7 @@ def test_what_cannot_be_analysed():
         Analysis(board)
 
 
+@pytest.mark.slow
 def test_each_kind_as_json(file):
     (sparsest,) = json_lines("analyze", "sparsest", file)
     assert (sparsest["value"], sparsest["side"], sparsest["sparsity"]) == (0.75, list("abc"), 0.25)
@@ -112,12 +114,14 @@ def test_each_kind_as_json(file):
     assert [(each["size"], each["boundary"]) for each in clusters] == [(7, 0), (3, 0.75), (4, 0.75)]
 
 
+@pytest.mark.slow
 def test_pairs_and_clusters_as_text(file):
     shown = cutwatch("analyze", "pairs", file, "--pair", "a,leaf", "--approximate").stdout
     assert "z -- leaf (0.5)" in shown
     assert "splits into 1, 2" in cutwatch("analyze", "clusters", file).stdout
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("arguments", "words"),
     [
@@ -145,6 +149,7 @@ def test_a_node_outside_the_largest_component(tmp_path):
     assert '"p" is outside the largest component' in refusal
 
 
+@pytest.mark.slow
 def test_sparsify_by_each_method(tmp_path):
     text = "".join(f"n{u} n{v}\n" for u, v, _ in clique(range(40)))
     file, out = write(tmp_path / "clique.txt", text), tmp_path / "h.txt"

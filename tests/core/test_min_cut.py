@@ -35,6 +35,7 @@ def test_recomputing_agrees_with_igraph(shape, max_capacity):
         assert sp.estimate_min_cut() == Model(sp.export_edges().tolist()).min_cut()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("max_capacity", [1, 100])
 def test_the_cut_stays_exact_while_it_is_attacked(max_capacity):
     chance, rows = random.Random(3), churn(3, 120, 900, 1500, max_capacity)

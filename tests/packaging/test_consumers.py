@@ -31,6 +31,7 @@ def cmake(*arguments):
     subprocess.run(["cmake", *map(str, arguments)], check=True, stdout=subprocess.DEVNULL)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("way", WAYS_IN)
 def test_a_cmake_project_runs_the_readme_example(way, tmp_path):
     core = shutil.copytree(ROOT / "firmware_core", tmp_path / "sources/cutwatch/firmware_core")

@@ -48,6 +48,7 @@ def test_children_can_be_interrupted_though_the_suite_started_deaf(tmp_path):
     assert "1 passed" in run_suite(tmp_path, INTERRUPTS_A_CHILD, preexec_fn=ignore).stdout
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("hang", "workers", "words"),
     [("on a child", "0", "Timeout"), ("on a child", "1", "Timeout"), ("in C", "1", "crashed")],

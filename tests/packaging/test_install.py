@@ -46,6 +46,7 @@ def as_git_url(checkout):
     return f"git+{checkout.as_uri()}"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("package", [as_wheel, as_sdist, as_git_url])
 def test_an_installed_copy_works(package, checkout, tmp_path):
     call(sys.executable, "-m", "venv", "--without-pip", tmp_path / "venv")

@@ -13,6 +13,8 @@ from released import picked
 
 from support import COMMAND, cutwatch, json_lines, write
 
+pytestmark = pytest.mark.slow
+
 OPEN, COMMAND_AT, FORESTS_AT = 1, 7, 13  # In a payload whose settings take a byte each.
 SMALL = ["--max-vertices", "9", "--max-edges", "9"]
 TRIANGLE = "+ a b\n+ a c\n+ b c\n"

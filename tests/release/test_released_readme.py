@@ -4,6 +4,7 @@ import subprocess
 import sys
 from pathlib import Path
 
+import pytest
 from released import graphml, timed
 
 from support import ROOT, cutwatch, write
@@ -26,6 +27,7 @@ def test_the_python_program():
     assert output_of(sys.executable, PROGRAMS / "example.py") == expected
 
 
+@pytest.mark.slow
 def test_the_c_program(tmp_path):
     project = f"""cmake_minimum_required(VERSION 3.21)
         project(consumer C)
@@ -58,5 +60,6 @@ def test_mincut_and_analyze(tmp_path):
     assert "16.75" in typed("cutwatch analyze sparsest network.graphml", tmp_path)
 
 
+@pytest.mark.slow
 def test_compare(tmp_path):
     assert "Identical" in typed("cutwatch compare links.csv --device qemu:netduinoplus2", tmp_path)
