@@ -12,5 +12,9 @@ jobs:
     runs-on: ubuntu-24.04
     timeout-minutes: 45
     steps:
-      - uses: actions/checkout@v4
-      - run: make test
+      - uses: actions/checkout@v7
+      # For the lowest versions of the dependencies. All else runs on the system's Python.
+      - uses: actions/setup-python@v7
+        with:
+          python-version: "3.10"
+      - run: make test PYTHON=/usr/bin/python3
