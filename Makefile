@@ -33,6 +33,7 @@ lint-python: .venv/installed-dev
 	$(BIN)/ruff check
 	$(BIN)/ruff format --check
 	$(BIN)/mypy
+	PYTHONPATH=pybind:agent $(BIN)/lint-imports --no-cache
 
 footprint: packages .venv/installed-dev
 	$(BIN)/python tools/footprint.py

@@ -1,5 +1,7 @@
 import contextlib
 import faulthandler
+import io
+import json
 import os
 import signal
 import subprocess
@@ -9,6 +11,13 @@ import pytest
 import pytest_timeout
 from hypothesis import HealthCheck, settings
 
+from cutwatch_agent.model.errors import InputError
+
+pytest.register_assert_rewrite("support")
+
+from readings import Reading  # noqa: E402
+from support import cutwatch_here  # noqa: E402
+
 settings.register_profile(
     "seeded",
     derandomize=True,
@@ -17,7 +26,6 @@ settings.register_profile(
     suppress_health_check=[HealthCheck.too_slow],
 )
 settings.load_profile("seeded")
-pytest.register_assert_rewrite("support")
 
 EMULATED = ["qemu:netduinoplus2", "qemu:mps2-an386", "qemu:linux-armhf"]
 SLOW_FIXTURES = {"device", "data_dir", "browse"}
@@ -98,3 +106,41 @@ def data_dir():
     if not os.environ.get("CUTWATCH_DATA"):
         pytest.skip("CUTWATCH_DATA does not name the folder of public data sets")
     return Path(os.environ["CUTWATCH_DATA"])
+
+
+@pytest.fixture
+def read(tmp_path, monkeypatch):
+    """Saves text or bytes as a file, and reads it."""
+    monkeypatch.chdir(tmp_path)
+
+    def read(content, name="in.txt", **options):
+        (tmp_path / name).write_bytes(content.encode() if isinstance(content, str) else content)
+        return Reading(name, **options)
+
+    return read
+
+
+@pytest.fixture
+def refusal(read):
+    """The message with which a file is refused."""
+
+    def refusal(content, name="in.txt", **options):
+        with pytest.raises(InputError) as caught:
+            read(content, name, **options)
+        return str(caught.value)
+
+    return refusal
+
+
+@pytest.fixture
+def run_piped(monkeypatch, capsys):
+    """`cutwatch run -` in this process, on input that is all there at once. Gives the events."""
+
+    def run_piped(content, *options):
+        data = content if isinstance(content, bytes) else "".join(content).encode()
+        monkeypatch.setattr("sys.stdin", io.TextIOWrapper(io.BytesIO(data)))
+        capsys.readouterr()
+        cutwatch_here("run", "-", "--json", *options)
+        return [json.loads(line) for line in capsys.readouterr().out.splitlines()]
+
+    return run_piped

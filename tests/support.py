@@ -9,7 +9,11 @@ from pathlib import Path
 
 import igraph
 
+from cutwatch_agent.cli.arguments import app
+
 ROOT = Path(__file__).resolve().parent.parent
+PIPES = dict.fromkeys(("stdin", "stdout", "stderr"), subprocess.PIPE)
+HOSTILE = ["<script>document.title='owned'</script>", "[bold]x[/]", "\x1b[2Jwiped"]
 COMMAND = [sys.executable, "-m", "cutwatch_agent"]
 
 
@@ -110,6 +114,11 @@ def cutwatch(*arguments, status=0, **options):
     assert "Traceback" not in result.stderr
     assert status in (None, result.returncode), result.stderr
     return result
+
+
+def cutwatch_here(*arguments):
+    """In this process, which is quicker. Errors are raised as they are."""
+    return app([*map(str, arguments)], standalone_mode=False)
 
 
 def json_lines(*arguments, **options):

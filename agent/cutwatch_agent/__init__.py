@@ -3,12 +3,14 @@
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from cutwatch_agent.errors import DeviceError, InputError
+from cutwatch_agent.model.errors import DeviceError, InputError
 
 if TYPE_CHECKING:
-    from cutwatch_agent.device.board import Board, connect
-    from cutwatch_agent.graph import Graph, read_graph
-    from cutwatch_agent.monitor import LabelledCut, Monitor
+    from cutwatch_agent.engines.board.board import Board, connect
+    from cutwatch_agent.final_graph import read_graph
+    from cutwatch_agent.model.graph import Graph
+    from cutwatch_agent.model.legend import LabelledCut
+    from cutwatch_agent.monitor import Monitor
 
 __all__ = [
     "Board",
@@ -23,11 +25,11 @@ __all__ = [
 
 # Imported on first use, so that the command line starts quickly.
 _HOMES = {
-    "Board": "device.board",
-    "connect": "device.board",
-    "Graph": "graph",
-    "read_graph": "graph",
-    "LabelledCut": "monitor",
+    "Board": "engines.board.board",
+    "connect": "engines.board.board",
+    "Graph": "model.graph",
+    "read_graph": "final_graph",
+    "LabelledCut": "model.legend",
     "Monitor": "monitor",
 }
 

@@ -1,3 +1,3 @@
-from cutwatch_agent.cli import main
+from cutwatch_agent.cli.exit_status import main
 
 main()

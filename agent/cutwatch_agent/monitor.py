@@ -1,59 +1,53 @@
-"""The Monitor class: the loop of `cutwatch run`, for a program's own labels and capacities."""
+"""The monitor: source -> network -> engine -> questions -> outputs and log. It is the only loop.
+
+A program gives it changes by calling it. `watch` gives it those of a source instead.
+"""
 
 import contextlib
+import logging
 import threading
-from collections.abc import Callable, Hashable, Iterable, Iterator
-from dataclasses import dataclass
-from datetime import datetime, timedelta, timezone
-from decimal import Decimal
-from typing import Any, TypeVar
+import weakref
+from collections.abc import Hashable, Iterable, Iterator
+from contextlib import ExitStack, closing
+from datetime import datetime, timedelta
+from pathlib import Path
+from typing import TypeVar
 
-from cutwatch import (
-    CapacityError,
-    Config,
-    ConfigError,
-    CutwatchError,
-    Decision,
-    GraphFullError,
-    MissingEdgeError,
-    VertexError,
-)
-from cutwatch._checks import too_few_vertices
-from cutwatch._sparsifier import checked_settings
-from cutwatch_agent._units import MAX_CAPACITY, MAX_TOTAL, MICROSECONDS, unscale
-from cutwatch_agent.errors import InputError
-from cutwatch_agent.graph import Graph, present_graph
-from cutwatch_agent.reading.numbers import (
-    ROUNDED_DECIMALS,
-    Amount,
-    decimals_of,
-    parse_amount,
-    scale_amount,
-)
-from cutwatch_agent.watch.aims import Aims, parse_threshold, parse_window
-from cutwatch_agent.watch.events import Event, cut_fields
-from cutwatch_agent.watch.feed import Feed
-from cutwatch_agent.watch.links import LinkTable, OutOfIdsError
-from cutwatch_agent.watch.rules import Rules
-from cutwatch_agent.watch.sites import HostSite
-from cutwatch_agent.watch.watch import Watch
+from cutwatch import Config, ConfigError, CutwatchError, Decision, MissingEdgeError, VertexError
+from cutwatch.engine import checked_settings, too_few_vertices
+from cutwatch_agent.log.checkpoint import stored_label
+from cutwatch_agent.model.amounts import Amount, parse_amount, parse_duration, parse_threshold
+from cutwatch_agent.model.changes import Change, Snapshot
+from cutwatch_agent.model.errors import InputError
+from cutwatch_agent.model.graph import Graph, check_well_formed
+from cutwatch_agent.model.legend import LabelledCut
+from cutwatch_agent.model.options import DEFAULT_BAUD, DeviceOptions, LogOptions, Rules
+from cutwatch_agent.model.units import parse_time, unscale
+from cutwatch_agent.network.splits_and_merges import merge, split
+from cutwatch_agent.outputs.alarm_commands import AlarmCommands
+from cutwatch_agent.outputs.listeners import Listener, Listeners
+from cutwatch_agent.outputs.output import Output
+from cutwatch_agent.outputs.terminal import PipeClosedError
+from cutwatch_agent.pipeline import Pipeline
+from cutwatch_agent.settings import Settings
+from cutwatch_agent.sources.sender_clock import SenderClock
+from cutwatch_agent.sources.source import Calls, Source
+from cutwatch_agent.startup import start
 
-Listener = TypeVar("Listener", bound=Callable[[dict[str, Any]], object])
+_Listener = TypeVar("_Listener", bound=Listener)
+When = Amount | datetime | None
 
+_MAX_VERTICES, _MAX_EDGES = 10_000, 100_000
 
-@dataclass(frozen=True)
-class LabelledCut:
-    value: Decimal
-    side: list[Any]
-    """The nodes of the smaller side."""
-    edges: list[tuple[Any, Any, Decimal]]
+_log = logging.getLogger("cutwatch")
 
 
 class Monitor:
     """Watches the weakest cut of a network whose nodes are any hashable labels.
 
     Without a `threshold` it denies when the network is in pieces. With a `window`, a link expires
-    once it has not been set for that many seconds. Capacities are rounded past nine decimal places.
+    once it has not been set for that many seconds. Capacities are rounded down past nine decimal
+    places. With a `log` or a `device`, close the monitor or use it in a `with` block.
     Threads may share a monitor. A call that raises has changed no link, but its `time` has come.
     """
 
@@ -64,201 +58,284 @@ class Monitor:
         window: Amount | timedelta | None = None,
         forget_isolated: bool = False,
         config: Config | None = None,
-        max_vertices: int = 10_000,
-        max_edges: int = 100_000,
+        max_vertices: int = _MAX_VERTICES,
+        max_edges: int = _MAX_EDGES,
+        log: str | Path | None = None,
+        resume: bool = False,
+        overwrite: bool = False,
+        key_file: str | Path | None = None,
+        device: str | None = None,
+        baud: int = DEFAULT_BAUD,
     ) -> None:
         config = checked_settings(config, b"")
         if config.threshold:
             raise ConfigError("give the threshold to the Monitor, in your own units, not to Config")
+        if log is None and (resume or overwrite or key_file):
+            raise InputError("resume, overwrite and key_file need a log")
         window = window.total_seconds() if isinstance(window, timedelta) else window
-        rules = Rules(parse_window(window), forget_isolated=forget_isolated)
-        self._table = LinkTable(rules, max_vertices)
-        self._feed = Feed(self._table, "the monitor")
-        self._listeners: list[Callable[[Event], object]] = []
-        self._events: list[Event] = []
-        self._depth = 0
-        self._is_telling = False
-        self._total_bound = 0  # At least the sum of the capacities.
-        self._lock = threading.RLock()
-        aims = Aims(config, parse_threshold(threshold), is_exact=False)
-        self._watch = Watch(
-            self._feed, aims, HostSite(max_vertices, max_edges), self._events.append
+        key_path = None if key_file is None else Path(key_file)
+        settings = Settings(
+            config,
+            parse_threshold(threshold),
+            is_exact=log is not None,
+            rules=Rules(parse_duration("the window", window), forget_isolated=forget_isolated),
+            # A board has limits of its own.
+            max_vertices=None if device and max_vertices == _MAX_VERTICES else max_vertices,
+            max_edges=None if device and max_edges == _MAX_EDGES else max_edges,
+            device=DeviceOptions(str(device), baud) if device else None,
+            log=None if log is None else LogOptions(Path(log), resume, overwrite, key_path),
+            outlasts_disk=True,
         )
+        self._start(settings, Calls(), Listeners())
 
-    def on_event(self, listener: Listener) -> Listener:
+    def _start(
+        self,
+        settings: Settings,
+        source: Source,
+        output: Output,
+        commands: AlarmCommands | None = None,
+    ) -> Iterator[Change]:
+        with ExitStack() as resources:
+            self._pipeline, changes = start(settings, source, output, commands, resources)
+            self._resources = resources.pop_all()
+        self._listeners = output if isinstance(output, Listeners) else Listeners()
+        self._network, self._intake = self._pipeline.network, self._pipeline.intake
+        window, now = settings.rules.window, self._network.now
+        self._sender = SenderClock(window, now, settings.clock, is_program=True)
+        self._depth = 0
+        self._is_retimed = False
+        self._lock = threading.RLock()
+        # A monitor that is dropped unclosed must still let go of its log and its board.
+        self._release = weakref.finalize(self, _release, self._pipeline, self._resources)
+        return changes
+
+    def _watch(self, changes: Iterator[Change], is_endless: bool) -> None:
+        pipeline, announcer = self._pipeline, self._pipeline.announcer
+        is_between_changes = True
+        try:
+            for change in changes:
+                is_between_changes = False
+                pipeline.take(change)
+                is_between_changes = True
+                if announcer.is_output_closed and is_endless:
+                    break
+        except InputError:
+            if is_between_changes:
+                self._intake.close_open_instant()  # The rows before a bad line still count.
+            raise
+        except KeyboardInterrupt:
+            if is_between_changes and not self._network.queue:
+                announcer.give_held_warnings(is_ending=True)
+                pipeline.bridge_gap(at_once=True)
+            raise
+        pipeline.finish()
+
+    def close(self) -> None:
+        """Completes the log, and frees the port or stops the emulator."""
+        with self._lock:
+            if self._depth or self._listeners.is_calling:
+                raise CutwatchError("a monitor cannot be closed within one of its own calls")
+            if self._release.alive:
+                try:
+                    if self._pipeline.is_in_step:
+                        self._pipeline.finish()
+                    self._pipeline.announcer.sync(at_once=True)
+                finally:
+                    self._release()
+                self._listeners.call_back()
+
+    def __enter__(self) -> "Monitor":
+        return self
+
+    def __exit__(self, *details: object) -> None:
+        self.close()
+
+    def on_event(self, listener: _Listener) -> _Listener:
         """Calls back with each event that `cutwatch run --json` would print, as a dictionary."""
         with self._lock:
-            self._listeners.append(listener)
-            self._watch.follow_min_cut()
+            self._listeners.callbacks.append(listener)
+            self._pipeline.follow_min_cut()
         return listener
 
     @contextlib.contextmanager
-    def together(self, time: Amount | datetime | None = None) -> Iterator[None]:
-        """The changes made inside are judged as one instant. `time` never goes back."""
+    def together(self, time: When = None) -> Iterator[None]:
+        """The changes made inside are judged as one instant. A late `time` counts as the latest."""
         with self._lock:
-            if self._is_telling:
-                raise CutwatchError("a listener may query the monitor, but not change it")
+            self._check_may_change()
             if time is not None:
-                self._advance(time)
+                self._advance(self._read_time(time))
             self._depth += 1
             try:
                 yield
             finally:
                 self._depth -= 1
-                if not self._depth:
-                    self._table.close_instant()
-                    self._flush(is_closed=True)
-                    self._tell()
+                if not self._depth and self._pipeline.is_in_step:
+                    is_retimed, self._is_retimed = self._is_retimed, False
+                    self._intake.close_instant(is_retimed)
+                    self._listeners.call_back()
+
+    def _check_may_change(self) -> None:
+        if self._listeners.is_calling:
+            raise CutwatchError("a listener may query the monitor, but not change it")
+        if not self._release.alive:
+            raise CutwatchError("the monitor is closed")
+        self._check_in_step()
+
+    def _check_in_step(self) -> None:
+        if not self._pipeline.is_in_step:
+            raise CutwatchError(
+                "an earlier call failed halfway, so this monitor no longer knows the network. "
+                "Make a new one, with resume=True if it has a log"
+            )
 
     def advance(self, time: Amount | datetime) -> None:
         """Lets time pass, so that links expire."""
-        with self.together(time):
-            pass
+        with self.together():
+            self._advance(self._read_time(time, is_trusted=True))
 
-    def _advance(self, time: Amount | datetime) -> None:
-        if isinstance(time, datetime):
-            time, self._feed.time_style = _seconds_of(time), "date"
-        elif self._feed.time_style == "none":
-            self._feed.time_style = "number"
-        try:
-            now = round(Decimal(str(time)) * MICROSECONDS)
-        except (ArithmeticError, ValueError):
-            raise InputError(f"the time {time!r} is neither a number nor a datetime") from None
-        if abs(now) >= MAX_TOTAL:
-            raise InputError(f"the time {time!r} is out of range. Give it in seconds")
-        if self._table.now is None or now > self._table.now:
-            self._table.advance(now)
+    def _read_time(self, time: Amount | datetime, is_trusted: bool = False) -> int:
+        now = parse_time(time)
+        if isinstance(time, datetime) or self._intake.time_style == "none":
+            self._intake.time_style = "date" if isinstance(time, datetime) else "number"
+        is_later = self._sender.now is None or now > self._sender.now
+        stamp = self._sender.believe(now) if is_trusted and is_later else self._sender.read(now)
+        assert stamp is not None
+        for trouble in stamp.troubles():
+            self._pipeline.announcer.warn(trouble)
+        if stamp.step:
+            self._intake.step_clock(stamp.step)
+        return stamp.time
 
-    def _flush(self, is_closed: bool) -> None:
-        self._watch.apply(self._feed.take(is_closed))
+    def _advance(self, time: int) -> None:
+        if time != self._network.now:
+            self._network.advance(time)
 
-    def _tell(self) -> None:
-        events = self._events[:]
-        self._events.clear()
-        self._is_telling = True
-        try:
-            for event in events:
-                for listener in self._listeners:
-                    listener(event)
-        finally:
-            self._is_telling = False
+    def _check_labels(self, *labels: Hashable) -> None:
+        if self._pipeline.announcer.recorder:
+            stored_label(labels)
 
-    def _with_room(self, change: Callable[[], None]) -> None:
-        try:
-            change()
-        except OutOfIdsError:
-            self._flush(is_closed=False)
-            self._table.reclaim_ids()
-            try:
-                change()
-            except OutOfIdsError:
-                limit = self._table.max_vertices
-                raise GraphFullError(f"the graph is full: max_vertices is {limit}") from None
+    def _require_time(self) -> None:
+        if self._network.rules.window is not None and self._network.now is None:
+            raise InputError("a monitor with a window needs the time: pass time=")
 
-    def _scaled(self, amount: Decimal) -> int:
-        """In the table's units, which it makes finer if the amount needs that and they fit."""
-        table, capacities = self._table, self._table.capacities
-        if amount.adjusted() > len(str(MAX_CAPACITY)):
-            raise CapacityError(f"capacity {amount} is too large")
-        wanted = min(decimals_of(amount), ROUNDED_DECIMALS)
-        if wanted > table.decimals or self._total_bound > MAX_TOTAL - MAX_CAPACITY:
-            self._total_bound = sum(capacities.values())
-        # Only what would be rounded anyway, such as 1 / 3, may settle for coarser units.
-        finest = max(wanted, table.decimals)
-        coarsest = table.decimals if decimals_of(amount) > ROUNDED_DECIMALS else finest
-        for decimals in range(finest, coarsest - 1, -1):
-            factor, scaled = 10 ** (decimals - table.decimals), scale_amount(amount, decimals)
-            largest = max(capacities.values(), default=0) * factor if factor > 1 else 0
-            total = self._total_bound * factor + scaled
-            if max(largest, scaled) <= MAX_CAPACITY and total <= MAX_TOTAL:
-                if factor > 1:
-                    self._flush(is_closed=False)
-                    self._watch.apply(self._feed.rescale(decimals))
-                self._total_bound = total
-                return scaled
-        raise CapacityError(
-            f"capacity {amount} and the others cannot all be held exactly in 15 digits. "
-            "Round the capacities to fewer decimals"
-        )
-
-    def set_link(
-        self, u: Hashable, v: Hashable, capacity: Amount = 1, time: Amount | datetime | None = None
-    ) -> None:
+    def set_link(self, u: Hashable, v: Hashable, capacity: Amount = 1, time: When = None) -> None:
         """Adds a link or sets its capacity. A capacity of 0 means that it is absent."""
         amount = parse_amount(capacity)
         if u == v:
             raise VertexError(f"link {u!r}-{v!r} is a self-loop: a link needs two different nodes")
+        self._check_labels(u, v)
         with self.together(time):
-            table, limit = self._table, self._watch.engine.limits.max_edges
-            if table.rules.window is not None and table.now is None:
-                raise InputError("a monitor with a window needs the time: pass time=")
-            if amount and len(table.capacities) == limit and table.key_of(u, v) is None:
-                raise GraphFullError(f"the graph is full: max_edges is {limit}")
-            scaled = self._scaled(amount)
-            self._with_room(lambda: table.set_link(u, v, scaled))
+            self._require_time()
+            self._intake.enter_link(u, v, amount, self._pipeline.settings.threshold)
 
-    def remove_link(self, u: Hashable, v: Hashable, time: Amount | datetime | None = None) -> None:
+    def remove_link(self, u: Hashable, v: Hashable, time: When = None) -> None:
         with self.together(time):
-            if self._table.key_of(u, v) is None:
+            if not self._network.has_link(u, v):
                 raise MissingEdgeError(f"link {u!r}-{v!r} is not in the graph")
-            self._table.delete_link(u, v)
+            self._network.delete_link(u, v)
 
     def add_node(self, node: Hashable) -> None:
         """A node without links makes the minimum cut 0, unless isolated nodes are forgotten."""
+        self._check_labels(node)
         with self.together():
-            self._with_room(lambda: self._table.add_vertex(node))
+            self._network.add_node(node)
 
     def split_node(
-        self,
-        node: Hashable,
-        part: Hashable,
-        neighbours: Iterable[Hashable],
-        time: Amount | datetime | None = None,
+        self, node: Hashable, part: Hashable, neighbours: Iterable[Hashable], time: When = None
     ) -> None:
         """Moves the links from `node` to `neighbours` over to `part`, a new node."""
         if isinstance(neighbours, str | bytes) or not isinstance(neighbours, Iterable):
             raise InputError(f"neighbours must be a list of nodes, such as [{neighbours!r}]")
+        self._check_labels(part)
         chosen = list(neighbours)
         with self.together(time):
-            self._with_room(lambda: self._table.split(node, part, chosen))
+            split(self._network, node, part, chosen)
 
-    def merge_nodes(
-        self, node: Hashable, into: Hashable, time: Amount | datetime | None = None
-    ) -> None:
+    def merge_nodes(self, node: Hashable, into: Hashable, time: When = None) -> None:
         """Moves every link of `node` over to `into`, and removes `node`. Parallel links add up."""
         with self.together(time):
-            self._table.merge(node, into)
+            merge(self._network, node, into)
 
-    def load(self, graph: Graph, time: Amount | datetime | None = None) -> None:
-        """Sets all the links of a graph, as one instant."""
+    def _check_graph(self, call: str, graph: Graph) -> None:
         if not isinstance(graph, Graph):
-            raise InputError("load takes a Graph, as from read_graph or Graph.from_networkx")
+            raise InputError(f"{call} takes a Graph, as from read_graph or Graph.from_networkx")
+        self._check_labels(*graph.labels)
+
+    def load(self, graph: Graph, time: When = None) -> None:
+        """Sets all the links of a graph, as one instant. Other links stay."""
+        self._check_graph("load", graph)
         with self.together(time):
             for u, v, capacity in graph.edges.tolist():
                 self.set_link(graph.labels[u], graph.labels[v], unscale(capacity, graph.decimals))
             for label in graph.labels:
                 self.add_node(label)
 
+    def replace(self, graph: Graph, time: When = None) -> None:
+        """Makes the network exactly this graph, as one instant. A node that the graph lacks stays,
+        without links, unless isolated nodes are forgotten."""
+        self._check_graph("replace", graph)
+        check_well_formed(graph)
+        with self.together():
+            nodes = self._intake.check_map(graph)
+            if time is not None:  # A map says nothing of the time since the last: nothing expires.
+                self._network.now = self._read_time(time, is_trusted=True)
+            self._require_time()
+            self._is_retimed = True
+            self._intake.enter_map(Snapshot(graph), nodes)
+
     def graph(self) -> Graph:
         """A copy of the present network. Inside `together`, it has the changes made so far."""
         with self._lock:
-            return present_graph(self._table)
+            return self._network.graph()
 
     @property
     def decision(self) -> Decision:
         with self._lock:
-            return self._watch.engine.verdict().decision
+            self._check_in_step()
+            return self._pipeline.engine.verdict().decision
 
     def min_cut(self) -> LabelledCut:
         """Exact. Inside `together`, it is that of the last whole instant."""
         with self._lock:
-            cut = self._watch.min_cut()
+            self._check_in_step()
+            cut = self._pipeline.min_cut()
             if cut is None:
                 raise too_few_vertices()
-            shown = self._watch.terms.translate({"value": cut.value, **cut_fields(cut)})
-            return LabelledCut(shown["value"], shown["side"], shown["cut_edges"])
+            return self._pipeline.announcer.legend.cut(cut)
 
 
-def _seconds_of(time: datetime) -> Decimal:
-    """A time without a zone is taken as it stands."""
-    return Decimal(str((time if time.tzinfo else time.replace(tzinfo=timezone.utc)).timestamp()))
+def _release(pipeline: Pipeline, resources: ExitStack) -> None:
+    with resources:
+        if recorder := pipeline.announcer.recorder:
+            recorder.sync(at_once=True)
+            recorder.shut()
+
+
+def watch(
+    source: Source, settings: Settings, output: Output, commands: AlarmCommands | None = None
+) -> None:
+    """Runs a monitor on a source until that ends. Then, or on Ctrl-C, it shows the summary."""
+    monitor = Monitor.__new__(Monitor)
+    changes = monitor._start(settings, source, output, commands)
+    pipeline, announcer = monitor._pipeline, monitor._pipeline.announcer
+    try:
+        with closing(output):
+            monitor._watch(changes, source.room.is_open_ended)
+        announcer.wait_for_commands(is_interrupted=False)
+        announcer.give_held_warnings(is_ending=True)
+        announcer.sync(at_once=True)
+        announcer.show(pipeline.summary())
+    except KeyboardInterrupt:
+        if announcer.recorder:
+            announcer.recorder.shut()
+        _log.info("stopped%s", ": run again with --resume to go on" if announcer.recorder else "")
+        announcer.show(pipeline.summary())
+        announcer.wait_for_commands(is_interrupted=True)
+        raise
+    except Exception:
+        announcer.wait_for_commands(is_interrupted=False)
+        raise
+    finally:
+        monitor._release()
+    if announcer.is_output_closed:
+        raise PipeClosedError

@@ -97,7 +97,7 @@ class Hierarchy:
         return chains
 
 
-class Network:
+class FlowNetwork:
     """Exact cuts between vertices."""
 
     def __init__(self, memory: Any, handle: Any, max_vertices: int) -> None:
@@ -105,16 +105,16 @@ class Network:
         self._side = np.empty(max_vertices, np.uint32)
 
     @staticmethod
-    def following(sparsifier: Any, max_vertices: int) -> "Network":
+    def following(sparsifier: Any, max_vertices: int) -> "FlowNetwork":
         memory = allocate(lib.cw_network_size(sparsifier))
-        return Network(memory, lib.cw_network_init(memory, sparsifier), max_vertices)
+        return FlowNetwork(memory, lib.cw_network_init(memory, sparsifier), max_vertices)
 
     @staticmethod
-    def of_rows(count: int, rows: Integers) -> "Network":
+    def of_rows(count: int, rows: Integers) -> "FlowNetwork":
         """Parallel edges add up, and loops count for nothing."""
         memory = allocate(lib.cw_listed_network_size(count, len(rows)))
         handle = lib.cw_listed_network_init(memory, count, rows_as_edges(rows), len(rows))
-        return Network(memory, handle, count)
+        return FlowNetwork(memory, handle, count)
 
     def cut(self, u: int, v: int) -> Vertices:
         """Either side of a minimum cut between two different vertices."""

@@ -8,6 +8,7 @@ import numpy as np
 
 from cutwatch._checks import refusal, refusal_of
 from cutwatch._engine import (
+    Collect,
     CutNotice,
     Engine,
     Events,
@@ -16,7 +17,6 @@ from cutwatch._engine import (
     Progress,
     Updates,
     Verdict,
-    Want,
 )
 from cutwatch._errors import CutwatchError
 from cutwatch._results import BoundaryEvent, Cut, Decision, DecisionEvent, MinCutEvent
@@ -86,11 +86,11 @@ class Driver:
         finally:
             self._depth -= 1
 
-    def run(self, updates: Updates, want: Want = Want.NOTHING) -> Iterator[Progress]:
+    def run(self, updates: Updates, collect: Collect = Collect.NOTHING) -> Iterator[Progress]:
         """Yields each stretch before its events are dispatched. A refusal raises, with its row."""
         self.check_may_update()
         done = 0
-        for progress in self.engine.run(updates, want):
+        for progress in self.engine.run(updates, collect):
             done += progress.applied
             yield progress
             self.dispatch(progress.notices)

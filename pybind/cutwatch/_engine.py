@@ -43,7 +43,7 @@ class Events(IntFlag):
     HEALED = 8
 
 
-class Want(IntFlag):
+class Collect(IntFlag):
     """What to bring back of each epoch."""
 
     NOTHING = 0
@@ -131,7 +131,7 @@ class Engine(Protocol):
 
     def observe(self, events: Events) -> None: ...
 
-    def run(self, updates: Updates, want: Want) -> Iterator[Progress]:
+    def run(self, updates: Updates, collect: Collect) -> Iterator[Progress]:
         """Queries may come between stretches. The first refusal ends it."""
 
     def run_one(

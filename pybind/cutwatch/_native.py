@@ -8,10 +8,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from cutwatch._analysis import Facts, Hierarchy, Network
+from cutwatch._analysis import Facts, FlowNetwork, Hierarchy
 from cutwatch._config import Config, to_c
 from cutwatch._core import ffi, lib
 from cutwatch._engine import (
+    Collect,
     Events,
     Integers,
     Kind,
@@ -23,7 +24,6 @@ from cutwatch._engine import (
     State,
     Updates,
     Verdict,
-    Want,
     make_state,
     make_verdict,
     read_notice,
@@ -33,6 +33,7 @@ from cutwatch._results import Delta, Recourse
 
 ENGINE_VERSION: int = lib.CW_ENGINE_VERSION
 MAX_CAPACITY: int = lib.cw_get_build_limits().max_capacity
+MAX_TOTAL: int = lib.cw_get_build_limits().max_total
 
 # Python handles Ctrl-C only between calls.
 _UPDATES_PER_CALL = 1 << 16
@@ -70,8 +71,8 @@ class NativeEngine:
         return Facts(self._handle)
 
     @cached_property
-    def network(self) -> Network:
-        return Network.following(self._handle, self.limits.max_vertices)
+    def network(self) -> FlowNetwork:
+        return FlowNetwork.following(self._handle, self.limits.max_vertices)
 
     @cached_property
     def hierarchy(self) -> Hierarchy:
@@ -90,7 +91,7 @@ class NativeEngine:
             notices.append(read_notice(words.popleft))
         return notices
 
-    def _progress(self, status: int, want: Want) -> Progress:
+    def _progress(self, status: int, collect: Collect) -> Progress:
         trace = self._trace
         size = 8 * trace.epochs
         return Progress(
@@ -99,20 +100,22 @@ class NativeEngine:
             self._position(),
             self._notices(),
             ffi.buffer(trace.records, trace.record_bytes)[:],
-            np.frombuffer(ffi.buffer(trace.digests, size if Want.DIGESTS in want else 0)[:], "u8"),
             np.frombuffer(
-                ffi.buffer(trace.nanoseconds, size if Want.TIMES in want else 0)[:], "u8"
+                ffi.buffer(trace.digests, size if Collect.DIGESTS in collect else 0)[:], "u8"
+            ),
+            np.frombuffer(
+                ffi.buffer(trace.nanoseconds, size if Collect.TIMES in collect else 0)[:], "u8"
             ),
         )
 
-    def run(self, updates: Updates, want: Want) -> Iterator[Progress]:
+    def run(self, updates: Updates, collect: Collect) -> Iterator[Progress]:
         buffer = ffi.from_buffer("cw_update[]", np.ascontiguousarray(updates))
         done = status = 0
         while done < len(updates) and not status:
-            lib.glue_observe(self._trace, self._trace.events, want)
+            lib.glue_observe(self._trace, self._trace.events, collect)
             count = min(len(updates) - done, _UPDATES_PER_CALL)
             status = lib.glue_apply_many(self._trace, buffer + done, count)
-            progress = self._progress(status, want)
+            progress = self._progress(status, collect)
             done += progress.applied
             yield progress
 

@@ -17,7 +17,7 @@ from cutwatch._checks import (
 )
 from cutwatch._config import Config
 from cutwatch._driver import Driver, sorted_edges
-from cutwatch._engine import Engine, Events, Integers, Kind, Listing, State, Updates, Want
+from cutwatch._engine import Collect, Engine, Events, Integers, Kind, Listing, State, Updates
 from cutwatch._errors import (
     ConfigError,
     CutwatchError,
@@ -91,7 +91,7 @@ class Sparsifier:
     def _update_over_epochs(self, updates: Updates) -> Delta:
         records: list[bytes] = []
         with self._lock:
-            for progress in self._driver.run(updates, Want.RECORDS):
+            for progress in self._driver.run(updates, Collect.RECORDS):
                 if progress.status:
                     raise refusal_of(updates[-1], progress.status, self._engine.limits)
                 records += split_records(progress.records)

@@ -5,7 +5,7 @@ from common import grid, header, random_graph, row
 
 from cutwatch import Config, Sparsifier
 from cutwatch._checks import rows_to_updates
-from cutwatch._engine import Want
+from cutwatch._engine import Collect
 from cutwatch_agent import connect
 
 BOARD = "qemu:netduinoplus2"
@@ -34,7 +34,7 @@ def measure(name, rows, stream, config=None):
     with connect(BOARD, config) as board:
         board.apply_many(rows, together=True)
         board.settle()
-        stretches = board._driver.run(rows_to_updates(stream), Want.TIMES)
+        stretches = board._driver.run(rows_to_updates(stream), Collect.TIMES)
         counts = np.concatenate([progress.nanoseconds for progress in stretches])
     row(name, f"{len(rows):,}", f"{counts.mean():,.0f}", f"{counts.max():,}")
 

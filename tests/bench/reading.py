@@ -8,7 +8,7 @@ from pathlib import Path
 import networkx
 import numpy as np
 
-from cutwatch_agent.graph import read_graph
+from cutwatch_agent.final_graph import read_graph
 
 ROWS_PER_VERTEX = 10
 # The template of a row, and what networkx must be told about it.

@@ -7,11 +7,7 @@ from functools import cached_property
 from typing import Any
 
 from cutwatch import Config, ConfigError, Sparsifier, Tier
-from cutwatch._checks import too_few_vertices
-from cutwatch._native import NativeEngine
-from cutwatch._sparsifier import checked_settings
-from cutwatch_agent._loading import loaded
-from cutwatch_agent._units import scaled_threshold
+from cutwatch.engine import NativeEngine, checked_settings, too_few_vertices
 from cutwatch_agent.analysis import separating
 from cutwatch_agent.analysis.checks import (
     checked_graph,
@@ -25,10 +21,12 @@ from cutwatch_agent.analysis.cut_tree import CutTree, from_hierarchy, gomory_hu
 from cutwatch_agent.analysis.naming import ById, ByLabel, Naming
 from cutwatch_agent.analysis.pairs import PairCuts
 from cutwatch_agent.analysis.results import AnalysisStats, Cluster, PairCut, Separation, SparseCut
-from cutwatch_agent.analysis.snapshot import Mask, Snapshot, named_cut
 from cutwatch_agent.analysis.sparsest import sparsest_side
-from cutwatch_agent.errors import InputError
-from cutwatch_agent.graph import Graph
+from cutwatch_agent.analysis.subgraph import Mask, Subgraph, named_cut
+from cutwatch_agent.engines.loading import loaded
+from cutwatch_agent.model.errors import InputError
+from cutwatch_agent.model.graph import Graph
+from cutwatch_agent.model.units import scaled_threshold
 
 _PAIRS_KEPT = 1024
 
@@ -44,8 +42,8 @@ class _Epoch:
         self.tree: CutTree | None = None
 
     @cached_property
-    def graph(self) -> Snapshot:
-        graph = Snapshot.of(self._engine)
+    def graph(self) -> Subgraph:
+        graph = Subgraph.of(self._engine)
         if len(graph) < 2:
             raise too_few_vertices()
         return graph
@@ -138,7 +136,7 @@ class Analysis:
             value, side, edges = named_cut(graph, sparsest_side(self._engine, graph), self._naming)
         return SparseCut(value, side, edges, float(value) / len(side))
 
-    def _separation(self, graph: Snapshot, edges: Mask, lower: int) -> Separation:
+    def _separation(self, graph: Subgraph, edges: Mask, lower: int) -> Separation:
         naming = self._naming
         value = naming.value(graph.value(edges))
         return Separation(value, naming.links(graph.listed(edges)), naming.value(lower))

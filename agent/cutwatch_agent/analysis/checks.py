@@ -8,10 +8,10 @@ from typing import Any
 import numpy as np
 
 from cutwatch import ConfigError, VertexError
-from cutwatch_agent._units import MAX_CAPACITY, MAX_TOTAL
+from cutwatch.engine import MAX_CAPACITY, MAX_TOTAL
 from cutwatch_agent.analysis.naming import Naming
-from cutwatch_agent.errors import InputError
-from cutwatch_agent.graph import Graph
+from cutwatch_agent.model.errors import InputError
+from cutwatch_agent.model.graph import Graph
 
 
 def proportion(name: str, value: Any) -> Fraction:

@@ -5,15 +5,15 @@ from fractions import Fraction
 
 import numpy as np
 
-from cutwatch._engine import Integers
+from cutwatch.engine import Integers
 from cutwatch_agent.analysis.naming import Naming
 from cutwatch_agent.analysis.results import Cluster
-from cutwatch_agent.analysis.snapshot import Snapshot
 from cutwatch_agent.analysis.spectral import fiedler
+from cutwatch_agent.analysis.subgraph import Subgraph
 from cutwatch_agent.analysis.sweeps import RatioSearch
 
 
-def _weakest(piece: Snapshot, volumes: Integers, seed: int) -> tuple[Fraction, float, Integers]:
+def _weakest(piece: Subgraph, volumes: Integers, seed: int) -> tuple[Fraction, float, Integers]:
     """The least conductance found, a lower bound on any, and the parts that the cut leaves."""
     components = piece.components()
     if components.any():
@@ -24,10 +24,10 @@ def _weakest(piece: Snapshot, volumes: Integers, seed: int) -> tuple[Fraction, f
     return cut.ratio, bound, piece.components(without=piece.crossing(cut.inside))
 
 
-def decompose(graph: Snapshot, conductance: Fraction, seed: int, naming: Naming) -> list[Cluster]:
+def decompose(graph: Subgraph, conductance: Fraction, seed: int, naming: Naming) -> list[Cluster]:
     """Parents come before their children. Volumes are those in the whole graph."""
     clusters: list[Cluster] = []
-    waiting: deque[tuple[Snapshot, int | None]] = deque([(graph, None)])
+    waiting: deque[tuple[Subgraph, int | None]] = deque([(graph, None)])
     while waiting:
         piece, parent = waiting.popleft()
         volumes = graph.strengths[graph.positions(piece.ids)]

@@ -8,28 +8,27 @@ import numpy as np
 from scipy.sparse import csgraph
 
 from cutwatch import Tier, VertexError
-from cutwatch._engine import Integers
-from cutwatch._native import NativeEngine
+from cutwatch.engine import Integers, NativeEngine
 from cutwatch_agent.analysis.checks import require_different
 from cutwatch_agent.analysis.naming import Naming
 from cutwatch_agent.analysis.pairs import PairCuts
 from cutwatch_agent.analysis.results import Link, PairCut, Value
-from cutwatch_agent.analysis.snapshot import Mask, Snapshot, named_cut
+from cutwatch_agent.analysis.subgraph import Mask, Subgraph, named_cut
 
 
 class Branches(NamedTuple):
-    rows: Integers  # (u, v, value), least first, between positions in a snapshot.
+    rows: Integers  # (u, v, value), least first, between positions in a subgraph.
     lowers: Integers
     side_of: Callable[[int], Mask]
     tier: Tier
 
 
-def gomory_hu(engine: NativeEngine, graph: Snapshot) -> Branches:
+def gomory_hu(engine: NativeEngine, graph: Subgraph) -> Branches:
     # Taken from the strongest down, most vertices are cut off alone, which needs no proof but flow.
     root, *others = graph.ids[np.argsort(-graph.strengths, kind="stable")].tolist()
     rows = np.array(engine.network.gomory_hu(root, others), np.int64)
     rows[:, :2] = graph.positions(rows[:, :2])
-    tree = Snapshot(graph.ids, rows[np.argsort(rows[:, 2], kind="stable")])
+    tree = Subgraph(graph.ids, rows[np.argsort(rows[:, 2], kind="stable")])
 
     def side_of(branch: int) -> Mask:
         inside: Mask = tree.components(without=np.arange(len(rows)) == branch) == 0
@@ -39,7 +38,7 @@ def gomory_hu(engine: NativeEngine, graph: Snapshot) -> Branches:
 
 
 def _useful_cuts(
-    engine: NativeEngine, graph: Snapshot, pairs: PairCuts
+    engine: NativeEngine, graph: Subgraph, pairs: PairCuts
 ) -> list[tuple[int, list[int]]]:
     """Values and sides, least first: each vertex, and the hierarchy's cuts that may beat some."""
     cuts = [(strength, [v]) for v, strength in enumerate(graph.strengths.tolist())]
@@ -52,7 +51,7 @@ def _useful_cuts(
     return sorted(cuts, key=lambda cut: cut[0])
 
 
-def from_hierarchy(engine: NativeEngine, graph: Snapshot, pairs: PairCuts) -> Branches:
+def from_hierarchy(engine: NativeEngine, graph: Subgraph, pairs: PairCuts) -> Branches:
     """Each cut in turn splits the groups that no lesser one has, and a branch joins the halves."""
     groups = [dict.fromkeys(np.argsort(graph.strengths, kind="stable").tolist())]
     group_of = [0] * len(graph)
@@ -85,11 +84,11 @@ def from_hierarchy(engine: NativeEngine, graph: Snapshot, pairs: PairCuts) -> Br
 class CutTree:
     """A cut for every pair of nodes, in G as it stood. Get one from `Analysis.cut_tree`."""
 
-    def __init__(self, graph: Snapshot, branches: Branches, naming: Naming) -> None:
+    def __init__(self, graph: Subgraph, branches: Branches, naming: Naming) -> None:
         self._graph, self._branches, self._naming = graph, branches, naming
         self._positions = {node: v for v, node in enumerate(naming.nodes(graph.ids.tolist()))}
         ends = branches.rows[:, :2]
-        links = Snapshot(graph.ids, np.column_stack([ends, np.ones(len(ends), np.int64)]))
+        links = Subgraph(graph.ids, np.column_stack([ends, np.ones(len(ends), np.int64)]))
         order, parents = csgraph.breadth_first_order(links.adjacency, 0)
         above = np.zeros(len(graph), np.int64)
         above[np.where(parents[ends[:, 0]] == ends[:, 1], *ends.T)] = np.arange(len(ends))
@@ -107,7 +106,7 @@ class CutTree:
     @property
     def edges(self) -> tuple[Link, ...]:
         """(u, v, value), least first. A pair's value is the least on its path."""
-        tree = Snapshot(self._graph.ids, self._branches.rows)
+        tree = Subgraph(self._graph.ids, self._branches.rows)
         return self._naming.links(tree.listed(np.ones(len(tree.rows), np.bool_)))
 
     def _path(self, u: Any, v: Any) -> list[int]:

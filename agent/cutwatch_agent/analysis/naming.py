@@ -6,12 +6,10 @@ from collections.abc import Iterable, Sequence
 from typing import Any, Protocol
 
 from cutwatch import VertexError
-from cutwatch._checks import present_vertex
-from cutwatch._engine import Engine
-from cutwatch._results import Edge
-from cutwatch_agent._units import unscale
+from cutwatch.engine import Edge, Engine, present_vertex
 from cutwatch_agent.analysis.results import Link, Value
-from cutwatch_agent.graph import Graph
+from cutwatch_agent.model.graph import Graph
+from cutwatch_agent.model.units import unscale
 
 
 class Naming(Protocol):

@@ -6,11 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from cutwatch import Tier
-from cutwatch._analysis import Vertices
-from cutwatch._engine import Listing
-from cutwatch._native import NativeEngine
-from cutwatch._results import Edge
-from cutwatch_agent.analysis.snapshot import is_smaller_side
+from cutwatch.engine import Edge, Listing, NativeEngine, Vertices
+from cutwatch_agent.analysis.subgraph import is_smaller_side
 
 _PROPOSALS_KEPT = 1024
 

@@ -7,9 +7,8 @@ import numpy as np
 from scipy.cluster.hierarchy import DisjointSet
 from scipy.sparse import csgraph
 
-from cutwatch._analysis import Network
-from cutwatch._engine import Integers
-from cutwatch_agent.analysis.snapshot import Mask, Snapshot
+from cutwatch.engine import FlowNetwork, Integers
+from cutwatch_agent.analysis.subgraph import Mask, Subgraph
 
 # Edges that the local search may pass over in all, and the moves that it gets at least and most.
 _WORK, _LEAST_MOVES, _MOST_MOVES = 10_000_000, 4, 400
@@ -21,14 +20,14 @@ def _source_side(count: int, rows: Integers, sources: Integers, sinks: Integers)
     """Of a minimum cut between two sets of vertices."""
     merged = np.arange(count)
     merged[sources], merged[sinks] = sources[0], sinks[0]
-    network = Network.of_rows(count, np.column_stack([merged[rows[:, :2]], rows[:, 2]]))
+    network = FlowNetwork.of_rows(count, np.column_stack([merged[rows[:, :2]], rows[:, 2]]))
     inside = np.zeros(count, np.bool_)
     inside[network.cut(sources[0], sinks[0])] = True
     side: Mask = inside[merged] == inside[sources[0]]
     return side
 
 
-def _pruned(graph: Snapshot, cut: Mask, pairs: Integers) -> Mask:
+def _pruned(graph: Subgraph, cut: Mask, pairs: Integers) -> Mask:
     """Puts back the borders that part no pair, the heaviest first."""
     parts = graph.components(without=cut)
     borders: dict[tuple[int, int], int] = defaultdict(int)
@@ -49,7 +48,7 @@ def _pruned(graph: Snapshot, cut: Mask, pairs: Integers) -> Mask:
     return graph.crossing(renamed[parts])
 
 
-def _expanded(graph: Snapshot, cut: Mask, pairs: Integers, terminal: int) -> Mask:
+def _expanded(graph: Subgraph, cut: Mask, pairs: Integers, terminal: int) -> Mask:
     """The best way for the terminal's part to grow, as one minimum cut (an alpha-expansion)."""
     parts = graph.components(without=cut)
     own = np.flatnonzero(parts == parts[terminal])
@@ -64,7 +63,7 @@ def _expanded(graph: Snapshot, cut: Mask, pairs: Integers, terminal: int) -> Mas
     return graph.crossing(parts)
 
 
-def _improved(graph: Snapshot, cut: Mask, pairs: Integers) -> Mask:
+def _improved(graph: Subgraph, cut: Mask, pairs: Integers) -> Mask:
     """Expands each terminal's part in turn, until a whole round has gained nothing."""
     terminals, fruitless = np.unique(pairs).tolist(), 0
     moves = np.clip(_WORK // (len(graph.rows) + 1), _LEAST_MOVES, _MOST_MOVES)
@@ -77,7 +76,7 @@ def _improved(graph: Snapshot, cut: Mask, pairs: Integers) -> Mask:
     return cut
 
 
-def multiway_cut(graph: Snapshot, terminals: Integers) -> tuple[Mask, int]:
+def multiway_cut(graph: Subgraph, terminals: Integers) -> tuple[Mask, int]:
     """The edges, and a lower bound: the optimum pays for each isolating cut at most twice."""
     isolating = [
         graph.crossing(
@@ -92,16 +91,16 @@ def multiway_cut(graph: Snapshot, terminals: Integers) -> tuple[Mask, int]:
     return _improved(graph, cut, pairs), lower
 
 
-def _one_by_one(graph: Snapshot, pairs: Integers) -> Mask:
+def _one_by_one(graph: Subgraph, pairs: Integers) -> Mask:
     cut = np.zeros(len(graph.rows), np.bool_)
     for pair in pairs:
         cut |= graph.crossing(_source_side(len(graph), graph.rows[~cut], pair[:1], pair[1:]))
     return _pruned(graph, cut, pairs)
 
 
-def multicut(graph: Snapshot, pairs: Integers, seed: int) -> tuple[Mask, int]:
+def multicut(graph: Subgraph, pairs: Integers, seed: int) -> tuple[Mask, int]:
     """The edges, and a lower bound: the optimum holds a cut between each pair."""
-    network, random = Network.of_rows(len(graph), graph.rows), np.random.default_rng(seed)
+    network, random = FlowNetwork.of_rows(len(graph), graph.rows), np.random.default_rng(seed)
     alone = [graph.value(graph.crossing(graph.mask(network.cut(u, v)))) for u, v in pairs.tolist()]
     cheapest_first = pairs[np.argsort(alone, kind="stable")]
     shuffles = min(_ORDERING_WORK // (len(pairs) * len(graph.rows) + 1), _MOST_SHUFFLES)

@@ -2,15 +2,15 @@
 
 import numpy as np
 
-from cutwatch._native import NativeEngine
-from cutwatch_agent.analysis.snapshot import Mask, Snapshot
+from cutwatch.engine import NativeEngine
 from cutwatch_agent.analysis.spectral import fiedler
+from cutwatch_agent.analysis.subgraph import Mask, Subgraph
 from cutwatch_agent.analysis.sweeps import RatioSearch
 
 _PROPOSALS_TRIED = 8
 
 
-def _proposed_sides(engine: NativeEngine, graph: Snapshot) -> list[Mask]:
+def _proposed_sides(engine: NativeEngine, graph: Subgraph) -> list[Mask]:
     proposals = engine.hierarchy.proposals()
     sparsity = proposals["estimate"] / np.minimum(proposals["size"], len(graph) - proposals["size"])
     # The same cut is often held by several levels.
@@ -19,7 +19,7 @@ def _proposed_sides(engine: NativeEngine, graph: Snapshot) -> list[Mask]:
     return [graph.mask(graph.positions(engine.hierarchy.side(cut_id))) for cut_id in best]
 
 
-def sparsest_side(engine: NativeEngine, graph: Snapshot) -> Mask:
+def sparsest_side(engine: NativeEngine, graph: Subgraph) -> Mask:
     components = graph.components()
     if components.any():
         inside: Mask = components == np.bincount(components).argmax()

@@ -6,13 +6,12 @@ import math
 import numpy as np
 
 from cutwatch import ConfigError
-from cutwatch._analysis import Scanner
-from cutwatch._engine import Integers
-from cutwatch_agent._units import scaled_threshold
+from cutwatch.engine import Integers, Scanner
 from cutwatch_agent.analysis.checks import checked_graph, proportion, whole_number
-from cutwatch_agent.errors import InputError
-from cutwatch_agent.graph import Graph
-from cutwatch_agent.reading.numbers import Amount, parse_amount
+from cutwatch_agent.model.amounts import Amount, parse_amount
+from cutwatch_agent.model.errors import InputError
+from cutwatch_agent.model.graph import Graph
+from cutwatch_agent.model.units import scaled_threshold
 
 _DEFAULT_EPSILON = 0.5
 _SCANS = 4

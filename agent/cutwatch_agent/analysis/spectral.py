@@ -8,8 +8,8 @@ from scipy import linalg, sparse
 from scipy.sparse import csgraph
 from scipy.sparse.linalg import lobpcg, splu
 
-from cutwatch._engine import Integers
-from cutwatch_agent.analysis.snapshot import Floats, Snapshot
+from cutwatch.engine import Integers
+from cutwatch_agent.analysis.subgraph import Floats, Subgraph
 
 _VECTORS = 3
 _DENSE_VERTICES = 400
@@ -49,7 +49,7 @@ def _iterate(matrix: Any, null: Floats, random: np.random.Generator) -> tuple[Fl
     return values, vectors
 
 
-def fiedler(graph: Snapshot, weights: Integers, seed: int) -> tuple[float, Floats]:
+def fiedler(graph: Subgraph, weights: Integers, seed: int) -> tuple[float, Floats]:
     """Solves L x = value * weights * x on a connected graph of two vertices or more.
 
     Returns the least value above 0, less its numerical error, and the first few vectors as rows.

@@ -7,9 +7,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from cutwatch._analysis import Scanner
-from cutwatch._engine import Integers
-from cutwatch_agent.analysis.snapshot import Floats, Mask, Snapshot
+from cutwatch.engine import Integers, Scanner
+from cutwatch_agent.analysis.subgraph import Floats, Mask, Subgraph
 
 # Edges that the search may scan for each of its extra starts: small graphs get many.
 _START_WORK = 20_000
@@ -25,7 +24,7 @@ class RatioCut(NamedTuple):
 class RatioSearch:
     """On a connected graph of two vertices or more, whose weights are positive."""
 
-    def __init__(self, graph: Snapshot, weights: Integers) -> None:
+    def __init__(self, graph: Subgraph, weights: Integers) -> None:
         self._graph, self._weights = graph, weights.astype(np.uint64)
         self._scanner = Scanner(len(graph), graph.rows)
 

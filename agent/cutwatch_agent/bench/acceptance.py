@@ -7,12 +7,19 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cutwatch import Config
-from cutwatch._checks import rows_to_updates
-from cutwatch._driver import Driver
-from cutwatch._engine import Engine, Integers, Listing, Want
-from cutwatch._native import NativeEngine
-from cutwatch._records import Record, decode_record, split_records
-from cutwatch._updates import settling
+from cutwatch.engine import (
+    Collect,
+    Driver,
+    Engine,
+    Integers,
+    Listing,
+    NativeEngine,
+    Record,
+    decode_record,
+    rows_to_updates,
+    settling,
+    split_records,
+)
 from cutwatch_agent.bench import cuts, graphs
 
 CHECKPOINT_EPOCHS = 1000
@@ -65,7 +72,7 @@ class MeasuredRun:
 
 def _digests(driver: Driver, rows: Integers, advance: Advance) -> list[NDArray[np.uint64]]:
     digests = []
-    for progress in driver.run(rows_to_updates(rows), Want.DIGESTS):
+    for progress in driver.run(rows_to_updates(rows), Collect.DIGESTS):
         digests.append(progress.digests)
         advance(progress.applied)
     return digests
@@ -75,7 +82,9 @@ def run_timed(engine: Engine, workload: Workload, advance: Advance) -> TimedRun:
     driver = Driver(engine)
     digests = _digests(driver, workload.edges, advance)
     loaded, stretches = engine.state(), []
-    for progress in driver.run(rows_to_updates(workload.stream), ~Want.NOTHING):
+    for progress in driver.run(
+        rows_to_updates(workload.stream), Collect.RECORDS | Collect.DIGESTS | Collect.TIMES
+    ):
         stretches.append(progress)
         advance(progress.applied)
     state = engine.state()

@@ -5,8 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from cutwatch._engine import Integers, Listing
-from cutwatch._native import NativeEngine
+from cutwatch.engine import Integers, Listing, NativeEngine
 
 Masks = NDArray[np.uint64]
 Errors = NDArray[np.float64]

@@ -5,8 +5,8 @@ from collections.abc import Callable
 
 import numpy as np
 
-from cutwatch._engine import Integers
-from cutwatch_agent.reading.pairs import link_keys
+from cutwatch.engine import Integers
+from cutwatch_agent.model.link_keys import link_keys
 
 # Draws that many pairs of vertices, loops and repeats allowed.
 DrawPairs = Callable[[np.random.Generator, int], Integers]

@@ -3,8 +3,8 @@
 import math
 from typing import NamedTuple
 
-from cutwatch_agent._units import MICROSECONDS, format_time
-from cutwatch_agent.report.story import Series, Story
+from cutwatch_agent.model.units import MICROSECONDS, format_time
+from cutwatch_agent.report.content import ReportContent, Series
 
 WIDTH, LEFT, RIGHT, TOP, BOTTOM = 960, 64, 16, 10, 26
 
@@ -33,27 +33,29 @@ def _show_number(value: float) -> str:
     return f"{value:,.0f}" if 1000 <= abs(value) < 1e10 else f"{value:.10g}"
 
 
-def _x_ticks(story: Story) -> list[tuple[float, str]]:
-    least = max(story.end - story.start, 1) / 7
-    if story.time_style != "date":
-        unit = 1 if story.time_style == "none" else MICROSECONDS
-        ticks = _multiples(story.start, story.end, _round_step(max(least, 1)))
+def _x_ticks(content: ReportContent) -> list[tuple[float, str]]:
+    least = max(content.end - content.start, 1) / 7
+    if content.time_style != "date":
+        unit = 1 if content.time_style == "none" else MICROSECONDS
+        ticks = _multiples(content.start, content.end, _round_step(max(least, 1)))
         return [(x, _show_number(x / unit)) for x in ticks]
     days = 86400 * _round_step(max(least / MICROSECONDS / 86400, 1))
     step = next((step for step in _DATE_STEPS if step * MICROSECONDS >= least), days)
     shown = slice(0, 10) if step >= 86400 else slice(5, 16) if step >= 60 else slice(11, 19)
-    ticks = _multiples(story.start, story.end, step * MICROSECONDS)
+    ticks = _multiples(content.start, content.end, step * MICROSECONDS)
     return [(x, format_time(int(x), "date")[shown]) for x in ticks]
 
 
-def chart(story: Story, series: list[Series], height: int, marks_alarms: bool = False) -> Chart:
-    threshold = float(story.threshold) if marks_alarms and story.threshold else None
+def chart(
+    content: ReportContent, series: list[Series], height: int, marks_alarms: bool = False
+) -> Chart:
+    threshold = float(content.threshold) if marks_alarms and content.threshold else None
     highest = max([point[2] for line in series for point in line.points] + [threshold or 0]) or 1
     y_step = _round_step(highest / 4)
     top = y_step * math.ceil(1.02 * highest / y_step)
 
     def across(x: float) -> float:
-        share = min(max((x - story.start) / max(story.end - story.start, 1), 0), 1)
+        share = min(max((x - content.start) / max(content.end - content.start, 1), 0), 1)
         return round(LEFT + (WIDTH - LEFT - RIGHT) * share, 1)
 
     def up(value: float) -> float:
@@ -68,11 +70,11 @@ def chart(story: Story, series: list[Series], height: int, marks_alarms: bool = 
         return "".join(moves) + f"H{WIDTH - RIGHT}" * bool(moves)
 
     # Alarms that share a pixel share a rectangle.
-    ends = {across(alarm[0]): across([*alarm, story.end][1]) for alarm in story.alarms}
+    ends = {across(alarm[0]): across([*alarm, content.end][1]) for alarm in content.alarms}
     return Chart(
         height,
         [steps(line) for line in series],
-        [(across(x), text) for x, text in _x_ticks(story)],
+        [(across(x), text) for x, text in _x_ticks(content)],
         [(up(y), _show_number(y)) for y in _multiples(0, top * 1.001, y_step)],
         [(x, round(max(end - x, 1), 1)) for x, end in ends.items()] if marks_alarms else [],
         None if threshold is None else up(threshold),

@@ -1,0 +1,242 @@
+"""The commands' options and help. Each imports its work late, so that help comes at once."""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Exit, Option, Typer
+
+from cutwatch import Config
+from cutwatch_agent.cli.groups import with_groups
+from cutwatch_agent.commands.options import (
+    Budgets,
+    Device,
+    File,
+    Files,
+    Json,
+    KeyFile,
+    LargestComponent,
+    Log,
+    Logging,
+    Question,
+    QuestionKind,
+    Reading,
+    Sampling,
+    Telling,
+    Thinning,
+    Unattended,
+    Watching,
+)
+from cutwatch_agent.engines.board.registry import APPS, BOARDS
+from cutwatch_agent.model.options import WRITE_FORMATS
+from cutwatch_agent.outputs.terminal import say
+
+CHECK_FAILED = 1
+
+app = Typer(
+    add_completion=False,
+    no_args_is_help=True,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
+)
+
+
+def _exit_unless(passed: bool) -> None:
+    if not passed:
+        raise Exit(CHECK_FAILED)
+
+
+def _show_version(is_asked: bool) -> None:
+    if is_asked:
+        from importlib.metadata import version
+
+        say(f"cutwatch {version('cutwatch')}")
+        raise Exit
+
+
+@app.callback()
+def cutwatch(
+    version: Annotated[
+        bool, Option("--version", callback=_show_version, is_eager=True, help="Show the version.")
+    ] = False,
+) -> None:
+    """Watch a changing network's weakest cut, on this machine or on an ARM board."""
+
+
+@app.command()
+@with_groups
+def demo(*, json: Json = False, logging: Logging, device: Device) -> None:
+    """Watch a simulated radio mesh weaken, split and heal."""
+    from cutwatch_agent.commands.run import run_demo
+
+    run_demo(json, logging, device)
+
+
+@app.command()
+@with_groups
+def run(
+    files: Files,
+    *,
+    watching: Watching,
+    unattended: Unattended,
+    telling: Telling,
+    exact: Annotated[
+        bool,
+        Option(
+            "--exact/--verdict-only", help="Follow the minimum cut itself, or only the verdict."
+        ),
+    ] = True,
+    reading: Reading,
+    logging: Logging,
+    device: Device,
+    sampling: Sampling,
+    budgets: Budgets,
+) -> None:
+    """Monitor a network: say when its weakest cut falls below the threshold, and when it heals."""
+    from cutwatch_agent.commands.run import run_files
+
+    config = sampling.config(budgets)
+    run_files(files, reading, watching, unattended, telling, config, exact, logging, device)
+
+
+@app.command()
+@with_groups
+def mincut(
+    file: File,
+    *,
+    largest_component: LargestComponent = False,
+    json: Json = False,
+    reading: Reading,
+) -> None:
+    """The exact minimum cut of the final graph."""
+    from cutwatch_agent.commands.mincut import show_min_cut
+
+    show_min_cut(file, reading, largest_component, json)
+
+
+@app.command()
+@with_groups
+def sparsify(
+    file: File,
+    *,
+    output: Annotated[str, Option("--output", "-o", metavar="OUT", help="- is standard output.")],
+    output_format: Annotated[
+        str | None,
+        Option(metavar="NAME", help=f"Overrides the extension: {', '.join(WRITE_FORMATS)}."),
+    ] = None,
+    thinning: Thinning,
+    json: Json = False,
+    reading: Reading,
+    sampling: Sampling,
+) -> None:
+    """Write H, a sparse graph whose cuts approximate the final graph's."""
+    from cutwatch_agent.commands.sparsify import write_sparsifier
+
+    write_sparsifier(file, reading, thinning, sampling, output, output_format, json)
+
+
+@app.command()
+@with_groups
+def analyze(
+    kind: Annotated[QuestionKind, Argument(metavar="KIND", help="One of the five above.")],
+    file: File,
+    *,
+    question: Question,
+    largest_component: LargestComponent = False,
+    seed: Annotated[int, Option(min=0, help="Keys the searches.")] = 0,
+    json: Json = False,
+    reading: Reading,
+) -> None:
+    """Cuts beyond the minimum one, in the final graph.
+
+    \b
+    pairs     The minimum cut between each --pair, or between all pairs as a tree
+    sparsest  The bottleneck: the least cut for each node that it cuts off
+    multiway  Links that separate all the --terminals from each other
+    multicut  Links that separate the ends of each --pair
+    clusters  A tree of well-knit clusters, with their boundaries
+    """
+    from cutwatch_agent.commands.analyze import analyze_file
+
+    analyze_file(kind, file, reading, question, largest_component, Config(global_seed=seed), json)
+
+
+@app.command()
+@with_groups
+def compare(
+    file: File,
+    *,
+    device: Device,
+    watching: Watching,
+    json: Json = False,
+    reading: Reading,
+    sampling: Sampling,
+    budgets: Budgets,
+) -> None:
+    """Run a stream on the host and on a board, and compare H at every epoch."""
+    from cutwatch_agent.commands.compare import compare_file
+
+    _exit_unless(compare_file(file, reading, watching, sampling.config(budgets), device, json))
+
+
+@app.command()
+def verify(
+    log: Log,
+    key_file: KeyFile = None,
+    head: Annotated[
+        str | None, Option(metavar="HEX", help="A head, noted earlier, that the chain must hold.")
+    ] = None,
+    rerun: Annotated[
+        bool, Option("--rerun", help="Also run the updates again, and compare H.")
+    ] = False,
+    json: Json = False,
+) -> None:
+    """Check a witness log: its chain, its G and H, and the cut behind each alarm."""
+    from cutwatch_agent.commands.verify import verify_log
+
+    _exit_unless(verify_log(log, key_file, head, rerun, json))
+
+
+@app.command()
+def report(
+    log: Log,
+    output: Annotated[Path, Option("--output", "-o", metavar="OUT.html")],
+    key_file: KeyFile = None,
+) -> None:
+    """Write one self-contained page of plots from a log."""
+    from cutwatch_agent.commands.report import write_report
+
+    write_report(log, key_file, output)
+
+
+@app.command()
+@with_groups
+def bench(
+    *,
+    vertices: Annotated[
+        int | None, Option(min=8, help="Default: 200,000, or what a smaller board holds.")
+    ] = None,
+    edges: Annotated[int | None, Option(min=8, help="Default: ten a vertex.")] = None,
+    updates: Annotated[int, Option(min=2)] = 100_000,
+    csv: Annotated[Path | None, Option(metavar="FILE", help="Write a row an epoch.")] = None,
+    json: Json = False,
+    device: Device,
+    sampling: Sampling,
+    budgets: Budgets,
+) -> None:
+    """The acceptance test: fidelity, latency, recourse and determinism against their targets."""
+    from cutwatch_agent.commands.bench import run_bench
+
+    _exit_unless(run_bench(vertices, edges, updates, sampling.config(budgets), device, csv, json))
+
+
+@app.command()
+def firmware(
+    board: Annotated[str, Argument(metavar="BOARD", help=", ".join(BOARDS))],
+    output: Annotated[Path, Option("--output", "-o", metavar="OUT.elf")],
+    app: Annotated[str, Option(metavar="NAME", help=" or ".join(APPS))] = "server",
+) -> None:
+    """Build a firmware image."""
+    from cutwatch_agent.commands.firmware import write_image
+
+    write_image(board, app, output)

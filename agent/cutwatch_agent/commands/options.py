@@ -1,0 +1,250 @@
+"""Options that several commands share. A command names a group, and gets its options."""
+
+import logging
+from dataclasses import astuple, dataclass
+from enum import Enum
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option
+
+from cutwatch import Config
+from cutwatch_agent.model.errors import InputError
+from cutwatch_agent.model.options import (
+    DEFAULT_BAUD,
+    DEFAULT_TIMEOUT,
+    DeviceOptions,
+    LogOptions,
+    ReadOptions,
+    Repeats,
+    Rules,
+)
+from cutwatch_agent.sources.formats.registry import FORMATS
+
+File = Annotated[str, Argument(metavar="FILE", help="A graph or a stream; - is standard input.")]
+Files = Annotated[
+    list[str],
+    Argument(metavar="FILE...", help="Streams or maps, taken in order; - is standard input."),
+]
+Log = Annotated[Path, Argument(metavar="LOG", help="A log that `cutwatch run --log` wrote.")]
+Json = Annotated[bool, Option("--json", help="Print JSON Lines.")]
+LargestComponent = Annotated[
+    bool, Option("--largest-component", help="Take only the component with the most nodes.")
+]
+KeyFile = Annotated[Path | None, Option(metavar="FILE", help="Holds the key of the log's chain.")]
+
+DEFAULT_CONDUCTANCE = 0.1
+_DEFAULTS = Config()
+
+
+@dataclass(frozen=True)
+class Reading:
+    format: Annotated[
+        str | None, Option(metavar="NAME", help=f"Overrides detection: {', '.join(FORMATS)}.")
+    ] = None
+    columns: Annotated[
+        str | None,
+        Option(
+            metavar="LIST",
+            help="By position, as in time,u,v,cap; _ skips one. Also op, time:dmy, cap:comma and "
+            "cap=ATTRIBUTE.",
+        ),
+    ] = None
+    repeats: Annotated[Repeats, Option(help="What a row does to a link that exists.")] = (
+        Repeats.LAST
+    )
+    encoding: Annotated[str | None, Option(metavar="NAME", help="Such as cp1252.")] = None
+
+    def options(self) -> ReadOptions:
+        return ReadOptions(self.format, self.columns, self.repeats, self.encoding)
+
+
+@dataclass(frozen=True)
+class Sampling:
+    k_forests: Annotated[
+        int, Option("--k-forests", "-k", help="More make H larger and more accurate.")
+    ] = _DEFAULTS.k_forests
+    seed: Annotated[int, Option(min=0, help="Keys the sampling.")] = _DEFAULTS.global_seed
+    sample_base: Annotated[
+        int, Option(help="Each level passes on 1 in this many of its spare edges.")
+    ] = _DEFAULTS.sample_mod_base
+
+    def config(self, budgets: "Budgets | None" = None) -> Config:
+        budgets = budgets or Budgets()
+        return Config(
+            k_forests=self.k_forests,
+            global_seed=self.seed,
+            sample_mod_base=self.sample_base,
+            scan_budget_per_level=budgets.scan_budget,
+            rebuild_component_budget=budgets.rebuild_budget,
+            gate_budget=budgets.gate_budget,
+        )
+
+
+class Method(str, Enum):
+    FORESTS = "forests"
+    BENCZUR_KARGER = "benczur-karger"
+    NAGAMOCHI_IBARAKI = "nagamochi-ibaraki"
+
+
+@dataclass(frozen=True)
+class Thinning:
+    method: Annotated[
+        Method,
+        Option(
+            help="The monitor's own H, a sample by connectivity, or a subgraph that keeps the "
+            "small cuts."
+        ),
+    ] = Method.FORESTS
+    epsilon: Annotated[
+        float | None, Option(help="For benczur-karger: the error allowed. Default: 0.5.")
+    ] = None
+    max_edges: Annotated[
+        int | None, Option(min=0, help="For benczur-karger: the most links to keep.")
+    ] = None
+    up_to: Annotated[
+        str | None,
+        Option(metavar="AMOUNT", help="For nagamochi-ibaraki: keep cuts up to this. Default: -k."),
+    ] = None
+
+
+class QuestionKind(str, Enum):
+    PAIRS = "pairs"
+    SPARSEST = "sparsest"
+    MULTIWAY = "multiway"
+    MULTICUT = "multicut"
+    CLUSTERS = "clusters"
+
+
+@dataclass(frozen=True)
+class Question:
+    pair: Annotated[
+        list[str] | None,
+        Option(metavar="A,B", help="For pairs and multicut: two nodes to separate. Repeat it."),
+    ] = None
+    approximate: Annotated[
+        bool, Option("--approximate", help="For pairs: answer from the hierarchy, without flows.")
+    ] = False
+    terminals: Annotated[
+        list[str] | None, Option(metavar="A,B,C", help="For multiway: the nodes to separate.")
+    ] = None
+    conductance: Annotated[
+        float | None,
+        Option(help=f"For clusters: split at any weaker cut. Default: {DEFAULT_CONDUCTANCE}."),
+    ] = None
+
+
+@dataclass(frozen=True)
+class Budgets:
+    scan_budget: Annotated[int, Option(help="Repair steps an update, on each level.")] = (
+        _DEFAULTS.scan_budget_per_level
+    )
+    rebuild_budget: Annotated[int, Option(help="Steps an update for deferred repair.")] = (
+        _DEFAULTS.rebuild_component_budget
+    )
+    gate_budget: Annotated[int, Option(help="Steps an update for the verdict; 0: no limit.")] = (
+        _DEFAULTS.gate_budget
+    )
+
+
+@dataclass(frozen=True)
+class Watching:
+    threshold: Annotated[
+        str | None,
+        Option(metavar="AMOUNT", help="Alarm while a cut is below this. Default: at any split."),
+    ] = None
+    window: Annotated[
+        str | None, Option(metavar="SECONDS", help="A link expires when unseen for this long.")
+    ] = None
+    forget_isolated: Annotated[
+        bool, Option("--forget-isolated", help="A node leaves with its last link.")
+    ] = False
+    max_vertices: Annotated[
+        int | None, Option(min=1, help="For live input. Default: 100,000, or the board's own.")
+    ] = None
+    max_edges: Annotated[
+        int | None, Option(min=1, help="For live input. Default: 500,000, or all that fit a board.")
+    ] = None
+
+    def rules(self, reading: Reading) -> Rules:
+        from cutwatch_agent.model.amounts import parse_duration
+
+        window = parse_duration("the window", self.window)
+        return Rules(window, reading.repeats, self.forget_isolated)
+
+
+@dataclass(frozen=True)
+class Unattended:
+    follow: Annotated[
+        bool, Option("--follow", help="Keep reading the file as it grows, is rotated or replaced.")
+    ] = False
+    skip_bad_rows: Annotated[
+        bool, Option("--skip-bad-rows", help="Tell of bad rows, and go on. --follow implies it.")
+    ] = False
+    stale_after: Annotated[
+        str | None,
+        Option(
+            metavar="SECONDS",
+            help="Tell when a live source is silent this long. Default: --window.",
+        ),
+    ] = None
+
+
+@dataclass(frozen=True)
+class Telling:
+    json: Json = False
+    verbose: Annotated[bool, Option("--verbose", "-v", help="Tell of every event.")] = False
+    on_deny: Annotated[
+        str | None,
+        Option(metavar="COMMAND", help="Run this at each alarm, with the event as JSON input."),
+    ] = None
+    on_incident: Annotated[
+        str | None, Option(metavar="COMMAND", help="The same, when a source turns stale or fresh.")
+    ] = None
+    command_timeout: Annotated[
+        float,
+        Option(min=0.001, max=1e6, metavar="SECONDS", help="End such a command after this long."),
+    ] = 20
+
+
+@dataclass(frozen=True)
+class Device:
+    device: Annotated[
+        str | None, Option(metavar="PORT", help="A serial port, a pyserial URL or qemu:BOARD.")
+    ] = None
+    baud: Annotated[int, Option(min=1, help="The serial port's speed.")] = DEFAULT_BAUD
+    dtr: Annotated[bool | None, Option(help="Set DTR as the port opens.")] = None
+    rts: Annotated[bool | None, Option(help="Set RTS as the port opens.")] = None
+    timeout: Annotated[
+        float, Option(metavar="SECONDS", help="How long the board may stay silent.")
+    ] = DEFAULT_TIMEOUT
+    trace: Annotated[bool, Option("--trace", help="Show the link's bytes in hex.")] = False
+
+    def options(self) -> DeviceOptions | None:
+        if self.trace:
+            logging.getLogger("cutwatch.wire").setLevel(logging.DEBUG)
+        if self.device is None:
+            return None
+        return DeviceOptions(self.device, self.baud, self.dtr, self.rts, self.timeout)
+
+
+@dataclass(frozen=True)
+class Logging:
+    log: Annotated[Path | None, Option(metavar="FILE", help="Keep a witness log.")] = None
+    resume: Annotated[bool, Option("--resume", help="Go on from where the log stops.")] = False
+    overwrite: Annotated[bool, Option("--overwrite", help="Replace an existing log.")] = False
+    key_file: KeyFile = None
+    sync_every: Annotated[
+        float, Option(min=0, metavar="SECONDS", help="How often the log goes to disk.")
+    ] = 1.0
+    rotate_mib: Annotated[
+        float, Option(min=0, max=1e9, metavar="SIZE", help="Start a new segment at this size.")
+    ] = 256
+    keep_segments: Annotated[int, Option(min=0, help="Earlier ones to keep; 0: all.")] = 16
+
+    def options(self) -> LogOptions | None:
+        if self.log is not None:
+            return LogOptions(*astuple(self))
+        if self.resume or self.overwrite or self.key_file:
+            raise InputError("--resume, --overwrite and --key-file need --log FILE")
+        return None

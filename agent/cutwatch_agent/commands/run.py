@@ -1,0 +1,77 @@
+"""`run` and `demo`: each picks a source and an output, and hands them to the monitor."""
+
+import logging
+import sys
+from collections.abc import Sequence
+from dataclasses import replace
+
+from cutwatch import Config
+from cutwatch_agent.commands.options import Device, Logging, Reading, Telling, Unattended, Watching
+from cutwatch_agent.model.amounts import parse_duration, parse_threshold
+from cutwatch_agent.monitor import watch
+from cutwatch_agent.outputs.alarm_commands import ON_DENY, ON_INCIDENT, AlarmCommands
+from cutwatch_agent.outputs.lines import JsonLines, PlainLines
+from cutwatch_agent.outputs.output import Output
+from cutwatch_agent.outputs.shell import Shell
+from cutwatch_agent.outputs.terminal import progress_bar
+from cutwatch_agent.settings import Settings
+from cutwatch_agent.sources.inputs import Inputs
+from cutwatch_agent.sources.live_feed import FeedOptions
+from cutwatch_agent.sources.simulated_mesh import INTRODUCTION, THRESHOLD, SimulatedMesh
+
+_log = logging.getLogger("cutwatch")
+
+
+def _output_for(telling: Telling, title: str) -> Output:
+    if telling.json:
+        return JsonLines()
+    if sys.stdout.isatty():
+        from rich.console import Console
+
+        from cutwatch_agent.outputs.panel import LivePanel
+
+        if not (console := Console(highlight=False)).is_dumb_terminal:
+            return LivePanel(telling.verbose, title, console)
+    return PlainLines(telling.verbose)
+
+
+def run_files(
+    files: Sequence[str],
+    reading: Reading,
+    watching: Watching,
+    unattended: Unattended,
+    telling: Telling,
+    config: Config,
+    is_exact: bool,
+    logs: Logging,
+    device: Device,
+) -> None:
+    settings = Settings(
+        config,
+        parse_threshold(watching.threshold),
+        is_exact,
+        watching.rules(reading),
+        watching.max_vertices,
+        watching.max_edges,
+        device.options(),
+        logs.options(),
+        skips_bad_rows=unattended.skip_bad_rows or unattended.follow,
+        outlasts_disk=unattended.follow,
+        repeats_alarm=not unattended.follow,
+    )
+    options = replace(
+        reading.options(), is_resuming=logs.resume, skips_bad_rows=settings.skips_bad_rows
+    )
+    stale_after = parse_duration("--stale-after", unattended.stale_after)
+    feed = FeedOptions(unattended.follow, settings.rules.window, stale_after, settings.clock)
+    source = Inputs(files, options, feed, progress_bar)
+    commands = {ON_DENY: telling.on_deny, ON_INCIDENT: telling.on_incident}
+    alarm_commands = AlarmCommands(commands, Shell(telling.command_timeout), settings.clock)
+    watch(source, settings, _output_for(telling, source.name), alarm_commands)
+
+
+def run_demo(json: bool, logs: Logging, device: Device) -> None:
+    settings = Settings(threshold=THRESHOLD, device=device.options(), log=logs.options())
+    _log.info("%s", INTRODUCTION)
+    source = SimulatedMesh(settings.clock if not json and sys.stdout.isatty() else None)
+    watch(source, settings, _output_for(Telling(json), source.name))

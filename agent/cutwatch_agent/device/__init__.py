@@ -1,1 +1,0 @@
-"""Boards: their firmware, their emulators, and the serial link to them."""

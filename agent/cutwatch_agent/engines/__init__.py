@@ -1,0 +1,1 @@
+"""The core, in this process or on a board."""

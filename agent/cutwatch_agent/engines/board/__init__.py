@@ -1,0 +1,1 @@
+"""The core on a board: firmware, emulator, serial connection and protocol."""

@@ -1,0 +1,316 @@
+"""The core on a board, behind the same interface as the core in this process."""
+
+import logging
+import secrets
+from collections.abc import Callable, Iterator, Sequence
+from typing import TypeVar
+
+import numpy as np
+from numpy.typing import NDArray
+
+from cutwatch import Config, Decision, Delta
+from cutwatch.engine import (
+    ENGINE_VERSION,
+    Collect,
+    CutNotice,
+    Events,
+    Integers,
+    Kind,
+    Limits,
+    Listing,
+    Notice,
+    Progress,
+    State,
+    Updates,
+    Verdict,
+    decode_record,
+    make_updates,
+    merge_records,
+    settling,
+    split_records,
+    varints,
+)
+from cutwatch_agent.engines.board.connection import HEADER, Connection, SessionLostError
+from cutwatch_agent.engines.board.protocol import (
+    RESET_BY_FAULT,
+    Command,
+    Fields,
+    Hello,
+    WireStatus,
+    encode_settings,
+    encode_updates,
+    pack,
+    varint,
+)
+from cutwatch_agent.engines.loading import START, loading_updates
+from cutwatch_agent.model.errors import DeviceError
+from cutwatch_agent.network.links import Links
+
+T = TypeVar("T")
+
+_MAX_RESTARTS_IN_A_ROW = 5
+# A recomputation or a check on a slow board, for each vertex and edge.
+_SECONDS_PER_ELEMENT = 2e-4
+_FIRST, _LAST, _ON_H = 1, 2, 4
+
+_log = logging.getLogger("cutwatch")
+
+
+def say_hello(connection: Connection) -> Hello:
+    return Fields(connection.request(Command.HELLO)[1]).hello()
+
+
+class RemoteEngine:
+    """A limit of 0 stands for the board's default number of vertices, or all the edges that fit."""
+
+    def __init__(
+        self,
+        connection: Connection,
+        config: Config,
+        max_vertices: int = 0,
+        max_edges: int = 0,
+        witness_bytes: int = 0,
+        key: bytes = b"",
+    ) -> None:
+        self.config = config
+        self.connection = connection
+        self.restarts = 0
+        self.after_restart: Callable[[], None] = lambda: None
+        self._settings = encode_settings(max_vertices, max_edges, witness_bytes, config, key)
+        self._asked = max_vertices, max_edges
+        self._events = Events.NONE
+        self._decision: Decision | None = None
+        # As far as the board has confirmed it, from which a restarted board is refilled.
+        self._links = Links()
+        self._position = START
+        self._is_mid_instant = False
+        self.hello = say_hello(connection)
+        if self.hello.reset_cause == RESET_BY_FAULT:
+            _log.warning("%s last restarted after %s", self.name, self.hello.describe_reset())
+        if self.hello.engine_version != ENGINE_VERSION:
+            _log.warning("%s runs another version of the engine, so its H may differ", self.name)
+        self._open()
+
+    @property
+    def name(self) -> str:
+        return self.connection.transport.name
+
+    @property
+    def _room(self) -> int:
+        """What a request holds, after its header and its byte of flags."""
+        return self.hello.request_bytes - HEADER.size - 1
+
+    def _open(self) -> None:
+        self.connection.session = 1 + secrets.randbelow(2**32 - 1)
+        status, body = self.connection.request(Command.OPEN, self._settings)
+        fields = Fields(body)
+        if status:
+            vertices = self._asked[0] or self.hello.default_vertices
+            fitting = fields.number() if status < WireStatus.DAMAGED else 0
+            room = f"for {fitting:,} edges, not {self._asked[1]:,}" if fitting else "for no edges"
+            raise DeviceError(
+                f"the graph is too large for {self.name}: with {vertices:,} vertices its "
+                f"{self.hello.arena_bytes:,} bytes have room {room}. "
+                "Use a larger board, or a smaller graph"
+            )
+        self.limits = Limits(fields.number(), fields.number(), self.hello.max_capacity)
+
+    def _ask(self, command: Command, body: bytes = b"") -> tuple[int, Fields]:
+        size = len(self._links.degrees) + len(self._links.capacities)
+        status, reply = self.connection.request(command, body, _SECONDS_PER_ELEMENT * size)
+        if status >= WireStatus.DAMAGED:
+            raise DeviceError(
+                f"{self.name} did not understand {command.name} (status {status:#x}). "
+                "Flash the image that `cutwatch firmware` builds"
+            )
+        return status, Fields(reply)
+
+    def _refill(self) -> None:
+        self.hello = say_hello(self.connection)
+        self.restarts += 1
+        if self.hello.session not in (0, self.connection.session):
+            raise DeviceError(f"{self.name} was taken over by another host")
+        _log.warning(
+            "%s restarted at epoch %d after %s; refilling it",
+            self.name,
+            self._position.epoch,
+            self.hello.describe_reset(),
+        )
+        self._open()
+        loading = loading_updates(self._links.vertices(), self._links.edges())
+        for progress in self._send(loading, Collect.NOTHING):
+            if progress.status:
+                raise DeviceError(f"{self.name} refused its own graph after a restart")
+        if not self._is_mid_instant:
+            list(self._send(settling(), Collect.NOTHING))
+        self._resume(self._position.epoch, self._position.head)
+        self._ask(Command.OBSERVE, bytes([self._events]))
+
+    def _recover(self) -> None:
+        for _ in range(_MAX_RESTARTS_IN_A_ROW):
+            try:
+                self._refill()
+            except SessionLostError:
+                continue
+            self.after_restart()
+            return
+        raise self._keeps_restarting()
+
+    def _keeps_restarting(self) -> DeviceError:
+        return DeviceError(
+            f"{self.name} keeps restarting, last after {self.hello.describe_reset()}"
+        )
+
+    def _surviving(self, operation: Callable[[], T]) -> T:
+        """Starts an operation afresh if the board restarts in the middle of it."""
+        for _ in range(_MAX_RESTARTS_IN_A_ROW):
+            try:
+                return operation()
+            except SessionLostError:
+                self._recover()
+        raise self._keeps_restarting()
+
+    def _query(self, command: Command, body: bytes = b"") -> tuple[int, Fields]:
+        return self._surviving(lambda: self._ask(command, body))
+
+    def _own(self, verdict: Verdict) -> Verdict:
+        """A restarted board counts its revisions from 0 again."""
+        return verdict._replace(revision=verdict.revision + (self.restarts << 64))
+
+    def _news(self, notices: Sequence[Notice]) -> list[Notice]:
+        """A refilled board announces its decision anew, which is no news."""
+        news: list[Notice] = []
+        for notice in notices:
+            if isinstance(notice, CutNotice):
+                notice = notice._replace(verdict=self._own(notice.verdict))
+                if notice.kind == Events.DECISION:
+                    if notice.verdict.decision is self._decision:
+                        continue
+                    self._decision = notice.verdict.decision
+            news.append(notice)
+        return news
+
+    def _send(self, updates: Updates, collect: Collect) -> Iterator[Progress]:
+        restarts = self.restarts
+        for group in pack(encode_updates(updates), self._room):
+            command, body, left = Command.APPLY, bytes([collect]) + b"".join(group), len(group)
+            while left:
+                status, fields = self._ask(command, body)
+                progress = fields.progress(status, self.hello.clock_hz)
+                yield progress
+                if status or self.restarts != restarts:
+                    return
+                command, body, left = Command.CONTINUE, b"", left - progress.applied
+
+    def _follow(self, updates: Updates, progress: Progress, by_records: bool) -> None:
+        self._position = progress.position
+        applied = updates.tolist()
+        if by_records:
+            records = map(decode_record, split_records(progress.records))
+            applied = [(r.capacity, r.u, r.v, r.kind, r.more) for r in records]
+        for capacity, u, v, kind, more in applied:
+            self._links.apply(kind, u, v, capacity)
+            self._is_mid_instant = more
+
+    def run(self, updates: Updates, collect: Collect) -> Iterator[Progress]:
+        # Only the records name the edges of a vertex that is removed or merged.
+        by_records = bool(np.isin(updates["kind"], (Kind.REMOVE_VERTEX, Kind.MERGE)).any())
+        done = fruitless = 0
+        while done < len(updates):
+            try:
+                for progress in self._send(updates[done:], collect | Collect.RECORDS * by_records):
+                    self._follow(updates[done : done + progress.applied], progress, by_records)
+                    done += progress.applied
+                    fruitless = 0
+                    yield progress._replace(notices=self._news(progress.notices))
+                    if progress.status:
+                        return
+            except SessionLostError:
+                if (fruitless := fruitless + 1) > _MAX_RESTARTS_IN_A_ROW:
+                    raise self._keeps_restarting() from None
+                self._recover()
+
+    def run_one(
+        self, kind: Kind, u: int, v: int, capacity: int
+    ) -> tuple[int, Delta | None, Sequence[Notice]]:
+        (progress,) = self.run(make_updates([(capacity, u, v, kind, False)]), Collect.RECORDS)
+        delta = merge_records(split_records(progress.records), progress.position.epoch)
+        return progress.status, None if progress.status else delta, progress.notices
+
+    def observe(self, events: Events) -> None:
+        self._events = events
+        self._query(Command.OBSERVE, bytes([events]))
+
+    def min_cut(self, exact: bool) -> tuple[int, Verdict, Sequence[Notice]]:
+        status, fields = self._query(Command.MIN_CUT, bytes([exact]))
+        notices = self._news(fields.progress(status, 0).notices)
+        return status, self._own(fields.verdict()), notices
+
+    def estimate_min_cut(self) -> tuple[int, int]:
+        status, fields = self._query(Command.ESTIMATE_MIN_CUT)
+        return status, fields.number()
+
+    def cut_value(self, side: NDArray[np.uint32], on_h: bool) -> int:
+        groups = list(pack(map(varint, side.tolist()), self._room))
+
+        def send_side() -> int:
+            for at, group in enumerate(groups):
+                flags = _FIRST * (at == 0) | _LAST * (at == len(groups) - 1) | _ON_H * on_h
+                _, fields = self._ask(Command.CUT_VALUE, bytes([flags]) + b"".join(group))
+            return fields.number()
+
+        return self._surviving(send_side)
+
+    def _list(self, listing: Listing) -> Integers:
+        numbers: list[int] = []
+        is_first = more = True
+        while more:
+            numbers += varints(self._ask(Command.LIST, bytes([listing, is_first]))[1].rest())
+            is_first, more = False, bool(numbers.pop())
+        array = np.array(numbers, np.int64)
+        return array if listing >= Listing.VERTICES else array.reshape(-1, 3)
+
+    def listing(self, listing: Listing) -> Integers:
+        return self._surviving(lambda: self._list(listing))
+
+    def cut_on_record(self) -> tuple[Integers, Integers]:
+        restarts = self.restarts
+
+        def list_cut() -> tuple[Integers, Integers]:
+            if self.restarts != restarts:
+                self._ask(Command.MIN_CUT, b"\1")  # No cut that was on record was weaker.
+            return self._list(Listing.CUT_SIDE), self._list(Listing.CUT_EDGES)
+
+        return self._surviving(list_cut)
+
+    def has_vertex(self, v: int) -> bool:
+        return v in self._links.degrees
+
+    def capacity(self, u: int, v: int) -> int:
+        return self._query(Command.CAPACITY, varint(u, v))[1].number()
+
+    def state(self) -> State:
+        state = self._query(Command.STATE)[1].state()
+        return state._replace(verdict=self._own(state.verdict))
+
+    def verdict(self) -> Verdict:
+        return self.state().verdict
+
+    def read_witness(self) -> tuple[int, bytes]:
+        missed, records = 0, b""
+        while True:
+            _, fields = self._query(Command.READ_WITNESS)
+            missed += fields.number()
+            if not (page := fields.rest()):
+                return missed, records
+            records += page
+
+    def _resume(self, epoch: int, head: bytes) -> None:
+        self._ask(Command.RESUME, varint(epoch) + head)
+
+    def resume(self, epoch: int, head: bytes) -> None:
+        self._position = self._position._replace(epoch=epoch, head=head)
+        self._surviving(lambda: self._resume(epoch, head))
+
+    def check(self) -> str | None:
+        return self._query(Command.CHECK)[1].text() or None

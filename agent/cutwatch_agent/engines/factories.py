@@ -1,0 +1,66 @@
+"""Starts engines of the right size, in this process or on a board."""
+
+import contextlib
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from typing import Protocol
+
+from cutwatch import Config
+from cutwatch.engine import Engine, NativeEngine
+from cutwatch_agent.engines.board.board import open_connection
+from cutwatch_agent.engines.board.connection import Connection
+from cutwatch_agent.engines.board.remote_engine import RemoteEngine
+from cutwatch_agent.model.options import DeviceOptions, Room, Size
+
+_LIVE = Size(100_000, 500_000)
+
+
+class EngineFactory(Protocol):
+    @property
+    def fills_board(self) -> bool:
+        """Whether its engines hold as many edges as a board has room for."""
+
+    def start(self, config: Config, after_restart: Callable[[], None]) -> Engine:
+        """An empty engine, in place of any before it."""
+
+
+@dataclass
+class HostFactory:
+    max_vertices: int
+    max_edges: int
+    fills_board = False
+
+    def start(self, config: Config, after_restart: Callable[[], None]) -> Engine:
+        return NativeEngine(self.max_vertices, self.max_edges, config, 0, b"")
+
+
+@dataclass
+class BoardFactory:
+    connection: Connection
+    max_vertices: int  # 0: the board's own number.
+    max_edges: int  # 0: as many as fit.
+
+    @property
+    def fills_board(self) -> bool:
+        return not self.max_edges
+
+    def start(self, config: Config, after_restart: Callable[[], None]) -> Engine:
+        engine = RemoteEngine(self.connection, config, self.max_vertices, self.max_edges)
+        engine.after_restart = after_restart
+        return engine
+
+
+@contextlib.contextmanager
+def open_factory(device: DeviceOptions | None, room: Room, held: Size) -> Iterator[EngineFactory]:
+    """`held` is what a resumed log brings along."""
+    vertices, edges = room.needed.vertices + held.vertices, room.needed.edges + held.edges
+    if device is not None:
+        vertices = room.max_vertices or (0 if room.is_open_ended else vertices)
+        with contextlib.closing(open_connection(device)) as connection:
+            yield BoardFactory(connection, vertices, room.max_edges or 0)
+        return
+    spare = _LIVE if room.is_open_ended else Size()
+    yield HostFactory(
+        vertices + spare.vertices if room.max_vertices is None else room.max_vertices,
+        edges + spare.edges if room.max_edges is None else room.max_edges,
+    )

@@ -1,1 +1,0 @@
-"""The witness log on disk. docs/log-format.md specifies it."""

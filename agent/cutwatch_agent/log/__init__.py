@@ -1,0 +1,1 @@
+"""The witness log: writing, replaying and verifying."""

@@ -1,0 +1,40 @@
+"""How far the input has been taken in: what a log notes, so that a run can go on from there."""
+
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from cutwatch_agent.model.units import TimeStyle
+
+
+@dataclass(frozen=True)
+class SplitOrMerge:
+    """In ids. It takes several epochs, so a log may stop within it."""
+
+    vertex: int
+    to: int
+    neighbours: list[int] | None = None  # Of a split. A merge takes all.
+
+
+@dataclass(frozen=True)
+class Origin:
+    """The input that rows or maps come from."""
+
+    name: str = ""
+    number: int = 0  # Among the run's inputs.
+    columns: str | None = None  # Of a followed table, whose next file may lack the header.
+    is_live: bool = False
+
+
+class ReadPosition(NamedTuple):
+    origin: Origin = Origin()
+    rows_done: int = 0  # In the present file. A whole map counts as one row.
+    fingerprint: int = 0  # Of those rows.
+
+
+@dataclass(frozen=True)
+class Bookmark:
+    time: int | None = None
+    time_style: TimeStyle = "none"
+    read: ReadPosition = field(default_factory=ReadPosition)
+    is_mid_instant: bool = False
+    unfinished: SplitOrMerge | None = None  # What the last row has yet to do.

@@ -1,0 +1,169 @@
+"""Events: all that the monitor can tell.
+
+The questions make them in ids and whole units, which is how the log stores them. A `Legend` puts
+them in the user's labels, units and times, which is how outputs get them. Their fields are the
+keys of `cutwatch run --json`.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from decimal import Decimal
+from typing import Any, ClassVar, Literal, NamedTuple
+
+from cutwatch import Cut
+
+Node = Any  # An id, or a label.
+Value = int | Decimal  # In whole units, or in the user's.
+Time = int | Decimal | str | None  # In millionths, or as the input wrote it.
+CutEdge = tuple[Node, Node, Value]
+
+
+@dataclass
+class Event:
+    kind: ClassVar[str]
+
+    def as_dict(self) -> dict[str, Any]:
+        return {"event": self.kind, **vars(self)}
+
+
+@dataclass
+class TimedEvent(Event):
+    epoch: int
+    time: Time
+
+
+@dataclass
+class DecisionChanged(TimedEvent):
+    kind = "decision"
+    decision: str
+    lower: Value
+    upper: Value
+    tier: str
+    side: Sequence[Node]
+    cut_edges: Sequence[CutEdge]
+
+    @property
+    def is_undecided(self) -> bool:
+        """The other reason to defer is that there is no cut, and then the upper bound is 0."""
+        return self.decision == "defer" and bool(self.upper)
+
+
+@dataclass
+class MinCutChanged(TimedEvent):
+    kind = "min_cut"
+    value: Value
+    side: Sequence[Node]
+    cut_edges: Sequence[CutEdge]
+
+
+@dataclass
+class BoundaryChanged(TimedEvent):
+    kind = "boundary"
+    weak: bool
+    value: Value
+    side: Sequence[Node]
+
+
+@dataclass
+class DriftSampled(TimedEvent):
+    kind = "drift"
+    min_cut: Value
+    min_cut_h: Value
+    disagreement: float
+
+
+@dataclass
+class SourceChanged(TimedEvent):
+    kind = "source"
+    name: str
+    state: Literal["stale", "fresh"]
+
+
+@dataclass
+class WarningGiven(TimedEvent):
+    kind = "warning"
+    message: str
+
+
+@dataclass
+class BoardRestarted(TimedEvent):
+    kind = "restart"
+
+
+@dataclass
+class LogSynced(Event):
+    kind = "synced"
+    epoch: int
+    head: str
+
+
+@dataclass
+class Summary(Event):
+    kind = "summary"
+    epochs: int
+    vertices: int
+    edges: int
+    h_edges: int
+    digest: str
+    min_cut: Value | None
+    side: Sequence[Node]
+    cut_edges: Sequence[CutEdge]
+    decision: str
+    time: Time
+    mean_h_edge_changes: float
+    max_h_edge_changes: int
+    moved_edges: int
+    max_scan_steps: int
+    escalations: int
+    recomputations: int
+    cache_hits: int
+    memory_bytes: int
+    peak_memory_bytes: int
+    absent_deletes: int
+    bad_rows: int
+    undecided_instants: int
+    undecided_seconds: Decimal | None
+    stale: list[str]
+    log_head: str | None
+
+    def as_dict(self) -> dict[str, Any]:
+        fields = super().as_dict()
+        if self.log_head is None:
+            del fields["log_head"]
+        return fields
+
+
+_LOGGED: dict[str, type[TimedEvent]] = {kind.kind: kind for kind in TimedEvent.__subclasses__()}
+
+
+def logged_event(fields: dict[str, Any]) -> TimedEvent:
+    """The reverse of `as_dict`. Raises LookupError or TypeError if the fields are no event."""
+    return _LOGGED[fields["event"]](**{key: fields[key] for key in fields if key != "event"})
+
+
+def side_and_edges(cut: Cut | None) -> tuple[Sequence[Node], Sequence[CutEdge]]:
+    return (cut.side, cut.edges) if cut else ((), ())
+
+
+class Delivery(NamedTuple):
+    """An event on its way to one of the user's commands."""
+
+    id: int
+    option: str  # The one that names the command, such as --on-deny.
+    text: str
+
+
+@dataclass
+class Told:
+    """What the user has been told so far, which a resumed run must neither forget nor repeat."""
+
+    decision: str = "defer"  # The last firm one.
+    stale: list[str] = field(default_factory=list)
+    undelivered: dict[int, Delivery] = field(default_factory=dict)
+
+    def note(self, event: Event) -> None:
+        if isinstance(event, DecisionChanged) and not event.is_undecided:
+            self.decision = event.decision
+        elif isinstance(event, SourceChanged):
+            self.stale = [name for name in self.stale if name != event.name]
+            self.stale += [event.name] * (event.state == "stale")

@@ -1,0 +1,47 @@
+"""Nets out many rows at once: the links that are left after the last of them.
+
+This is for a graph that is wanted only in its final state. A test holds it equal to taking the
+rows through the network one by one.
+"""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from cutwatch.engine import Integers
+from cutwatch_agent.model.link_keys import follows_present, group_by_link
+from cutwatch_agent.model.options import Repeats
+
+_COMBINE: dict[Repeats, np.ufunc] = {
+    Repeats.SUM: np.add,
+    Repeats.MAX: np.maximum,
+    Repeats.MIN: np.minimum,
+}
+
+
+def fold_links(
+    u: Integers, v: Integers, capacity: Integers, is_delete: NDArray[np.bool_], repeats: Repeats
+) -> tuple[Integers, int]:
+    """Sorted rows of (u, v, capacity) with u < v, and the number of deletes of absent links.
+
+    A capacity of 0 removes the link under `last` and `min`, and changes nothing under `sum` and
+    `max`. The next row of a removed link starts afresh.
+    """
+    counts = u != v  # A loop only declares its vertex.
+    if repeats in (Repeats.SUM, Repeats.MAX):
+        counts &= is_delete | (capacity > 0)
+    chosen = np.flatnonzero(counts)
+    if not len(chosen):
+        return np.empty((0, 3), np.int64), 0
+    order, starts = group_by_link(u[chosen], v[chosen])
+    order = chosen[order]
+    capacity = np.where(is_delete[order], 0, capacity[order])
+    continues = follows_present(capacity > 0, starts)
+    absent_deletes = int(np.count_nonzero(is_delete[order] & ~continues))
+    is_final = np.roll(starts, -1) & (capacity > 0)
+    if repeats is Repeats.LAST:
+        final = capacity[is_final]
+    else:
+        lives = _COMBINE[repeats].reduceat(capacity, np.flatnonzero(~continues))
+        final = lives[np.cumsum(~continues)[is_final] - 1]
+    u, v = u[order[is_final]], v[order[is_final]]
+    return np.column_stack((np.minimum(u, v), np.maximum(u, v), final)), absent_deletes

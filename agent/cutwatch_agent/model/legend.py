@@ -1,0 +1,59 @@
+"""From the ids and whole units that the core counts in, to the user's labels, units and times."""
+
+from collections.abc import Hashable, Iterable, Sequence
+from dataclasses import dataclass
+from decimal import Decimal
+from typing import Any, NamedTuple, TypeVar
+
+from cutwatch import Cut
+from cutwatch.engine import Edge
+from cutwatch_agent.model.events import Event
+from cutwatch_agent.model.units import TimeStyle, format_time, unscale
+
+_AnyEvent = TypeVar("_AnyEvent", bound=Event)
+
+_AMOUNTS = frozenset(("lower", "upper", "value", "min_cut", "min_cut_h"))
+
+
+@dataclass(frozen=True)
+class LabelledCut:
+    value: Decimal
+    side: list[Any]
+    """The nodes of the smaller side."""
+    edges: list[tuple[Any, Any, Decimal]]
+
+
+class Legend(NamedTuple):
+    labels: Sequence[Hashable]
+    decimals: int
+    time_style: TimeStyle = "none"
+
+    def amount(self, units: int) -> Decimal:
+        return unscale(units, self.decimals)
+
+    def time(self, time: int | None) -> Decimal | str | None:
+        if time is None or self.time_style == "none":
+            return None
+        return format_time(time, "date") if self.time_style == "date" else unscale(time, 6)
+
+    def nodes(self, vertices: Iterable[int]) -> list[Any]:
+        return [self.labels[vertex] for vertex in vertices]
+
+    def links(self, edges: Iterable[Edge]) -> list[tuple[Any, Any, Decimal]]:
+        return [(self.labels[u], self.labels[v], self.amount(units)) for u, v, units in edges]
+
+    def cut(self, cut: Cut) -> LabelledCut:
+        return LabelledCut(self.amount(cut.value), self.nodes(cut.side), self.links(cut.edges))
+
+    def event(self, event: _AnyEvent) -> _AnyEvent:
+        fields = dict(vars(event))
+        for key in _AMOUNTS.intersection(fields):
+            if fields[key] is not None:
+                fields[key] = self.amount(fields[key])
+        if "time" in fields:
+            fields["time"] = self.time(fields["time"])
+        if "side" in fields:
+            fields["side"] = self.nodes(fields["side"])
+        if "cut_edges" in fields:
+            fields["cut_edges"] = self.links(fields["cut_edges"])
+        return type(event)(**fields)

@@ -1,0 +1,79 @@
+"""The choices that a user has. Imports nothing slow, because `--help` needs it."""
+
+from dataclasses import dataclass, field
+from enum import Enum
+from pathlib import Path
+from typing import NamedTuple
+
+DEFAULT_BAUD = 115200
+DEFAULT_TIMEOUT = 10.0
+WRITE_FORMATS: tuple[str, ...] = ("edgelist", "csv", "tsv", "mtx", "graphml")
+
+
+class Repeats(str, Enum):
+    """What a row does to a link that is already there."""
+
+    LAST = "last"
+    SUM = "sum"
+    MAX = "max"
+    MIN = "min"
+
+
+@dataclass(frozen=True)
+class ReadOptions:
+    """None leaves the choice to the reader, which reports what it assumed."""
+
+    format: str | None = None
+    columns: str | None = None
+    repeats: Repeats = Repeats.LAST
+    encoding: str | None = None
+    is_resuming: bool = False  # There is a graph already, so a stream may open with a split.
+    skips_bad_rows: bool = False
+
+
+@dataclass(frozen=True)
+class Rules:
+    """These decide which network some rows make."""
+
+    window: int | None = None  # In millionths of the input's unit of time.
+    repeats: Repeats = Repeats.LAST
+    forget_isolated: bool = False
+
+
+class Size(NamedTuple):
+    vertices: int = 0
+    edges: int = 0
+
+
+@dataclass(frozen=True)
+class Room:
+    """How large an engine must be. A limit that the user gave wins over what the input needs."""
+
+    max_vertices: int | None = None
+    max_edges: int | None = None
+    needed: Size = field(default_factory=Size)
+    is_open_ended: bool = False  # A live feed may bring more.
+
+
+@dataclass(frozen=True)
+class DeviceOptions:
+    device: str
+    baud: int = DEFAULT_BAUD
+    dtr: bool | None = None
+    rts: bool | None = None
+    timeout: float = DEFAULT_TIMEOUT
+
+    @property
+    def is_emulated(self) -> bool:
+        return self.device.startswith("qemu:")
+
+
+@dataclass(frozen=True)
+class LogOptions:
+    path: Path
+    resume: bool = False
+    overwrite: bool = False
+    key_file: Path | None = None
+    sync_seconds: float = 1.0
+    segment_mib: float = 256
+    segments_kept: int = 16  # Besides the current one. 0 keeps all.

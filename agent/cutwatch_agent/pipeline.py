@@ -1,0 +1,319 @@
+"""The middle of the path: network -> engine -> questions, with each step written to the log."""
+
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+
+from cutwatch import Cut, CutwatchError, Decision
+from cutwatch.engine import (
+    Collect,
+    Driver,
+    Integers,
+    Listing,
+    Position,
+    refusal,
+    settling,
+    sorted_edges,
+)
+from cutwatch_agent.announcer import Announcer
+from cutwatch_agent.engines.factories import EngineFactory
+from cutwatch_agent.engines.loading import load_graph
+from cutwatch_agent.log.checkpoint import Checkpoint
+from cutwatch_agent.model.batch import Batch
+from cutwatch_agent.model.bookmark import Bookmark
+from cutwatch_agent.model.changes import (
+    Change,
+    ClockStep,
+    Pause,
+    Rows,
+    Snapshot,
+    Staleness,
+    TimePassed,
+    Topic,
+    Trouble,
+)
+from cutwatch_agent.model.errors import DeviceError
+from cutwatch_agent.model.events import BoardRestarted, SourceChanged, Summary, side_and_edges
+from cutwatch_agent.model.legend import Legend
+from cutwatch_agent.model.units import unscale
+from cutwatch_agent.network.intake import Intake
+from cutwatch_agent.network.network import Network
+from cutwatch_agent.network.refusals import explain_refusal
+from cutwatch_agent.network.splits_and_merges import carry_out
+from cutwatch_agent.outputs.output import Status
+from cutwatch_agent.questions.gate import gate_config
+from cutwatch_agent.questions.questions import Questions
+from cutwatch_agent.settings import Settings
+
+
+class Pipeline:
+    """After each batch, the engine holds exactly what the network does."""
+
+    def __init__(
+        self,
+        settings: Settings,
+        factory: EngineFactory,
+        announcer: Announcer,
+        network: Network,
+        position: Position,
+        bookmark: Bookmark,
+    ) -> None:
+        self.network = network
+        self.announcer = announcer
+        self.intake = Intake(
+            network,
+            self._apply,
+            announcer.warn,
+            settings.skips_bad_rows,
+            bool(settings.threshold),
+            factory.fills_board,
+            bookmark.time_style,
+            bookmark.read,
+        )
+        self.settings = settings
+        self._factory = factory
+        self._recorder = announcer.recorder
+        self._collect = Collect.RECORDS if self._recorder else Collect.NOTHING
+        told = Decision.DEFER if settings.repeats_alarm else Decision(announcer.told.decision)
+        self.questions = Questions(told, announcer.tell, announcer.warn)
+        self.is_in_step = True  # Not so after an error or an interrupt within a batch.
+        self._has_news = True  # Since the last pause.
+        self._move_to(position, bookmark)
+
+    def _move_to(self, position: Position, bookmark: Bookmark) -> None:
+        self._position, self._bookmark = position, bookmark
+        self.announcer.epoch, self.announcer.time = position.epoch, bookmark.time
+
+    def _set_mid_instant(self, is_mid_instant: bool) -> None:
+        if self._bookmark.is_mid_instant != is_mid_instant:
+            self._bookmark = replace(self._bookmark, is_mid_instant=is_mid_instant)
+
+    def load_engine(self, name: str) -> None:
+        """Starts a fresh engine on the network as it is, in its present units."""
+        network, settings, links = self.network, self.settings, self.network.links
+        self._is_loading = True
+        self._note_legend()
+        config = gate_config(settings.config, settings.threshold, network.decimals)
+        self.engine = engine = self._factory.start(config, self._after_restart)
+        try:
+            network.set_limits(engine.limits)
+        except CutwatchError as error:
+            raise explain_refusal(name, error, self._factory.fills_board) from None
+        load_graph(Driver(engine), links.vertices(), links.edges())
+        engine.resume(self._position.epoch, self._position.head)
+        self._position = engine.state().position
+        self._write_checkpoint(is_reload=True)
+        self._is_loading = False
+        self.questions.attach(engine)
+        self.questions.observe(settings.is_exact)
+        if not self._bookmark.is_mid_instant:
+            self.min_cut()
+
+    def _note_legend(self) -> None:
+        network = self.network
+        self.announcer.legend = Legend(
+            network.labels.by_id, network.decimals, self.intake.time_style
+        )
+
+    def follow_min_cut(self) -> None:
+        self.settings = replace(self.settings, is_exact=True)
+        self.questions.observe(is_exact=True)
+
+    def min_cut(self) -> Cut | None:
+        return self.questions.min_cut(self._bookmark.time)
+
+    def finish_last_row(self) -> None:
+        """A run may stop within a split or a merge, or between a node's last link and it."""
+        network = self.network
+        if unfinished := self._bookmark.unfinished:
+            carry_out(network, unfinished)
+            if network.now is None:  # Otherwise more rows of that time may follow.
+                network.close_instant()
+        network.forget_isolated(sorted(network.links.degrees))
+        self.intake.flush()
+
+    def take(self, change: Change) -> None:
+        intake = self.intake
+        match change:
+            case Rows():
+                intake.take_rows(change)
+            case Snapshot():
+                intake.take_snapshot(change)
+            case ClockStep():
+                intake.step_clock(change)
+            case TimePassed(time):
+                intake.pass_time(time)
+            case Trouble():
+                self.announcer.warn(change)
+            case Staleness(name, is_stale):
+                when = self._position.epoch, self._bookmark.time
+                self.announcer.tell(SourceChanged(*when, name, "stale" if is_stale else "fresh"))
+                self._has_news = True
+            case Pause():
+                self._pause()
+
+    def _apply(self, batch: Batch) -> None:
+        self.is_in_step = False
+        if (decimals := self.announcer.legend.decimals) != self.network.decimals:
+            # Coarser units blur the old links, so the verdict waits for the change behind that.
+            self._set_mid_instant(self._bookmark.is_mid_instant or self.network.decimals < decimals)
+            self.load_engine("the network")
+        self._note_legend()
+        if batch.starts_instant and self._bookmark.is_mid_instant:
+            self._set_mid_instant(False)
+            self.min_cut()  # Brings the verdict without taking an epoch.
+        time_before = self._bookmark.time
+        self._run(batch)
+        edges = len(self.network.links.capacities)
+        if batch.is_closed:
+            self.questions.sample_drift(self._position.epoch, self._bookmark.time, edges)
+        if batch.is_retimed:
+            self._note_retiming(batch.end, time_before)
+        if (
+            batch.is_closed
+            and self._recorder
+            and self._recorder.writer.wants_checkpoint(self._position.epoch, edges)
+        ):
+            self._write_checkpoint(is_reload=False)
+        self.is_in_step = self._has_news = True
+        self._do_chores(is_pause=False)
+
+    def _run(self, batch: Batch) -> None:
+        done = 0
+        for progress in self.engine.run(batch.updates, self._collect):
+            if progress.status:  # The network has checked each update, so only a faulty board can.
+                raise DeviceError(
+                    f"the engine refused: {refusal(progress.status, self.engine.limits)}"
+                )
+            times = batch.times[done : done + progress.applied]
+            done += progress.applied
+            self._move_to(progress.position, batch.bookmark_after(done) if done else self._bookmark)
+            if self._recorder and progress.records:
+                self._recorder.write_records(progress, self._bookmark, times, batch.new_labels)
+                batch.new_labels.clear()
+            self.questions.hear_stretch(batch, done, progress)
+            self.announcer.sync(at_once=False)
+        self.questions.end_batch()
+
+    def _note_retiming(self, end: Bookmark, time_before: int | None) -> None:
+        """No record shows that links were renewed or a clock stepped, so a checkpoint must."""
+        self._move_to(self._position, replace(end, is_mid_instant=self._bookmark.is_mid_instant))
+        has_fallen = end.time is not None and time_before is not None and end.time < time_before
+        if self.network.rules.window is not None or has_fallen:
+            self._write_checkpoint(is_reload=False)
+
+    def _settle(self) -> None:
+        self._set_mid_instant(False)
+        for progress in self.engine.run(settling(), self._collect):
+            self._move_to(progress.position, self._bookmark)
+            if self._recorder and progress.records:
+                self._recorder.write_records(progress, self._bookmark, np.zeros(0, np.int64), {})
+            self.questions.hear_notices(progress.notices, self._bookmark.time)
+
+    def _pause(self) -> None:
+        self.intake.close_open_instant()
+        if self._has_news:
+            self._settle()
+        self._do_chores(is_pause=True)
+        self._has_news = False
+
+    def _do_chores(self, is_pause: bool) -> None:
+        announcer = self.announcer
+        announcer.look_after_commands()
+        announcer.give_held_warnings()
+        self.bridge_gap(at_once=False)
+        if is_pause:
+            announcer.sync(at_once=True)
+        if self._has_news:
+            announcer.refresh(self._status, is_pause)
+
+    def bridge_gap(self, at_once: bool) -> None:
+        recorder, edges = self._recorder, len(self.network.links.capacities)
+        if recorder and recorder.bridge_gap(partial(self._checkpoint, False), edges, at_once):
+            message = f"{recorder.writer.path} can be written again. It marks its gap, up to epoch"
+            self.announcer.warn(Trouble(Topic.LOG, f"{message} {self._position.epoch:,}"))
+
+    def finish(self) -> None:
+        """The input has ended."""
+        self.intake.close_open_instant()
+        self._settle()
+        self.announcer.give_held_warnings(is_ending=True)
+        if self._recorder:
+            self.min_cut()
+            self.bridge_gap(at_once=True)
+            ending = replace(self._bookmark, read=self.intake.position)
+            self._recorder.write_end(self._position.epoch, ending)
+
+    def _after_restart(self) -> None:
+        if self._is_loading:
+            return
+        if self._recorder:
+            self._recorder.write_resample(self._h_edges())
+        self._position = self.engine.state().position
+        self.announcer.tell(BoardRestarted(self._position.epoch, self._bookmark.time))
+
+    def _h_edges(self) -> Integers:
+        return sorted_edges(self.engine.listing(Listing.H_EDGES))
+
+    def _write_checkpoint(self, is_reload: bool) -> None:
+        if self._recorder:
+            self._recorder.write_checkpoint(partial(self._checkpoint, is_reload))
+
+    def _checkpoint(self, is_reload: bool) -> Checkpoint:
+        network, h_edges = self.network, self._h_edges()  # First: a board may restart meanwhile.
+        return Checkpoint(
+            position=self._position,
+            bookmark=self._bookmark,
+            is_reload=is_reload,
+            config=self.engine.config,
+            rules=network.rules,
+            threshold=self.settings.threshold,
+            decimals=network.decimals,
+            labels=network.labels.by_id,
+            vertices=network.links.vertices(),
+            links=network.links.rows(),
+            h_edges=h_edges,
+            told=self.announcer.told,
+        )
+
+    def _status(self) -> Status:
+        state, legend = self.engine.state(), self.announcer.legend
+        cut = self.questions.cut_on_record(state)
+        lower, stale = legend.amount(state.verdict.lower), self.announcer.told.stale
+        return Status(
+            state, legend.time(self._bookmark.time), legend.cut(cut) if cut else None, lower, stale
+        )
+
+    def summary(self) -> Summary:
+        cut, undecided = self.min_cut(), self.questions.undecided
+        state, time = self.engine.state(), self._bookmark.time
+        side, cut_edges = side_and_edges(cut)
+        summary = Summary(
+            epochs=state.position.epoch,
+            vertices=state.vertices,
+            edges=state.edges,
+            h_edges=state.h_edges,
+            digest=f"{state.position.digest:016x}",
+            min_cut=cut.value if cut else None,
+            side=side,
+            cut_edges=cut_edges,
+            decision=state.verdict.decision.value,
+            time=time,
+            mean_h_edge_changes=state.total.h_edge_changes / max(state.updates, 1),
+            max_h_edge_changes=state.worst.h_edge_changes,
+            moved_edges=state.moved_edges,
+            max_scan_steps=state.worst.scan_steps,
+            escalations=state.escalations,
+            recomputations=state.recomputations,
+            cache_hits=state.cache_hits,
+            memory_bytes=state.arena_bytes,
+            peak_memory_bytes=state.peak_arena_bytes,
+            absent_deletes=self.network.absent_deletes,
+            bad_rows=self.announcer.bad_rows,
+            undecided_instants=undecided.instants,
+            undecided_seconds=None if time is None else unscale(undecided.microseconds, 6),
+            stale=self.announcer.told.stale,
+            log_head=self._recorder.writer.head.hex() if self._recorder else None,
+        )
+        return self.announcer.legend.event(summary)

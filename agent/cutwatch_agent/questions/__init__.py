@@ -1,0 +1,1 @@
+"""What is asked of the network: an engine's answers in, events out."""

@@ -1,1 +1,0 @@
-"""Reads graphs and streams of updates from files. `source` is the way in."""

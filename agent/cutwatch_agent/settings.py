@@ -1,0 +1,26 @@
+"""All that a monitor is told before it starts."""
+
+from dataclasses import dataclass, field
+from decimal import Decimal
+
+from cutwatch import Config
+from cutwatch_agent.model.clock import Clock
+from cutwatch_agent.model.options import DeviceOptions, LogOptions, Rules
+
+
+@dataclass(frozen=True)
+class Settings:
+    config: Config = field(default_factory=Config)
+    threshold: Decimal | None = (
+        None  # None: the log's, or else alarm when the network is in pieces.
+    )
+    is_exact: bool = True  # Follow the minimum cut itself, and not just the verdict.
+    rules: Rules = field(default_factory=Rules)
+    max_vertices: int | None = None
+    max_edges: int | None = None
+    device: DeviceOptions | None = None
+    log: LogOptions | None = None
+    skips_bad_rows: bool = False
+    outlasts_disk: bool = False  # A full disk is warned of, and does not end the run.
+    repeats_alarm: bool = True  # On resuming, a verdict that was told is told again.
+    clock: Clock = field(default_factory=Clock)

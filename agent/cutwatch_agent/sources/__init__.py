@@ -1,0 +1,1 @@
+"""Bytes in, changes out: files, pipes and their formats."""

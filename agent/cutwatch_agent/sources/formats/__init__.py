@@ -1,0 +1,1 @@
+"""The formats. Each is a reader, and a line in `registry`."""

@@ -1,0 +1,65 @@
+"""Every format that is read, by its name for `--format`.
+
+Readers are named as "module:member" and imported on first use, because `--help` needs this list.
+"""
+
+from importlib import import_module
+from typing import Any, NamedTuple
+
+
+class TableFormat(NamedTuple):
+    """Rows, which can be taken as they arrive."""
+
+    layout: str  # Of (head, report, roles), or None while the head is too short to tell.
+    opening: str | None = None  # A pattern that gives the format away.
+
+
+class MapFormat(NamedTuple):
+    """A whole network at one instant."""
+
+    reader: str  # Raw rows of (text reader, capacity choice, report).
+    framing: str  # Finds where one map ends and the next begins.
+    opening: str | None = None
+    has_attributes: bool = False
+    adds_up: bool = False  # Parallel links do, unless `--repeats` says otherwise.
+    flavour: str | None = None  # For JSON: what sets this kind apart. They are tried in order.
+
+
+def _objects(reader: str, framing: str, opening: str | None = None) -> MapFormat:
+    return MapFormat(reader, framing, opening, has_attributes=True, adds_up=True)
+
+
+def _json(flavour: str | None, adds_up: bool = True) -> MapFormat:
+    return MapFormat("json_maps:read_json_map", "framing:JSON", None, True, adds_up, flavour)
+
+
+FORMATS: dict[str, TableFormat | MapFormat] = {
+    "stream": TableFormat("streams:stream_layout"),
+    "edgelist": TableFormat("edge_lists:edge_list_layout"),
+    "csv": TableFormat("edge_lists:edge_list_layout"),
+    "tsv": TableFormat("edge_lists:tsv_layout"),
+    "konect": TableFormat("konect:konect_layout", r"%\s*(sym|asym|bip)[ \t]+\w"),
+    "k7": TableFormat("k7:k7_layout", r'\{\s*["}].*(?<=\})[ \t]*\n\s*"?\w+"? *,'),
+    "dyngraphlab": TableFormat("streams:dyngraphlab_layout"),
+    "mtx": MapFormat("matrix_market:read_matrix_market", "framing:MTX", r"(?i)%+\s*MatrixMarket\b"),
+    "metis": MapFormat("metis:read_metis", "framing:METIS"),
+    "dimacs": MapFormat("dimacs:read_dimacs", "framing:DIMACS"),
+    "graphml": _objects(
+        "graphml:read_graphml", "framing:XML", r"(?i)<([?!]|(\w+:)?(graphml|gexf|html)\b)"
+    ),
+    "gml": _objects("gml:read_gml", "framing:GML"),
+    "netjson": _json("netjson:NETJSON"),
+    "zigbee2mqtt": _json("zigbee2mqtt:ZIGBEE2MQTT", adds_up=False),
+    "meshviewer": _json("meshviewer:MESHVIEWER"),
+    "nodelink": _json("nodelink:NODELINK"),
+}
+ANY_JSON = "json"  # Its kind is told once it is parsed.
+
+
+def format_named(name: str) -> TableFormat | MapFormat:
+    return _json(None) if name == ANY_JSON else FORMATS[name]
+
+
+def load(member: str) -> Any:
+    module, name = member.split(":")
+    return getattr(import_module(f"{__package__}.{module}"), name)

@@ -1,0 +1,113 @@
+"""A live source: its rows at sound times, its pauses, and word of when it goes stale."""
+
+import logging
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+
+from cutwatch_agent.model.bookmark import Origin, ReadPosition
+from cutwatch_agent.model.changes import Change, Pause, Snapshot, Staleness, Trouble
+from cutwatch_agent.model.clock import Clock
+from cutwatch_agent.model.errors import InputError
+from cutwatch_agent.model.options import ReadOptions
+from cutwatch_agent.model.units import MICROSECONDS
+from cutwatch_agent.sources.feed_times import FeedTimes
+from cutwatch_agent.sources.live_files import LiveFiles
+from cutwatch_agent.sources.read_report import tell_assumptions
+from cutwatch_agent.sources.resuming import Content
+from cutwatch_agent.sources.source import Start
+from cutwatch_agent.sources.text.chunks import Chunks
+
+# A feed that is busy, but with one timestamp or with no rows at all, is judged this often.
+_MAX_SECONDS_WITHOUT_PROGRESS = 5.0
+
+_log = logging.getLogger("cutwatch")
+
+
+@dataclass(frozen=True)
+class FeedOptions:
+    follow: bool = False
+    window: int | None = None
+    stale_after: int | None = None  # In microseconds. None: the window.
+    clock: Clock = field(default_factory=Clock)
+
+
+class LiveFeed:
+    def __init__(
+        self, path: str, origin: Origin, reading: ReadOptions, options: FeedOptions, is_logged: bool
+    ) -> None:
+        self._name = origin.name
+        self._options = options
+        self._clock = options.clock
+        self._files = LiveFiles(path, origin, reading, self._clock, is_logged, self._with_pauses)
+        self._stale_after = options.stale_after or options.window
+        self._is_followed = options.follow and path != "-"
+        self._is_stale = False
+        self._heard_at = self._progressed_at = 0.0
+        self._told: set[str] = set()
+
+    def changes(self, now: int | None, done: ReadPosition | None, start: Start) -> Iterator[Change]:
+        """The arguments tell where a resumed log, or the input before, left off."""
+        times = FeedTimes(self._options.window, now, self._clock, lambda: self._files.report)
+        self._is_stale = times.sender.was_silent = self._name in start.stale
+        if self._is_followed and done:
+            times.sender.excuse_downtime(round(start.seconds_down * MICROSECONDS))
+        self._heard_at = self._progressed_at = self._clock.monotonic()
+        try:
+            for item in self._files.follow(done) if self._is_followed else self._files.read_once():
+                if item is None:
+                    yield from self._pause(times)
+                elif isinstance(item, Trouble):
+                    yield item
+                else:
+                    yield from self._take(item, times)
+        except InputError:
+            yield from times.release(may_wait=False)  # The rows before a bad line still count.
+            raise
+        yield from times.release(may_wait=False)
+
+    def _take(self, content: Content, times: FeedTimes) -> Iterator[Change]:
+        if self._is_stale and (isinstance(content, Snapshot) or len(content.kind)):
+            self._is_stale = False
+            yield Staleness(self._name, is_stale=False)
+        self._tell_assumptions()
+        before = times.sender.now
+        yield from times.take(content)
+        self._tell_assumptions()
+        self._heard_at = self._clock.monotonic()
+        if content.time is None or times.sender.now != before:
+            self._progressed_at = self._heard_at
+
+    def _pause(self, times: FeedTimes) -> Iterator[Change]:
+        yield from times.release(may_wait=True)
+        silence = (self._clock.monotonic() - self._heard_at) * MICROSECONDS
+        window, stale_after = self._options.window, self._stale_after
+        # The user has said that silences longer than the window are normal, so links do expire.
+        if window and stale_after and window < stale_after and not self._is_stale:
+            yield from times.let_time_pass()
+        yield Pause()
+        if stale_after and silence >= stale_after and not self._is_stale:
+            self._is_stale = True
+            times.note_silence()
+            yield Staleness(self._name, is_stale=True)
+        self._progressed_at = self._clock.monotonic()
+
+    def _with_pauses(self, chunks: Chunks) -> Chunks:
+        for chunk in chunks:
+            yield chunk
+            if self._clock.monotonic() - self._progressed_at > _MAX_SECONDS_WITHOUT_PROGRESS:
+                yield None
+
+    def _tell_assumptions(self) -> None:
+        """At once, since the feed may never end; but not again for each new file or map."""
+        report = self._files.report
+        notes = [f"read as {report.format}", *report.assumed]
+        shapes = [re.sub(r"[\d,]+ \w+| under a header|, with .*", "", note) for note in notes]
+        news = [note for note, shape in zip(notes, shapes, strict=True) if shape not in self._told]
+        if news:
+            self._told.update(shapes)
+            _log.info("%s: %s", self._name, "; ".join(news))
+
+    def close(self) -> None:
+        if self._files.report.format and not self._is_followed:
+            tell_assumptions(self._files.report)

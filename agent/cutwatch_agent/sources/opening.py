@@ -1,0 +1,54 @@
+"""From bytes to a known format: unpacks, decodes, and looks at the opening."""
+
+from collections.abc import Callable, Generator
+from functools import partial
+
+from cutwatch_agent.model.errors import InputError
+from cutwatch_agent.model.options import ReadOptions
+from cutwatch_agent.model.wording import quote
+from cutwatch_agent.sources.formats.detection import detect_format
+from cutwatch_agent.sources.formats.registry import FORMATS, MapFormat, format_named, load
+from cutwatch_agent.sources.read_report import ReadReport
+from cutwatch_agent.sources.tables.layout import Layout
+from cutwatch_agent.sources.tables.roles import Roles, parse_roles
+from cutwatch_agent.sources.text.chunks import Chunks
+from cutwatch_agent.sources.text.decoding import Texts, decode
+from cutwatch_agent.sources.text.reader import TextReader
+from cutwatch_agent.sources.text.unpacking import unpack
+
+
+def text_of(chunks: Chunks, options: ReadOptions, report: ReadReport, is_live: bool) -> Texts:
+    if options.format is not None and options.format not in FORMATS:
+        raise InputError(f"unknown format {quote(options.format)}. Use one of {', '.join(FORMATS)}")
+    return decode(unpack(chunks, report.name, endless=is_live), options.encoding, report)
+
+
+def identify(
+    reader: TextReader, options: ReadOptions, report: ReadReport, earlier_columns: str | None = None
+) -> Generator[None, None, Layout | None]:
+    """Sets the report's format, and returns a table's layout. Yields while the feed is quiet."""
+    for head in reader.heads():
+        if head is None:
+            yield None
+        elif format := options.format or detect_format(head, report.name, options):
+            report.format = format
+            entry = format_named(format)
+            if isinstance(entry, MapFormat):
+                report.is_whole_network = True
+                return None
+            find = partial(load(entry.layout), head, report)
+            if layout := _layout(find, options.columns, earlier_columns):
+                return layout
+    raise AssertionError("a final head always decides")
+
+
+def _layout(
+    find: Callable[[Roles | None], Layout | None], columns: str | None, earlier: str | None
+) -> Layout | None:
+    """A rotated file has the columns of the one before, unless a header of its own has others."""
+    if columns or not earlier:
+        return find(parse_roles(columns) if columns else None)
+    layout = find(parse_roles(earlier))
+    if layout and layout.header and (own := find(None)) and own.roles.names != layout.roles.names:
+        return own
+    return layout

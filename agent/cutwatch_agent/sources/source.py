@@ -1,0 +1,46 @@
+"""What the monitor asks of any source."""
+
+from collections.abc import Generator, Sequence
+from typing import NamedTuple, Protocol
+
+from cutwatch_agent.model.bookmark import Bookmark, ReadPosition
+from cutwatch_agent.model.changes import Change
+from cutwatch_agent.model.options import Room
+
+
+class Start(NamedTuple):
+    """Where a resumed log stopped. A fresh run has no bookmark."""
+
+    is_logged: bool = False
+    bookmark: Bookmark | None = None
+    input_has_ended: bool = False
+    stale: Sequence[str] = ()
+    seconds_down: float = 0  # Since the log was last written.
+
+
+class Source(Protocol):
+    @property
+    def name(self) -> str: ...
+
+    @property
+    def room(self) -> Room:
+        """What its rows need of an engine."""
+
+    @property
+    def decimals(self) -> int:
+        """Of its first capacities."""
+
+    def open(self, start: Start) -> tuple[ReadPosition, Generator[Change, None, None]]:
+        """What counts as done already, and the changes after that. A refusal comes at once."""
+
+
+class Calls:
+    """No source at all: a program makes the changes, by calling its monitor."""
+
+    name = "the monitor"
+    room = Room(is_open_ended=True)
+    decimals = 0
+
+    def open(self, start: Start) -> tuple[ReadPosition, Generator[Change, None, None]]:
+        none: list[Change] = []
+        return ReadPosition(), (change for change in none)

@@ -1,0 +1,1 @@
+"""Tables: finding out what their columns mean, and reading their rows."""

@@ -1,0 +1,199 @@
+"""Turns a table's cells into raw rows, column by column."""
+
+from collections.abc import Iterator, Sequence
+from operator import itemgetter
+
+import numpy as np
+from numpy.typing import NDArray
+
+from cutwatch.engine import Integers
+from cutwatch_agent.model.amounts import Amounts
+from cutwatch_agent.model.changes import RowKind
+from cutwatch_agent.model.errors import CellError
+from cutwatch_agent.model.units import TimeStyle
+from cutwatch_agent.model.wording import FORMULA, counted, quote
+from cutwatch_agent.sources.raw_rows import RawRows
+from cutwatch_agent.sources.read_report import ReadReport
+from cutwatch_agent.sources.tables.cells import SPACES, Records
+from cutwatch_agent.sources.tables.layout import Layout
+from cutwatch_agent.sources.tables.notation import Notation
+from cutwatch_agent.sources.tables.roles import OPERATIONS, Roles
+from cutwatch_agent.sources.tables.splits_and_merges import (
+    SPLIT_AND_MERGE,
+    take_off_neighbours,
+    with_neighbours,
+)
+from cutwatch_agent.sources.tables.times import TimeColumn, is_value
+
+_ROWS_AFTER_A_BAD_ONE = 64
+
+Cells = list[list[str]]
+
+
+def _column(rows: Cells, position: int) -> list[str]:
+    try:
+        return list(map(itemgetter(position), rows))
+    except IndexError:
+        return [row[position] if position < len(row) else "" for row in rows]
+
+
+class Converter:
+    def __init__(self, layout: Layout, report: ReadReport, is_live: bool) -> None:
+        for note in layout.notes:
+            report.assume(note)
+        report.is_whole_network = not {"time", "op"}.intersection(layout.roles.names)
+        self._is_live = is_live
+        self._layout = layout
+        self._roles = layout.roles
+        self._report = report
+        self._operations = (
+            OPERATIONS | SPLIT_AND_MERGE if layout.has_splits_or_merges else OPERATIONS
+        )
+        self._times: TimeColumn | None = None
+        self._notation = Notation(
+            layout.roles.decimal_mark, "," if layout.delimiter == ";" else "."
+        )
+        if (position := self._roles.position("cap")) is not None:
+            self._settle_notation(_column(layout.sample, position))
+
+    def _settle_notation(self, sample: list[str]) -> None:
+        self._notation.settle(sample)
+        if self._notation.mark == ",":
+            self._report.assume("decimal commas")
+
+    def convert(self, records: Records) -> Iterator[RawRows]:
+        """Gives the rows before a bad one, then raises or goes on after it."""
+        rows, lines = records.cells, records.lines
+        start, step = 0, len(rows)
+        while start < len(rows):
+            part = slice(start, start + step)
+            raw, bad = self._up_to_bad_row(rows[part], lines[part])
+            if raw is not None:
+                yield raw
+            if bad is None:
+                start, step = start + step, 2 * step
+            else:
+                self._report.bad_row(lines[start + bad.index], str(bad))
+                # Short parts, or a block full of bad rows would take quadratic time.
+                start, step = start + bad.index + 1, _ROWS_AFTER_A_BAD_ONE
+
+    def _up_to_bad_row(
+        self, rows: Cells, lines: Sequence[int]
+    ) -> tuple[RawRows | None, CellError | None]:
+        first_bad = None
+        while rows:
+            try:
+                return self._convert(rows, lines), first_bad
+            except CellError as bad:
+                first_bad, rows, lines = bad, rows[: bad.index], lines[: bad.index]
+        return None, first_bad
+
+    def _convert(self, rows: Cells, lines: Sequence[int]) -> RawRows:
+        kind = self._kinds(rows)
+        neighbours: dict[int, list[str]] = {}
+        if kind.max() >= RowKind.SPLIT:
+            rows, neighbours = take_off_neighbours(rows, kind, self._roles)
+        self._check_widths(rows)
+        u, v = self._labels(rows, "u"), self._labels(rows, "v")
+        raw = RawRows(kind, u, v, self._amounts(rows, kind), np.array(lines, np.int64))
+        if "time" in self._roles.names:
+            raw.time, raw.time_style = self._parse_times(self._time_texts(rows))
+        order = self._times.order if self._times else None
+        self._report.columns = Roles(self._roles.names, order, self._notation.mark).as_option()
+        return with_neighbours(raw, neighbours) if neighbours else raw
+
+    def _parse_times(self, texts: list[str]) -> tuple[Integers, TimeStyle]:
+        column = self._times
+        if column is None:
+            sample = self._time_texts(self._layout.sample)
+            sample = sample if any(map(is_value, sample)) else texts
+            may_wrap = self._is_live and self._report.skips_bad_rows
+            column = TimeColumn(sample, self._roles.date_order, self._report, may_wrap)
+        try:
+            times = column.parse(texts)
+        except CellError as error:
+            raise self._with_way_out(error, "time", "a time") from None
+        self._times = column  # Only a good row settles what kind the times are.
+        return times, column.style
+
+    def _check_widths(self, rows: Cells) -> None:
+        least = self._roles.used_width
+        if self._roles.names[least - 1] == "cap" and (
+            self._layout.optional_capacity or "op" in self._roles.names
+        ):
+            least -= 1
+        most = self._layout.width
+        widths = set(map(len, rows))
+        if min(widths) >= least and (most is None or max(widths) <= most):
+            return
+        for index, row in enumerate(rows):
+            found = f"found {counted(len(row), 'cell')} where {self._roles} was expected"
+            if len(row) < least:
+                raise CellError(index, f"{found}. Complete the row, or check --columns")
+            if most is not None and any(row[most:]):
+                way_out = (
+                    "Quote a label that holds the delimiter, or name the columns with --columns"
+                )
+                raise CellError(index, f"{found}. {way_out}")
+
+    def _kinds(self, rows: Cells) -> NDArray[np.uint8]:
+        position = self._roles.position("op")
+        if position is None:
+            return np.full(len(rows), RowKind.SET, np.uint8)
+        texts = _column(rows, position)
+        kinds = {}
+        for text in dict.fromkeys(texts):
+            if text.lower() not in self._operations:
+                raise CellError(texts.index(text), self._unknown_operation(text))
+            kinds[text] = int(self._operations[text.lower()])
+        return np.fromiter(map(kinds.__getitem__, texts), np.uint8, len(texts))
+
+    def _unknown_operation(self, text: str) -> str:
+        if text.lower() in SPLIT_AND_MERGE:
+            columns = " --columns time,op,u,v,cap" if "time" in self._roles.names else ""
+            return f"only a stream has {text.lower()} lines. Pass --format stream{columns}"
+        others = ", or split or merge" if self._layout.has_splits_or_merges else ""
+        return f"{quote(text)} is not an operation. Write + to set a link, - to delete one{others}"
+
+    def _labels(self, rows: Cells, end: str) -> list[str]:
+        position = self._roles.names.index(end)
+        labels = _column(rows, position)
+        if not all(labels):
+            cause = f"the vertex in column {position + 1} is empty. Fill it in, or remove the row"
+            raise CellError(labels.index(""), cause)
+        if self._layout.two_sided:
+            return [("left:" if end == "u" else "right:") + label for label in labels]
+        if self._layout.delimiter != SPACES and "'" in "".join(labels):
+            return [text[1:] if text[0] == "'" and FORMULA.match(text) else text for text in labels]
+        return labels
+
+    def _amounts(self, rows: Cells, kind: NDArray[np.uint8]) -> Amounts:
+        """Also marks in `kind` the rows that delete by a capacity of -1."""
+        position = self._roles.position("cap")
+        if position is None:
+            return Amounts.ones(len(rows))
+        texts = _column(rows, position)
+        if self._layout.minus_one_deletes and "-1" in texts:
+            kind[np.array([text == "-1" for text in texts])] = RowKind.DELETE
+            self._report.assume("-1 deletes a link")
+        for index in np.flatnonzero(kind != RowKind.SET).tolist():
+            texts[index] = "0"
+        if self._layout.optional_capacity and not all(texts):
+            if not any(texts):
+                return Amounts.ones(len(rows))
+            texts = [text or "1" for text in texts]
+        try:
+            return Amounts.parse(self._notation.with_points(texts), self._notation.parse)
+        except CellError as error:
+            raise self._with_way_out(error, "cap", "a capacity") from None
+
+    def _time_texts(self, rows: Cells) -> list[str]:
+        parts = [_column(rows, position) for position in self._roles.positions("time")]
+        return parts[0] if len(parts) == 1 else list(map(" ".join, zip(*parts, strict=True)))
+
+    def _with_way_out(self, error: CellError, role: str, meaning: str) -> CellError:
+        if "--columns" in str(error):
+            return CellError(error.index, f"{error} (here they are {self._roles})")
+        column = self._roles.names.index(role) + 1
+        way_out = f"If column {column} is not {meaning}, pass --columns {self._roles.without(role)}"
+        return CellError(error.index, f"{error}. {way_out}")

@@ -1,0 +1,81 @@
+"""Reads the rows of a table whose layout is known, a block at a time."""
+
+from dataclasses import replace
+
+from cutwatch_agent.model.changes import Topic, Trouble
+from cutwatch_agent.model.errors import InputError, error_at
+from cutwatch_agent.sources.raw_rows import RawParts, RawRows
+from cutwatch_agent.sources.read_report import ReadReport
+from cutwatch_agent.sources.tables.cells import Records, Splitter
+from cutwatch_agent.sources.tables.conversion import Converter
+from cutwatch_agent.sources.tables.layout import Layout, find_layout
+from cutwatch_agent.sources.text.reader import HEAD_LENGTH, Block, Head, TextReader
+
+
+def read_table(reader: TextReader, layout: Layout, report: ReadReport, is_live: bool) -> RawParts:
+    splitter = Splitter(layout.delimiter, report)
+    converter = Converter(layout, report, is_live)
+    second_look = _SecondLook(report)
+    for block in reader.blocks():
+        if block is None:
+            yield None
+            continue
+        if layout.is_tentative and (better := second_look.better_layout(block, layout)):
+            layout, splitter = better, Splitter(better.delimiter, report)
+            converter = Converter(layout, report, is_live)
+        skipped = max(0, layout.first_line - block.first_line)
+        records = splitter.split(Block(block.first_line + skipped, block.lines[skipped:]))
+        yield from converter.convert(_without_header(records, layout.header))
+        if records.error:
+            raise records.error
+        if report.troubles:
+            yield RawRows.of_vertices([])  # So that a feed of nothing but bad rows is heard of.
+    splitter.finish()
+    for line in splitter.hidden_rows:
+        report.assume(f"line {line} is a comment (quote a label that starts with #)")
+
+
+class _SecondLook:
+    """Notices when a slow feed's later rows show that its first rows misled us."""
+
+    def __init__(self, report: ReadReport) -> None:
+        self._report = report
+        self._lines: list[str] = []
+        self._length = 0
+        self._next_look = 16
+
+    def better_layout(self, block: Block, layout: Layout) -> Layout | None:
+        """Raises instead, unless the run is to go on past bad rows."""
+        if self._length >= HEAD_LENGTH:
+            return None
+        self._lines += block.lines
+        self._length += sum(map(len, block.lines)) + len(block.lines)
+        if len(self._lines) < self._next_look:
+            return None
+        self._next_look = 4 * len(self._lines)
+        head, report = Head("\n".join(self._lines) + "\n"), self._report
+        try:
+            better = find_layout(head, report, None, layout.delimiter)
+        except InputError as error:
+            self._object(error)
+            return None
+        if better is None or better.roles == layout.roles:
+            return None
+        message = f"the columns looked like {layout.roles}, but now look like {better.roles}"
+        self._object(
+            error_at(report.name, block.first_line, f"{message}. Name them with --columns")
+        )
+        return replace(better, is_tentative=True)
+
+    def _object(self, error: InputError) -> None:
+        if not self._report.skips_bad_rows:
+            raise error
+        self._report.troubles.append(Trouble(Topic.FILE, str(error)))
+
+
+def _without_header(records: Records, header: list[str]) -> Records:
+    """Files joined with cat repeat their header."""
+    if not header or header not in records.cells:
+        return records
+    kept = [index for index, row in enumerate(records.cells) if row != header]
+    return Records([records.cells[i] for i in kept], [records.lines[i] for i in kept])

@@ -1,1 +1,0 @@
-"""The monitor loop: from rows to updates, and from the core's notices to events."""

@@ -1,0 +1,80 @@
+"""What `cutwatch_agent` needs of the binding. It is not part of the public API.
+
+An *engine* is the core behind one interface, whether it runs in this process or on a board.
+"""
+
+from cutwatch._analysis import FlowNetwork, Scanner, Vertices
+from cutwatch._checks import present_vertex, refusal, rows_to_updates, too_few_vertices
+from cutwatch._config import to_c
+from cutwatch._driver import Driver, sorted_edges
+from cutwatch._engine import (
+    UPDATE,
+    UPDATE_FIELDS,
+    Collect,
+    CutNotice,
+    Engine,
+    Events,
+    Integers,
+    Kind,
+    Limits,
+    Listing,
+    Notice,
+    Position,
+    Progress,
+    State,
+    Updates,
+    Verdict,
+    make_state,
+    make_verdict,
+    read_notice,
+)
+from cutwatch._native import ENGINE_VERSION, MAX_CAPACITY, MAX_TOTAL, NativeEngine
+from cutwatch._records import Record, decode_record, merge_records, split_records, varints
+from cutwatch._results import Edge
+from cutwatch._sparsifier import checked_settings
+from cutwatch._updates import make_updates, settling
+
+__all__ = [
+    "ENGINE_VERSION",
+    "MAX_CAPACITY",
+    "MAX_TOTAL",
+    "UPDATE",
+    "UPDATE_FIELDS",
+    "Collect",
+    "CutNotice",
+    "Driver",
+    "Edge",
+    "Engine",
+    "Events",
+    "FlowNetwork",
+    "Integers",
+    "Kind",
+    "Limits",
+    "Listing",
+    "NativeEngine",
+    "Notice",
+    "Position",
+    "Progress",
+    "Record",
+    "Scanner",
+    "State",
+    "Updates",
+    "Verdict",
+    "Vertices",
+    "checked_settings",
+    "decode_record",
+    "make_state",
+    "make_updates",
+    "make_verdict",
+    "merge_records",
+    "present_vertex",
+    "read_notice",
+    "refusal",
+    "rows_to_updates",
+    "settling",
+    "sorted_edges",
+    "split_records",
+    "to_c",
+    "too_few_vertices",
+    "varints",
+]

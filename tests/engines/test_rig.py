@@ -1,0 +1,156 @@
+"""`compare`, `run --device` and the stand-alone monitor."""
+
+import contextlib
+import json
+from dataclasses import replace
+
+import pytest
+
+from cutwatch import Config
+from cutwatch_agent import DeviceError, connect
+from cutwatch_agent.commands.compare import compare_file
+from cutwatch_agent.commands.options import Device, Reading, Watching
+from cutwatch_agent.engines import factories
+from cutwatch_agent.engines.board.connection import Connection
+from cutwatch_agent.engines.board.emulator import ProcessTransport, emulator_command
+from cutwatch_agent.engines.factories import HostFactory
+from serial_lines import Line
+from support import as_stream, churn, clique, cutwatch, cutwatch_here, json_lines, of_kind, write
+
+pytestmark = pytest.mark.slow
+
+STREAMS = {
+    "weights": (churn(1, 60, 900, 3000, max_capacity=2**32 - 1), ["--threshold", "1e9"]),
+    "churn": (churn(2, 24, 150, 5000), ["-k", "2", "--threshold", "7"]),
+    "tiny budgets": (
+        churn(3, 120, 400, 4000, max_capacity=4),
+        ["-k", "1", "--scan-budget", "1", "--rebuild-budget", "1", "--gate-budget", "3"],
+    ),
+}
+
+
+def assert_identical(file, device, *options):
+    (result,) = json_lines("compare", file, "--device", device, *options)
+    summary = json_lines("run", file, "--verdict-only", *options)[-1]
+    assert result["identical"]
+    assert result["digest"] == summary["digest"]
+    return result
+
+
+@pytest.mark.parametrize("stream", STREAMS)
+def test_generated_streams_give_the_same_h(device, stream, tmp_path):
+    rows, options = STREAMS[stream]
+    result = assert_identical(write(tmp_path / "in.txt", as_stream(rows)), device, *options)
+    assert result["epochs"] >= len(rows)
+
+
+def test_a_full_arena_gives_the_same_h(device, tmp_path):
+    with connect("qemu:netduinoplus2") as smallest:
+        vertices, edges = smallest.max_vertices, smallest.max_edges
+    assert (vertices, edges >= 1536) == (256, True)
+    file = write(tmp_path / "in.txt", as_stream(churn(4, vertices, edges, 6000, max_capacity=300)))
+    assert_identical(file, device, "--max-vertices", vertices, "--max-edges", edges)
+
+
+def test_the_grenoble_trace_gives_the_same_h(device, data_dir):
+    assert_identical(data_dir / "grenoble.k7.gz", device, "--window", 7200, "--threshold", 0.5)
+
+
+def test_the_primary_school_gives_the_same_h(data_dir):
+    assert_identical(data_dir / "primaryschool.csv", "qemu:mps2-an386", "--window", 3600)
+
+
+def test_the_larger_boards_hold_what_they_promise():
+    with connect("qemu:mps2-an386") as board:
+        assert (board.max_vertices, board.max_edges >= 90_000) == (4096, True)
+    with connect("qemu:linux-armhf") as board:
+        assert (board.max_vertices >= 200_000, board.max_edges >= 2_100_000) == (True, True)
+
+
+def compare_here(file, json):
+    device = Device("qemu:linux-armhf")
+    return compare_file(str(file), Reading(), Watching(), Config(k_forests=1), device, json)
+
+
+def test_the_rig_catches_a_difference(tmp_path, monkeypatch, capsys):
+    """With two forests the host keeps the triangle's third edge as it is. The board cannot."""
+    opened = HostFactory.start
+    monkeypatch.setattr(
+        HostFactory,
+        "start",
+        lambda factory, config, hook: opened(factory, replace(config, k_forests=2), hook),
+    )
+    file = write(tmp_path / "in.txt", as_stream(clique(range(3))))
+    assert not compare_here(file, json=True)
+    result = json.loads(capsys.readouterr().out)
+    assert (result["identical"], result["first_epoch"], result["update"]) == (False, 3, "+ n1 n2 1")
+    assert [(edge["u"], edge["v"], edge["host"]) for edge in result["edges"]] == [("n1", "n2", 1)]
+    assert not compare_here(file, json=False)
+    assert "H differs at epoch 3, after: + n1 n2 1\n  n1 -- n2: 1 on" in capsys.readouterr().out
+
+
+@pytest.fixture
+def restarting(monkeypatch):
+    """The board restarts at the host's 12th and 40th requests."""
+    with contextlib.closing(Line()) as line:
+        line.outward = lambda frame: (len(line.sent) in (12, 40) and line.restart()) or frame
+        monkeypatch.setattr(factories, "open_connection", lambda options: Connection(line, 20))
+        yield line
+
+
+def test_compare_never_passes_over_a_restart(restarting, tmp_path):
+    with pytest.raises(DeviceError, match=r"restarted after epoch \d+"):
+        compare_here(write(tmp_path / "in.txt", as_stream(churn(1, 30, 200, 20_000))), json=True)
+
+
+def test_a_run_survives_restarts_and_its_log_verifies(restarting, tmp_path, capsys):
+    file, log = write(tmp_path / "in.txt", as_stream(churn(1, 12, 30, 600, 9))), tmp_path / "log"
+    options = ["--threshold", 5, "-k", 1, "--json", "--log", log, "--device", "a test line"]
+    cutwatch_here("run", file, *options)
+    events = [json.loads(line) for line in capsys.readouterr().out.splitlines()]
+    unbroken = json_lines("run", file, "--threshold", 5)
+    assert len(of_kind(events, "restart")) == 2
+    for key in ("epochs", "vertices", "edges", "min_cut"):
+        assert events[-1][key] == unbroken[-1][key]
+    verdicts = (
+        [(e["epoch"], e["decision"]) for e in of_kind(run, "decision")]
+        for run in (events, unbroken)
+    )
+    assert next(verdicts) == next(verdicts)
+    (found,) = json_lines("verify", log, "--rerun")
+    assert (found["valid"], found["digest"]) == (True, events[-1]["digest"])
+
+
+def test_a_board_tells_and_logs_what_the_host_does(device, tmp_path):
+    file, log = write(tmp_path / "in.txt", as_stream(churn(2, 14, 30, 500, 9))), tmp_path / "log"
+    on_board = json_lines("run", file, "--threshold", 4, "--device", device, "--log", log)
+    on_host = json_lines("run", file, "--threshold", 4)
+    assert [event for event in on_board[:-1] if event["event"] != "synced"] == on_host[:-1]
+    (found,) = json_lines("verify", log, "--rerun")
+    assert (found["valid"], found["digest"]) == (True, on_host[-1]["digest"])
+    assert found["denials_checked"] > 0
+
+
+@pytest.mark.parametrize("board", ["netduinoplus2", "mps2-an386", "linux-armhf"])
+def test_the_stand_alone_monitor_names_the_weak_links(board, tmp_path):
+    image = tmp_path / "monitor.elf"
+    cutwatch("firmware", board, "--app", "monitor", "-o", image)
+    with contextlib.closing(ProcessTransport(board, emulator_command(board, image))) as port:
+        text = b""
+        for _ in range(6000):
+            text += port.read() if text.count(b"\n") < 3 else b""
+    first, alarm, last = text.decode().splitlines()
+    links, nodes = alarm.removeprefix("ALARM cut 70 links ").split(" nodes ")
+    assert (first, last) == ("OK", "OK")
+    assert (sorted(links.split()), sorted(nodes.split())) == (["1-7", "2-8"], list("012345"))
+
+
+def test_splits_and_merges_run_on_a_board_up_to_its_own_limit(tmp_path):
+    text = as_stream(clique(range(8), 3)) + "split n0 p n1 n2 n3\nmerge n4 p\nmerge p n0\n"
+    file, log, device = write(tmp_path / "in.txt", text), tmp_path / "log", "qemu:netduinoplus2"
+    assert assert_identical(file, device, "-k", 1)["epochs"] > 45
+    write(file, text + f"+ n1 n7 {2**32 - 1}\nmerge n1 n2\n")
+    errors = cutwatch("run", file, "--device", device, "--log", log, status=2).stderr
+    assert 'in.txt:33: the links from "n1" and "n2" to "n7" add up to more' in errors
+    (found,) = json_lines("verify", log)
+    assert (found["valid"], found["vertices"], found["edges"]) == (True, 7, 21)

@@ -1,0 +1,84 @@
+"""The report, in a real browser."""
+
+import html
+import json
+import os
+import shutil
+import subprocess
+
+import pytest
+
+from cutwatch_agent.report.content import Series
+from support import HOSTILE, as_stream, churn, clique, cutwatch, write
+
+
+@pytest.fixture
+def browse(tmp_path):
+    """Opens a page in a frame of a probe, and gives what the browser made of it."""
+    browser = next(filter(None, map(shutil.which, ["chromium", "google-chrome"])), None)
+    if browser is None:
+        assert not os.environ.get("CI"), "CI needs Chromium or Chrome"
+        pytest.skip("neither Chromium nor Chrome is installed")
+    probe = """<iframe src="page.html" width="1000" height="2000" onload="
+        const page = this.contentDocument, all = (query) => [...page.querySelectorAll(query)];
+        const box = (id) => page.querySelector(id + ' .series').getBBox();
+        document.body.textContent = JSON.stringify({
+            title: page.title, text: page.body.textContent, scripts: all('script').length,
+            fetched: this.contentWindow.performance.getEntriesByType('resource').length,
+            alarms: all('#min-cut .alarm').length, nodes: all('#network circle').length,
+            cut: all('#network line.cut').map((line) => getComputedStyle(line).stroke),
+            widths: ['#min-cut', '#sizes', '#recourse'].map((id) => box(id).width),
+            overflows: page.documentElement.scrollWidth > 1000})"></iframe>"""
+
+    def browse(log):
+        cutwatch("report", log, "-o", tmp_path / "page.html")
+        quiet = ["gpu", "quic", "background-networking", "component-update", "sync"]
+        flags = ["--headless", "--no-first-run", *(f"--disable-{name}" for name in quiet)]
+        flags += ["--allow-file-access-from-files", f"--user-data-dir={tmp_path / 'profile'}"]
+        flags += ["--no-sandbox"] * (os.geteuid() == 0)
+        page = write(tmp_path / "probe.html", probe).as_uri()
+        dom = subprocess.check_output([browser, *flags, "--dump-dom", page], text=True, timeout=120)
+        return json.loads(html.unescape(dom[dom.index("{") : dom.rindex("}") + 1]))
+
+    return browse
+
+
+def test_the_report_in_a_browser(tmp_path, browse):
+    text = as_stream(clique(range(5), 9)) + "".join(
+        f"+ n0 {label} 1\n+ n0 {label} 5\n" for label in HOSTILE
+    )
+    cutwatch("run", "-", "--threshold", 2, "--log", tmp_path / "a.cwlog", input=text)
+    page = browse(tmp_path / "a.cwlog")
+    assert (page["title"], page["scripts"], page["fetched"]) == ("cutwatch: a.cwlog", 0, 0)
+    assert (page["alarms"], page["cut"], page["overflows"]) == (3, ["rgb(204, 47, 47)"], False)
+    assert all(width > 800 for width in page["widths"])
+    assert HOSTILE[0] in page["text"]
+
+
+def test_a_large_network_is_summarised(tmp_path, browse):
+    ring = [(v, (v + 1) % 2000, 5) for v in range(2000)]
+    text = as_stream([*ring, *churn(1, 2000, 10**6, 3000), (7, 5000, 0.5)])
+    cutwatch("run", "-", "--log", tmp_path / "log", input=text)
+    page = browse(tmp_path / "log")
+    assert (page["nodes"], len(page["cut"])) == (300, 1)
+    assert "300 of 2,001 nodes" in page["text"]
+
+
+def test_a_report_of_nothing_and_of_damage(tmp_path):
+    log, page = tmp_path / "log", tmp_path / "page.html"
+    cutwatch("run", "-", "--log", log)
+    cutwatch("report", log, "-o", page)
+    assert "none seen" in page.read_text()
+    assert "is an input" in cutwatch("report", log, "-o", log, status=2).stderr
+    log.write_bytes(log.read_bytes().replace(b"rules", b"ruled"))
+    assert "damaged" in cutwatch("report", log, "-o", page, status=2).stderr
+
+
+def test_a_long_series_keeps_its_extremes_and_slopes():
+    series, total = Series(), Series()
+    for x in range(100_001):
+        series.add(x, {33_333: 0, 77_777: 9}.get(x, 5))
+        total.add(x, 2 * (x + 1))
+    assert len(series.points) <= 1500
+    assert (min(p[1] for p in series.points), max(p[2] for p in series.points)) == (0, 9)
+    assert {point[3] for point in total.slopes().points} == {2}

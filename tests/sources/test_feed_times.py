@@ -1,0 +1,127 @@
+"""A live feed's times: strays, steps, silence and arrival."""
+
+import os
+import time
+from datetime import datetime, timedelta, timezone
+
+import pytest
+
+from feeds import (
+    HEADER,
+    RING,
+    START,
+    WATCH_RING,
+    alarms,
+    decisions,
+    outage,
+    rounds,
+    running,
+    warnings,
+)
+from support import of_kind
+
+YEARS = 10**8
+
+
+def misdated(rows, at, count, by):
+    wrong = [
+        f"{int(row.split(',')[0]) + by},{row.split(',', 1)[1]}" for row in rows[at : at + count]
+    ]
+    return [*rows[:at], *wrong, *rows[at + count :]]
+
+
+@pytest.mark.parametrize("by", [YEARS, 3600, 40, -YEARS])
+@pytest.mark.parametrize(("at", "count"), [(9, 1), (8, 5), (14, 5)])
+def test_stray_times_cause_no_alarm_and_hide_none(run_piped, at, count, by):
+    events = run_piped([HEADER, *misdated(outage(0), at, count, by)], *WATCH_RING)
+    assert (alarms(events), len(warnings(events))) == ([135], 1)
+
+
+def test_a_feed_may_open_or_end_with_strays(run_piped):
+    rows = misdated(misdated(outage(0), 0, 4, YEARS), 67, 3, YEARS)
+    events = run_piped([HEADER, *rows], *WATCH_RING)
+    assert (alarms(events), events[-1]["time"]) == ([135], START + 180)
+
+
+@pytest.mark.parametrize("step", [-60, -3600, -YEARS])
+def test_a_clock_that_steps_back_hides_no_alarm(run_piped, step):
+    events = run_piped([HEADER, *rounds(0, 100), *outage(100, START + step)], *WATCH_RING)
+    assert alarms(events) == [235 + step]
+    assert ["stepped back" in warning for warning in warnings(events)] == [True]
+
+
+def test_a_link_keeps_its_age_across_a_step(run_piped):
+    rows = rounds(0, 50) + rounds(50, 80, RING[1:]) + rounds(70, 200, RING[1:], START - 3600)
+    assert alarms(run_piped([HEADER, *rows], *WATCH_RING)) == [85 - 3600]
+
+
+def test_a_backlog_of_old_rows_is_no_step(run_piped):
+    rows = outage(0)
+    rows[20:20] = rounds(-900, -600, RING[2:3])
+    assert alarms(run_piped([HEADER, *rows], *WATCH_RING)) == [135]
+
+
+def test_a_gap_in_recorded_rows_makes_links_expire(run_piped):
+    events = run_piped([HEADER, *rounds(0, 30), *rounds(5000, 5030)], *WATCH_RING)
+    assert (alarms(events), warnings(events)) == ([65], [])
+
+
+def test_a_late_row_takes_the_latest_time(run_piped, caplog):
+    caplog.set_level("INFO", "cutwatch")
+    events = run_piped("t,u,v,cap\n5,a,b,3\n3,b,a,1\n6,c,c,1\n7,b,c,1\n", "--threshold", 2)
+    assert [(event["time"], event["upper"]) for event in of_kind(events, "decision")] == [(5, 1)]
+    assert "1 repeat, 1 loop skipped, 1 out of order" in caplog.text
+
+
+def test_times_of_day_may_pass_midnight_on_a_feed_that_is_left_running(run_piped):
+    def clock(row):
+        seconds, rest = row.split(",", 1)
+        return time.strftime("%H:%M:%S,", time.gmtime(int(seconds) - START - 50)) + rest
+
+    events = run_piped([HEADER, *map(clock, outage(0))], *WATCH_RING, "--skip-bad-rows")
+    assert [event["time"] for event in of_kind(events, "decision")] == [86_350, 85]
+
+
+def test_a_log_whose_time_ran_ahead_recovers_on_resuming(run_piped, tmp_path):
+    logged = [*WATCH_RING, "--log", tmp_path / "log", "--resume"]
+    run_piped([HEADER, *rounds(0, 10, offset=START + YEARS)], *logged)
+    assert alarms(run_piped([HEADER, *outage(0)], *logged)) == [135]
+
+
+def test_a_step_is_in_the_log(run_piped, tmp_path):
+    logged = [*WATCH_RING, "--log", tmp_path / "log", "--resume"]
+    run_piped([HEADER, *rounds(3600, 3650), *rounds(40, 60, RING[1:])], *logged)
+    assert alarms(run_piped([HEADER, *rounds(60, 150, RING[1:])], *logged)) == [85]
+
+
+def test_silence_is_told_once_and_is_no_alarm(tmp_path):
+    told = ["--stale-after", 0.3, "--on-incident", "cat >> heard"]
+    with running("-", *WATCH_RING, *told, cwd=tmp_path) as run:
+        run.send(HEADER, *rounds(0, 30))
+        assert run.until("source")["name"] == "<stdin>"
+        run.send(*outage(300))
+        run.process.stdin.close()
+        assert run.until("summary")["stale"] == []
+    assert [event["state"] for event in of_kind(run.events, "source")] == ["stale", "fresh"]
+    assert alarms(run.events) == [435]
+    assert (tmp_path / "heard").read_text().count('"source"') == 2
+
+
+def test_a_feed_that_never_speaks_is_stale(tmp_path):
+    os.mkfifo(tmp_path / "fifo")
+    with running(tmp_path / "fifo", "--window", 0.2) as run:
+        assert run.until("source")["state"] == "stale"
+
+
+def test_rows_without_times_take_their_arrival():
+    began = datetime.now(timezone.utc).replace(tzinfo=None, microsecond=0)
+    with running("-", "--window", 0.5, "--stale-after", 1000) as run:
+        run.send("a b\n")
+        run.until_told("columns u,v")
+        first, second = run.until("decision"), run.until("decision")
+    times = [datetime.fromisoformat(event["time"]) for event in (first, second)]
+    assert (decisions(run.events), times[1] - times[0]) == (
+        ["permit", "deny"],
+        timedelta(seconds=0.5),
+    )
+    assert times[0] >= began
