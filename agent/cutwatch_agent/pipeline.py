@@ -146,8 +146,8 @@ class Pipeline:
                 intake.pass_time(time)
             case Trouble():
                 self.announcer.warn(change)
-            case Staleness(name, is_stale):
-                when = self._position.epoch, self._bookmark.time
+            case Staleness(name, is_stale, time):
+                when = self._position.epoch, self._bookmark.time if time is None else time
                 self.announcer.tell(SourceChanged(*when, name, "stale" if is_stale else "fresh"))
                 self._has_news = True
             case Pause():

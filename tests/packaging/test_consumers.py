@@ -59,11 +59,13 @@ def test_a_cmake_project_runs_the_readme_example(way, tmp_path):
 
 
 @pytest.mark.parametrize("page", ["README.md", "docs/python-api.md", "docs/analysis.md"])
-def test_the_python_examples_print_what_the_docs_show(page):
+def test_the_python_examples_print_what_the_docs_show(page, tmp_path):
     found = examples(page, "python")
     assert found
     for code, output in found:
-        assert subprocess.check_output([sys.executable, "-c", code], text=True) == output
+        assert (
+            subprocess.check_output([sys.executable, "-c", code], text=True, cwd=tmp_path) == output
+        )
 
 
 def test_links_between_the_docs_lead_somewhere():

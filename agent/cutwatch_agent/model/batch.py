@@ -40,7 +40,7 @@ class Batch:
         is_closed: bool,
         is_retimed: bool,
     ) -> None:
-        columns = np.array(queue.numbers, np.int64).reshape(-1, _FIELDS)
+        columns = np.fromiter(queue.numbers, np.int64, len(queue.numbers)).reshape(-1, _FIELDS)
         more = np.ones(len(columns) + 1, bool)
         more[queue.instant_ends] = False
         self.updates = updates = np.zeros(len(columns), UPDATE)

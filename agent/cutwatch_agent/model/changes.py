@@ -107,6 +107,7 @@ class Pause:
 class Staleness:
     name: str
     is_stale: bool
+    time: int | None = None  # Of the row that ends a silence.
 
 
 class Topic(Enum):

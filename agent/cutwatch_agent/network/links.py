@@ -67,7 +67,7 @@ class Links:
             del self.degrees[u]
 
     def insert(self, u: int, v: int, capacity: int, time: int | None) -> None:
-        key = link_key(u, v)
+        key = u << 32 | v if u < v else v << 32 | u  # As `link_key`, whose call would cost more.
         before = self.capacities.get(key, 0)
         self.capacities[key] = capacity
         self.total += capacity - before
@@ -82,7 +82,7 @@ class Links:
             self.last_seen.renew(key, time)
 
     def delete(self, u: int, v: int) -> None:
-        key = link_key(u, v)
+        key = u << 32 | v if u < v else v << 32 | u
         self.total -= self.capacities.pop(key)
         self.degrees[u] -= 1
         self.degrees[v] -= 1

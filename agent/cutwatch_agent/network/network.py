@@ -126,13 +126,14 @@ class Network:
 
     def delete_link(self, first: Hashable, second: Hashable) -> None:
         u, v = self.labels.ids.get(first), self.labels.ids.get(second)
-        if u is None or v is None or (key := link_key(u, v)) not in self.links.capacities:
+        if u is None or v is None or link_key(u, v) not in self.links.capacities:
             self.absent_deletes += 1
+        elif u < v:
+            self._drop(u, v)
         else:
-            self._drop(key)
+            self._drop(v, u)
 
-    def _drop(self, key: int) -> None:
-        u, v = link_ends(key)
+    def _drop(self, u: int, v: int) -> None:
         self.links.delete(u, v)
         self.queue.numbers += 0, u, v, _DELETE, self.now or 0, self.row
         if self.rules.forget_isolated:
@@ -148,7 +149,7 @@ class Network:
         """A link that is due now expires, unless this instant's rows have just renewed it."""
         if (last_seen := self.links.last_seen) and (window := self.rules.window):
             while (oldest := last_seen.oldest()) and oldest[1] + window <= (self.now or 0):
-                self._drop(oldest[0])
+                self._drop(*link_ends(oldest[0]))
         self.queue.end_instant()
 
     def advance(self, time: int) -> None:

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 
 from cutwatch_agent.model.bookmark import Origin, ReadPosition
-from cutwatch_agent.model.changes import Change, Pause, Snapshot, Staleness, Trouble
+from cutwatch_agent.model.changes import Change, Pause, Rows, Snapshot, Staleness, Trouble
 from cutwatch_agent.model.clock import Clock
 from cutwatch_agent.model.errors import InputError
 from cutwatch_agent.model.options import ReadOptions
@@ -53,6 +53,18 @@ class LiveFeed:
         if self._is_followed and done:
             times.sender.excuse_downtime(round(start.seconds_down * MICROSECONDS))
         self._heard_at = self._progressed_at = self._clock.monotonic()
+        for change in self._timed_changes(times, done):
+            if self._is_stale and isinstance(change, Snapshot):
+                self._is_stale = False
+                yield Staleness(self._name, False, change.time)
+            elif self._is_stale and isinstance(change, Rows) and len(change.kind):
+                self._is_stale = False
+                yield Staleness(
+                    self._name, False, None if change.time is None else int(change.time[0])
+                )
+            yield change
+
+    def _timed_changes(self, times: FeedTimes, done: ReadPosition | None) -> Iterator[Change]:
         try:
             for item in self._files.follow(done) if self._is_followed else self._files.read_once():
                 if item is None:
@@ -67,9 +79,6 @@ class LiveFeed:
         yield from times.release(may_wait=False)
 
     def _take(self, content: Content, times: FeedTimes) -> Iterator[Change]:
-        if self._is_stale and (isinstance(content, Snapshot) or len(content.kind)):
-            self._is_stale = False
-            yield Staleness(self._name, is_stale=False)
         self._tell_assumptions()
         before = times.sender.now
         yield from times.take(content)

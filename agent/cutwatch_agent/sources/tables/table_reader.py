@@ -1,5 +1,7 @@
 """Reads the rows of a table whose layout is known, a block at a time."""
 
+import gc
+from collections.abc import Iterator
 from dataclasses import replace
 
 from cutwatch_agent.model.changes import Topic, Trouble
@@ -24,15 +26,40 @@ def read_table(reader: TextReader, layout: Layout, report: ReadReport, is_live: 
             layout, splitter = better, Splitter(better.delimiter, report)
             converter = Converter(layout, report, is_live)
         skipped = max(0, layout.first_line - block.first_line)
-        records = splitter.split(Block(block.first_line + skipped, block.lines[skipped:]))
-        yield from converter.convert(_without_header(records, layout.header))
-        if records.error:
-            raise records.error
+        yield from _rows_of(
+            Block(block.first_line + skipped, block.lines[skipped:]),
+            splitter,
+            converter,
+            layout.header,
+        )
         if report.troubles:
             yield RawRows.of_vertices([])  # So that a feed of nothing but bad rows is heard of.
     splitter.finish()
     for line in splitter.hidden_rows:
         report.assume(f"line {line} is a comment (quote a label that starts with #)")
+
+
+def _rows_of(
+    block: Block, splitter: Splitter, converter: Converter, header: list[str]
+) -> Iterator[RawRows]:
+    """Gives the rows before a bad one, then raises."""
+    parts: list[RawRows] = []
+    # A block's cells are thousands of short-lived lists, which the collector would walk in vain.
+    was_collecting = gc.isenabled()
+    gc.disable()
+    try:
+        records = splitter.split(block)
+        error = records.error
+        parts += converter.convert(_without_header(records, header))
+        del records
+    except InputError as bad:
+        error = bad
+    finally:
+        if was_collecting:
+            gc.enable()
+    yield from parts
+    if error:
+        raise error
 
 
 class _SecondLook:
