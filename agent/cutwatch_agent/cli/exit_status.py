@@ -10,7 +10,8 @@ import sys
 from cutwatch import CutwatchError
 from cutwatch_agent.cli.arguments import app
 from cutwatch_agent.model.errors import DeviceError
-from cutwatch_agent.outputs.terminal import PipeClosedError, printable
+from cutwatch_agent.model.wording import printable
+from cutwatch_agent.outputs.terminal import PipeClosedError
 
 BAD_INPUT, DEVICE_FAILED = 2, 3
 

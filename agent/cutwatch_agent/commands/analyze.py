@@ -12,12 +12,10 @@ from cutwatch_agent.analysis.checks import proportion
 from cutwatch_agent.commands.inputs import read_final_graph, require_two_vertices
 from cutwatch_agent.commands.options import DEFAULT_CONDUCTANCE, Question, QuestionKind, Reading
 from cutwatch_agent.model.errors import InputError
-from cutwatch_agent.model.wording import counted, quote
+from cutwatch_agent.model.wording import counted, name_nodes, printable, quote
 from cutwatch_agent.outputs.terminal import (
     cut_rows,
     links_row,
-    name_nodes,
-    printable,
     progress_bar,
     say,
     say_table,

@@ -15,9 +15,10 @@ from cutwatch_agent.model.errors import DeviceError, InputError
 from cutwatch_agent.model.legend import Legend
 from cutwatch_agent.model.options import Room, Size
 from cutwatch_agent.model.units import unscale
+from cutwatch_agent.model.wording import printable
 from cutwatch_agent.network.intake import Intake
 from cutwatch_agent.network.network import Network
-from cutwatch_agent.outputs.terminal import printable, progress_bar, say, to_json
+from cutwatch_agent.outputs.terminal import progress_bar, say, to_json
 from cutwatch_agent.questions.gate import gate_config
 from cutwatch_agent.sources.read_report import tell_assumptions
 from cutwatch_agent.sources.sizing import decimals_of_first, size_of

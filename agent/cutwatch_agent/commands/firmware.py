@@ -6,7 +6,8 @@ from pathlib import Path
 from cutwatch_agent.commands.output_guard import check_output
 from cutwatch_agent.engines.board.firmware import build_image
 from cutwatch_agent.model.errors import InputError
-from cutwatch_agent.outputs.terminal import printable, say
+from cutwatch_agent.model.wording import printable
+from cutwatch_agent.outputs.terminal import say
 
 
 def write_image(board: str, app: str, output: Path) -> None:

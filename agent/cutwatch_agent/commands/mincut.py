@@ -8,8 +8,8 @@ from cutwatch_agent.commands.inputs import engine_for, read_final_graph, require
 from cutwatch_agent.commands.options import Reading
 from cutwatch_agent.model.graph import keep_largest
 from cutwatch_agent.model.legend import Legend
-from cutwatch_agent.model.wording import counted
-from cutwatch_agent.outputs.terminal import cut_rows, printable, say, say_table, to_json
+from cutwatch_agent.model.wording import counted, printable
+from cutwatch_agent.outputs.terminal import cut_rows, say, say_table, to_json
 
 _log = logging.getLogger("cutwatch")
 

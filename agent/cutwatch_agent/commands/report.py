@@ -6,7 +6,8 @@ from cutwatch_agent.commands.output_guard import check_output
 from cutwatch_agent.commands.verify import warn_if_torn
 from cutwatch_agent.log.entries import read_key
 from cutwatch_agent.log.history import History
-from cutwatch_agent.outputs.terminal import printable, progress_bar, say
+from cutwatch_agent.model.wording import printable
+from cutwatch_agent.outputs.terminal import progress_bar, say
 from cutwatch_agent.report.content import read_content
 from cutwatch_agent.report.page import render
 

@@ -12,9 +12,10 @@ from cutwatch_agent.commands.output_guard import check_output
 from cutwatch_agent.model.digest import digest_of
 from cutwatch_agent.model.errors import InputError
 from cutwatch_agent.model.graph import Graph
+from cutwatch_agent.model.wording import printable
 from cutwatch_agent.outputs.graph_files import write_graph
 from cutwatch_agent.outputs.narration import sizes_of
-from cutwatch_agent.outputs.terminal import printable, say, to_json
+from cutwatch_agent.outputs.terminal import say, to_json
 
 _log = logging.getLogger("cutwatch")
 

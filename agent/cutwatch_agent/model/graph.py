@@ -1,7 +1,7 @@
 """A graph at one instant, in the user's own labels and units."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from importlib import import_module
 from typing import Any
 
@@ -13,13 +13,22 @@ from cutwatch.engine import Integers
 from cutwatch_agent.model.amounts import Amounts, scale_amounts
 from cutwatch_agent.model.errors import CellError, InputError
 from cutwatch_agent.model.folding import fold_links
-from cutwatch_agent.model.link_keys import link_keys, link_numbers
+from cutwatch_agent.model.link_keys import link_ends, link_keys, link_numbers
 from cutwatch_agent.model.options import Repeats
 from cutwatch_agent.model.units import unscale
 
 
 class MissingExtraError(CutwatchError, ImportError):
     """An optional library is not installed."""
+
+
+@dataclass(frozen=True)
+class MapDetails:
+    """What a map says beyond its capacities. It is by label, so it holds for any part too."""
+
+    gateways: Sequence[Any] = ()  # Those that it marks.
+    coordinates: Mapping[Any, tuple[float, float]] = field(default_factory=dict)  # East, north.
+    parallels: Mapping[frozenset[Any], int] = field(default_factory=dict)  # Where above 1.
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,6 +38,7 @@ class Graph:
     labels: list[Any]  # Strings from a file; the caller's own nodes from networkx or SciPy.
     edges: Integers  # Sorted rows of (u, v, capacity). u < v, and both index `labels`.
     decimals: int = 0  # Capacities count units of 10^-decimals.
+    _details: MapDetails = field(default_factory=MapDetails)
 
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, Graph):
@@ -101,6 +111,32 @@ class Graph:
         return [float(unscale(capacity, self.decimals)) for capacity in capacities]
 
 
+def details_of(graph: Graph) -> MapDetails:
+    return graph._details
+
+
+def with_details(graph: Graph, details: MapDetails) -> Graph:
+    return replace(graph, _details=details)
+
+
+def parallels_among(labels: Sequence[Any], u: Integers, v: Integers) -> dict[frozenset[Any], int]:
+    keys, counts = np.unique(link_keys(u, v), return_counts=True)
+    repeated = zip(
+        map(link_ends, keys[counts > 1].tolist()), counts[counts > 1].tolist(), strict=True
+    )
+    return {frozenset((labels[a], labels[b])): count for (a, b), count in repeated}
+
+
+def counting_links(graph: Graph) -> Graph:
+    """For `--paths`: each capacity becomes the number of links between its two nodes."""
+    edges, labels = graph.edges.copy(), graph.labels
+    edges[:, 2] = 1
+    if parallels := details_of(graph).parallels:
+        ends = edges[:, :2].tolist()
+        edges[:, 2] = [parallels.get(frozenset((labels[u], labels[v])), 1) for u, v in ends]
+    return replace(graph, edges=edges, decimals=0)
+
+
 def check_well_formed(graph: Graph) -> None:
     """A program may build a Graph by hand."""
     edges, count = np.asarray(graph.edges), len(graph.labels)
@@ -136,7 +172,8 @@ def keep_largest(graph: Graph, components: Integers) -> Graph:
     if not graph.labels:
         return graph
     kept = components == np.bincount(components).argmax()
-    return restrict(graph.labels, graph.edges[kept[graph.edges[:, 0]]], graph.decimals, kept)
+    part = restrict(graph.labels, graph.edges[kept[graph.edges[:, 0]]], graph.decimals, kept)
+    return with_details(part, details_of(graph))
 
 
 def restrict(labels: list[Any], edges: Integers, decimals: int, kept: NDArray[np.bool_]) -> Graph:
@@ -158,7 +195,9 @@ def _from_links(
     summed_by = link_numbers(u, v) if repeats is Repeats.SUM else None
     capacity, decimals, _ = scale_amounts(amounts, summed_by)
     edges, _ = fold_links(u, v, capacity, np.zeros(len(u), np.bool_), repeats)
-    return Graph(labels, edges, decimals)
+    is_link = (capacity > 0) & (repeats is Repeats.SUM)
+    parallels = parallels_among(labels, u[is_link], v[is_link])
+    return Graph(labels, edges, decimals, MapDetails(parallels=parallels))
 
 
 def _require_symmetry(u: Integers, v: Integers, values: NDArray[Any]) -> None:

@@ -2,6 +2,9 @@
 
 import json
 import re
+from collections.abc import Callable, Sequence
+from decimal import Decimal
+from typing import Any
 
 _SHOWN_LENGTH = 40
 
@@ -19,3 +22,27 @@ def counted(count: int, noun: str) -> str:
 
 # A spreadsheet runs such a cell as a formula, unless an apostrophe comes first.
 FORMULA = re.compile(r"'*(?:[=@\t]|[ \n]+[-+=@]|[-+](?![0-9.]+\Z))")
+
+_NODES_SHOWN = 8
+
+
+def printable(value: object) -> str:
+    """Control characters in a label must not reach a terminal."""
+    text = f"{value:f}" if isinstance(value, Decimal) else str(value)
+    if text.isprintable():
+        return text
+    return "".join(c if c.isprintable() else c.encode("unicode_escape").decode() for c in text)
+
+
+def list_some(items: Sequence[Any], show: Callable[[Any], str], most: int) -> str:
+    shown = ", ".join(map(show, items[:most]))
+    return shown if len(items) <= most else f"{shown} and {len(items) - most:,} more"
+
+
+def _natural_order(label: object) -> str:
+    """Puts node-2 before node-10."""
+    return re.sub(r"\d+", lambda digits: digits[0].rjust(20, "0"), str(label))
+
+
+def name_nodes(nodes: Sequence[object], most: int = _NODES_SHOWN) -> str:
+    return list_some(sorted(nodes, key=_natural_order), printable, most)

@@ -16,8 +16,8 @@ from cutwatch_agent.model.events import (
     TimedEvent,
     Value,
 )
-from cutwatch_agent.model.wording import counted
-from cutwatch_agent.outputs.terminal import name_links, name_nodes, printable, show_bytes
+from cutwatch_agent.model.wording import counted, name_nodes, printable
+from cutwatch_agent.outputs.terminal import name_links, show_bytes
 
 
 class Line(NamedTuple):

@@ -12,10 +12,11 @@ from rich.table import Table
 from rich.text import Text
 
 from cutwatch_agent.model.events import Event, MinCutChanged
+from cutwatch_agent.model.wording import name_nodes, printable
 from cutwatch_agent.outputs.lines import PlainLines
 from cutwatch_agent.outputs.narration import Line, sizes_of
 from cutwatch_agent.outputs.output import Status
-from cutwatch_agent.outputs.terminal import name_links, name_nodes, printable, show_bytes
+from cutwatch_agent.outputs.terminal import name_links, show_bytes
 
 _SECONDS_BETWEEN_FRAMES = 0.05
 _HISTORY = 400

@@ -2,15 +2,13 @@
 
 import contextlib
 import json
-import re
 import sys
 from collections.abc import Callable, Iterator, Sequence
 from decimal import Decimal
 from typing import Any
 
-from cutwatch_agent.model.wording import counted
+from cutwatch_agent.model.wording import counted, list_some, name_nodes, printable
 
-_NODES_SHOWN = 8
 _LINKS_SHOWN = 5
 _SHOWN_IN_A_TABLE = 20
 
@@ -35,35 +33,13 @@ def to_json(fields: dict[str, Any]) -> str:
     return json.dumps(fields, default=_json_number)
 
 
-def printable(value: object) -> str:
-    """Control characters in a label must not reach a terminal."""
-    text = f"{value:f}" if isinstance(value, Decimal) else str(value)
-    if text.isprintable():
-        return text
-    return "".join(c if c.isprintable() else c.encode("unicode_escape").decode() for c in text)
-
-
-def _some(items: Sequence[Any], show: Callable[[Any], str], most: int) -> str:
-    shown = ", ".join(map(show, items[:most]))
-    return shown if len(items) <= most else f"{shown} and {len(items) - most:,} more"
-
-
-def _natural_order(label: object) -> str:
-    """Puts node-2 before node-10."""
-    return re.sub(r"\d+", lambda digits: digits[0].rjust(20, "0"), str(label))
-
-
-def name_nodes(nodes: Sequence[object], most: int = _NODES_SHOWN) -> str:
-    return _some(sorted(nodes, key=_natural_order), printable, most)
-
-
 def name_link(link: Sequence[object]) -> str:
     return "{} -- {} ({})".format(*map(printable, link))
 
 
 def name_links(links: Sequence[Sequence[Any]], most: int = _LINKS_SHOWN) -> str:
     """Those that carry the most come first."""
-    return _some(sorted(links, key=lambda link: -link[2]), name_link, most)
+    return list_some(sorted(links, key=lambda link: -link[2]), name_link, most)
 
 
 def show_bytes(size: int) -> str:

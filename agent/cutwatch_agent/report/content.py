@@ -19,8 +19,8 @@ from cutwatch_agent.model.events import (
 )
 from cutwatch_agent.model.legend import Legend
 from cutwatch_agent.model.units import TimeStyle
+from cutwatch_agent.model.wording import printable
 from cutwatch_agent.outputs.narration import Line, Narrator, when_of
-from cutwatch_agent.outputs.terminal import printable
 
 MAX_LINES = 1000
 MAX_NODES_DRAWN = 300

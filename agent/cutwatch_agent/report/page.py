@@ -2,8 +2,8 @@
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
+from cutwatch_agent.model.wording import printable
 from cutwatch_agent.outputs.narration import describe_cut, sizes_of, when_of
-from cutwatch_agent.outputs.terminal import printable
 from cutwatch_agent.report import charts, drawing
 from cutwatch_agent.report.content import ReportContent
 

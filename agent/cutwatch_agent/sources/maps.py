@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 from numpy.typing import NDArray
@@ -10,7 +11,7 @@ from cutwatch_agent.model.bookmark import ReadPosition
 from cutwatch_agent.model.changes import RowKind, Rows, Snapshot
 from cutwatch_agent.model.errors import InputError, error_at
 from cutwatch_agent.model.folding import fold_links
-from cutwatch_agent.model.graph import restrict
+from cutwatch_agent.model.graph import parallels_among, restrict, with_details
 from cutwatch_agent.model.link_keys import link_keys
 from cutwatch_agent.model.options import ReadOptions, Repeats
 from cutwatch_agent.sources import limits
@@ -45,7 +46,10 @@ def snapshot_of(
     if rows.is_faint is not None and rows.is_faint.any():
         faint_keys = link_keys(rows.u[rows.is_faint], rows.v[rows.is_faint])
         is_faint = np.isin(link_keys(edges[:, 0], edges[:, 1]), faint_keys) & (edges[:, 2] == 1)
-    graph = restrict(rows.labels, edges, rows.decimals, is_node)
+    is_link = (rows.capacity > 0) & (repeats is Repeats.SUM)
+    parallels = parallels_among(rows.labels, rows.u[is_link], rows.v[is_link])
+    details = replace(report.details, parallels=parallels)
+    graph = with_details(restrict(rows.labels, edges, rows.decimals, is_node), details)
     return Snapshot(graph, *report.map_time, is_faint, ReadPosition(rows.origin))
 
 

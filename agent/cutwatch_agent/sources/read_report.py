@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 
 from cutwatch_agent.model.changes import Topic, Trouble
 from cutwatch_agent.model.errors import InputError, error_at
+from cutwatch_agent.model.graph import MapDetails
 from cutwatch_agent.model.units import TimeStyle
 from cutwatch_agent.model.wording import counted
 
@@ -28,6 +29,7 @@ class ReadReport:
     absent_deletes: int = 0  # Counted by `final_graph`.
     columns: str | None = None  # Of a table, as `--columns` would name them.
     is_whole_network: bool = False  # A map, or a table with neither times nor operations.
+    details: MapDetails = field(default_factory=MapDetails)
     map_time: tuple[int | None, TimeStyle] = (None, "none")
     troubles: list[Trouble] = field(default_factory=list)  # Not yet passed on.
 

@@ -32,6 +32,7 @@ class Flavour(NamedTuple):
     ]  # From the map, and its first node's and link's keys.
     name_key: str
     capacities: Callable[[MapBuilder, JsonObject, ReadReport], list[str]]
+    is_gateway: Callable[[JsonObject], bool] = lambda node: False
 
 
 def read_json_map(
@@ -46,7 +47,9 @@ def read_json_map(
     builder = MapBuilder(report)
     for number, node in enumerate(nodes):
         name = node.get(flavour.name_key)
-        builder.names[_id(node) or str(number)] = name if isinstance(name, str) else ""
+        id = _id(node) or str(number)
+        builder.names[id] = name if isinstance(name, str) else ""
+        builder.gateways += [id] * flavour.is_gateway(node)
     builder.links = [_link(link, number, reader.name) for number, link in enumerate(links, 1)]
     if offline := sum(node.get("is_online") is False for node in nodes):
         report.assume(f"{counted(offline, 'offline node')} kept")

@@ -10,6 +10,7 @@ import numpy as np
 
 from cutwatch_agent.model.amounts import NUMBER, Amounts, parse_amount
 from cutwatch_agent.model.errors import CellError, InputError, error_at
+from cutwatch_agent.model.graph import MapDetails
 from cutwatch_agent.model.wording import counted, quote
 from cutwatch_agent.sources import limits
 from cutwatch_agent.sources.raw_rows import RawRows
@@ -38,6 +39,8 @@ class MapBuilder:
         self._report = report
         self.names: dict[str, str] = {}  # By node id; empty for a node without a name.
         self.links: list[MapLink] = []
+        self.gateways: list[str] = []  # By node id, as are the coordinates.
+        self.coordinates: dict[str, tuple[float, float]] = {}
 
     def capacities(self, choice: CapacityChoice, usual: Sequence[str] = ()) -> list[str]:
         """Each link's value of the attribute that was chosen, or that has a usual name."""
@@ -91,6 +94,8 @@ class MapBuilder:
 
     def raw_parts(self, amounts: Amounts) -> Iterator[RawRows]:
         labels = self._labels()
+        places = {labels[id]: place for id, place in self.coordinates.items()}
+        self._report.details = MapDetails([labels[id] for id in self.gateways], places)
         u = [labels[link.source] for link in self.links]
         v = [labels[link.target] for link in self.links]
         has_lines = bool(self.links) and self.links[0].line is not None

@@ -14,4 +14,6 @@ def _capacities(builder: MapBuilder, document: JsonObject, report: ReadReport) -
     return [str(min(builder.values(link, "source_tq", "target_tq"))) for link in builder.links]
 
 
-MESHVIEWER = Flavour(_recognises, "hostname", _capacities)
+MESHVIEWER = Flavour(
+    _recognises, "hostname", _capacities, lambda node: node.get("is_gateway") is True
+)

@@ -14,4 +14,6 @@ def _capacities(builder: MapBuilder, document: JsonObject, report: ReadReport) -
     return builder.capacities(CapacityChoice(), ("lqi", "linkquality"))
 
 
-ZIGBEE2MQTT = Flavour(_recognises, "friendlyName", _capacities)
+ZIGBEE2MQTT = Flavour(
+    _recognises, "friendlyName", _capacities, lambda node: node.get("type") == "Coordinator"
+)
