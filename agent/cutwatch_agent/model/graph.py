@@ -29,6 +29,7 @@ class MapDetails:
     gateways: Sequence[Any] = ()  # Those that it marks.
     coordinates: Mapping[Any, tuple[float, float]] = field(default_factory=dict)  # East, north.
     parallels: Mapping[frozenset[Any], int] = field(default_factory=dict)  # Where above 1.
+    in_degrees: bool = False  # The coordinates are longitude and latitude.
 
 
 @dataclass(frozen=True, eq=False)
@@ -132,8 +133,11 @@ def counting_links(graph: Graph) -> Graph:
     edges, labels = graph.edges.copy(), graph.labels
     edges[:, 2] = 1
     if parallels := details_of(graph).parallels:
-        ends = edges[:, :2].tolist()
-        edges[:, 2] = [parallels.get(frozenset((labels[u], labels[v])), 1) for u, v in ends]
+        # Labels are slow to look up, so only links between nodes that have parallels are.
+        doubled = set().union(*parallels)
+        rows = np.array([label in doubled for label in labels], np.bool_)[edges[:, :2]].all(1)
+        ends = edges[rows, :2].tolist()
+        edges[rows, 2] = [parallels.get(frozenset((labels[u], labels[v])), 1) for u, v in ends]
     return replace(graph, edges=edges, decimals=0)
 
 

@@ -26,10 +26,15 @@ Object = tuple[list[str], dict[str, str], int]  # The path of keys to it, its va
 def read_gml(reader: TextReader, choice: CapacityChoice, report: ReadReport) -> Iterator[RawRows]:
     builder = MapBuilder(report)
     graph_count = 0
+    inner: dict[str, object] = {}  # The lists inside a node, which close before it does.
     for path, values, line in _objects(reader.text(), reader.name):
         if path == ["graph", "node"]:
             id = _take(values, "id", reader.name, line)
             builder.names[id] = values.get("label") or values.get("name", "")
+            builder.locate(id, inner | values)
+            inner = {}
+        elif path[:-1] == ["graph", "node"]:
+            inner[path[-1]] = values
         elif path == ["graph", "edge"]:
             source, target = (_take(values, end, reader.name, line) for end in ("source", "target"))
             builder.links.append(MapLink(source, target, values, line))
@@ -63,7 +68,9 @@ def _objects(text: str, name: str) -> Iterator[Object]:
             stack.append(([*stack[-1][0], item["key"].lower()], {}, line))
         else:
             value = item["word"] or _ENTITY.sub(lambda m: html.unescape(m[0]), item["string"])
-            stack[-1][1][item["key"]] = value
+            values, key = stack[-1][1], item["key"]
+            # networkx writes a list by repeating its key.
+            values[key] = f"{values[key]} {value}" if key == "pos" and key in values else value
     if item is None:
         rest = text[position:].lstrip()
         line += text.count("\n", position, len(text) - len(rest))

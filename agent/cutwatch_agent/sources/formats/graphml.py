@@ -39,6 +39,7 @@ class _Parser:
         self._key = ""  # The attribute that is being declared or given.
         self._key_is_for_edges = False
         self._nodes: list[str] = []
+        self._node_values: list[dict[str, object]] = []  # For each of those, which may nest.
         self._text: list[str] = []
         self._graph_count = 0
         self._skipped_lines = 0
@@ -94,6 +95,8 @@ class _Parser:
         elif tag == "data":
             key = self._require(attributes, "key")
             self._key = self._keys.get(key, key)
+        elif tag == "Geometry" and self._nodes:  # yEd's.
+            self._node_values[-1]["geometry"] = attributes
 
     def _start_section(self, tag: str, attributes: dict[str, str]) -> None:
         if tag == "key":
@@ -108,6 +111,7 @@ class _Parser:
     def _start_member(self, tag: str, attributes: dict[str, str]) -> None:
         if tag == "node":
             self._nodes.append(self._require(attributes, "id"))
+            self._node_values.append({})
             self._builder.names.setdefault(self._nodes[-1], "")
         elif tag == "edge":
             ends = self._require(attributes, "source"), self._require(attributes, "target")
@@ -122,7 +126,7 @@ class _Parser:
         place = self._path[-3:]
         self._path.pop()
         if place[1:] == ["graph", "node"]:
-            self._nodes.pop()
+            self._builder.locate(self._nodes.pop(), self._node_values.pop())
         elif not text:
             return
         elif place == ["graph", "edge", "data"]:
@@ -131,6 +135,8 @@ class _Parser:
             self._defaults[self._key] = text
         elif self._nodes and self._is_node_name(place):
             self._builder.names[self._nodes[-1]] = self._builder.names[self._nodes[-1]] or text
+        elif place == ["graph", "node", "data"]:
+            self._node_values[-1][self._key] = text
 
     def _is_node_name(self, place: list[str]) -> bool:
         is_attribute = place == ["graph", "node", "data"] and self._key.lower() in _NAME_ATTRIBUTES

@@ -50,6 +50,7 @@ def read_json_map(
         id = _id(node) or str(number)
         builder.names[id] = name if isinstance(name, str) else ""
         builder.gateways += [id] * flavour.is_gateway(node)
+        builder.locate(id, node)
     builder.links = [_link(link, number, reader.name) for number, link in enumerate(links, 1)]
     if offline := sum(node.get("is_online") is False for node in nodes):
         report.assume(f"{counted(offline, 'offline node')} kept")

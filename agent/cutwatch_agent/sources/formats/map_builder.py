@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from decimal import Decimal
 
@@ -13,6 +13,7 @@ from cutwatch_agent.model.errors import CellError, InputError, error_at
 from cutwatch_agent.model.graph import MapDetails
 from cutwatch_agent.model.wording import counted, quote
 from cutwatch_agent.sources import limits
+from cutwatch_agent.sources.formats.coordinates import Place, place_of
 from cutwatch_agent.sources.raw_rows import RawRows
 from cutwatch_agent.sources.read_report import ReadReport
 from cutwatch_agent.sources.tables import headers
@@ -40,7 +41,11 @@ class MapBuilder:
         self.names: dict[str, str] = {}  # By node id; empty for a node without a name.
         self.links: list[MapLink] = []
         self.gateways: list[str] = []  # By node id, as are the coordinates.
-        self.coordinates: dict[str, tuple[float, float]] = {}
+        self.coordinates: dict[str, Place] = {}
+
+    def locate(self, id: str, attributes: Mapping[str, object]) -> None:
+        if place := place_of(attributes):
+            self.coordinates[id] = place
 
     def capacities(self, choice: CapacityChoice, usual: Sequence[str] = ()) -> list[str]:
         """Each link's value of the attribute that was chosen, or that has a usual name."""
@@ -94,14 +99,23 @@ class MapBuilder:
 
     def raw_parts(self, amounts: Amounts) -> Iterator[RawRows]:
         labels = self._labels()
-        places = {labels[id]: place for id, place in self.coordinates.items()}
-        self._report.details = MapDetails([labels[id] for id in self.gateways], places)
+        self._report.details = self._details(labels)
         u = [labels[link.source] for link in self.links]
         v = [labels[link.target] for link in self.links]
         has_lines = bool(self.links) and self.links[0].line is not None
         lines = np.array([link.line for link in self.links], np.int64) if has_lines else None
         yield RawRows.of_vertices(list(labels.values()), 1 if has_lines else None)
         yield RawRows.of_links(u, v, amounts, lines)
+
+    def _details(self, labels: dict[str, str]) -> MapDetails:
+        # Degrees and a drawing's units do not mix, and degrees say more.
+        in_degrees = any(place.in_degrees for place in self.coordinates.values())
+        places = {
+            labels[id]: (place.east, place.north)
+            for id, place in self.coordinates.items()
+            if place.in_degrees == in_degrees
+        }
+        return MapDetails([labels[id] for id in self.gateways], places, in_degrees=in_degrees)
 
     def _labels(self) -> dict[str, str]:
         """Names where there are any, with the id added to those that repeat."""
