@@ -4,8 +4,8 @@
 #include <string.h>
 #include <time.h>
 
-/* An epoch raises at most eight events. */
-#define EPOCH_EVENT_WORDS ((size_t)8 * (4 + CW_BOUNDARY_MAX_SIZE))
+/* An epoch raises at most nine events. */
+#define EPOCH_EVENT_WORDS ((size_t)9 * (4 + CW_BOUNDARY_MAX_SIZE))
 
 static uint64_t now(void) {
     struct timespec time;
@@ -52,6 +52,9 @@ static bool on_event(void *context, const cw_event *event) {
         put(trace, verdict.tier);
         return true;
     }
+    if (event->kind == CW_EVENT_REACH) {
+        return true;
+    }
     put(trace, event->value);
     put(trace, event->vertex_count);
     for (size_t at = 0; at < event->vertex_count; at++) {
@@ -80,6 +83,16 @@ int glue_apply_many(glue_trace *trace, const cw_update *updates, size_t count) {
 int glue_min_cut(glue_trace *trace, bool exact) {
     empty(trace);
     return (int)cw_min_cut(trace->sparsifier, exact, &trace->verdict);
+}
+
+int glue_set_gateways(glue_trace *trace, const cw_vertex *gateways, size_t count) {
+    empty(trace);
+    return (int)cw_set_gateways(trace->sparsifier, gateways, count);
+}
+
+int glue_set_threshold(glue_trace *trace, cw_capacity threshold) {
+    empty(trace);
+    return (int)cw_set_threshold(trace->sparsifier, threshold);
 }
 
 int glue_apply_one(glue_trace *trace, int kind, cw_vertex u, cw_vertex v, cw_capacity capacity) {

@@ -29,17 +29,19 @@ typedef struct {
     uint64_t nanoseconds[GLUE_EPOCHS];
     /* Each record after its 16-bit length. */
     uint8_t records[GLUE_RECORD_BYTES];
-    /* Each event: kind, epoch, and then either a verdict's five fields, or a set's value, size and
-     * vertices. */
+    /* Each event: kind, epoch, and then a verdict's five fields, or a set's value, size and
+     * vertices, or for reach nothing. */
     uint64_t words[GLUE_EVENT_WORDS];
 } glue_trace;
 
 void glue_observe(glue_trace *trace, unsigned events, unsigned wanted);
 
 /* Each first empties the trace. A batch pauses when the trace is nearly full, or after news of the
- * cut. */
+ * cut or of reach. */
 int glue_apply_many(glue_trace *trace, const cw_update *updates, size_t count);
 int glue_min_cut(glue_trace *trace, bool exact);
+int glue_set_gateways(glue_trace *trace, const cw_vertex *gateways, size_t count);
+int glue_set_threshold(glue_trace *trace, cw_capacity threshold);
 
 /* Returns the words of `delta` in use, or the status negated. The update must take one epoch. */
 int glue_apply_one(glue_trace *trace, int kind, cw_vertex u, cw_vertex v, cw_capacity capacity);

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 CORE = Path(__file__).resolve().parent.parent / "firmware_core"
-MAX_CODE, MAX_STACK = 32 * 1024, 1024
+MAX_CODE, MAX_STACK = 40 * 1024, 1024
 # What the C library's and the compiler's helpers may take; they have no call graph here.
 HELPER_STACK = 48
 ALLOWED = re.compile(

@@ -15,13 +15,22 @@ from cutwatch._engine import (
     Integers,
     Notice,
     Progress,
+    ReachNotice,
     Updates,
     Verdict,
 )
 from cutwatch._errors import CutwatchError
-from cutwatch._results import BoundaryEvent, Cut, Decision, DecisionEvent, MinCutEvent
+from cutwatch._reach import list_changes
+from cutwatch._results import BoundaryEvent, Cut, Decision, DecisionEvent, MinCutEvent, ReachEvent
 
-Event = DecisionEvent | MinCutEvent | BoundaryEvent
+Event = DecisionEvent | MinCutEvent | BoundaryEvent | ReachEvent
+
+_KINDS = {
+    DecisionEvent: Events.DECISION,
+    MinCutEvent: Events.MIN_CUT,
+    BoundaryEvent: Events.WEAK,
+    ReachEvent: Events.REACH,
+}
 
 
 def sorted_edges(edges: Integers) -> Integers:
@@ -60,6 +69,8 @@ class Driver:
         return self._listed[1]
 
     def event_for(self, notice: Notice) -> Event:
+        if isinstance(notice, ReachNotice):
+            return list_changes(self.engine, notice.epoch)
         if not isinstance(notice, CutNotice):
             return notice
         verdict = notice.verdict
@@ -73,15 +84,12 @@ class Driver:
 
     def dispatch(self, notices: Sequence[Notice]) -> None:
         # All are listed first, since a callback's query may put another cut on record.
-        events = [
-            (notice.kind if isinstance(notice, CutNotice) else Events.WEAK, self.event_for(notice))
-            for notice in notices
-        ]
+        events = list(map(self.event_for, notices))
         self._depth += 1
         try:
-            for kind, event in events:
+            for event in events:
                 for wanted, callback in self._callbacks:
-                    if kind in wanted:
+                    if _KINDS[type(event)] in wanted:
                         callback(event)
         finally:
             self._depth -= 1

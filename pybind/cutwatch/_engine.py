@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cutwatch._config import Config
-from cutwatch._results import BoundaryEvent, Decision, Delta, Recourse, Tier
+from cutwatch._results import BoundaryEvent, Decision, Delta, Reach, Recourse, Tier
 
 # The layout of cw_update.
 UPDATE = np.dtype(
@@ -18,6 +18,7 @@ Updates = NDArray[np.void]
 Integers = NDArray[np.int64]
 
 DECISIONS = (Decision.DEFER, Decision.PERMIT, Decision.DENY)
+STATES = (None, Reach.OK, Reach.WEAK, Reach.CUT_OFF, Reach.PENDING)
 
 
 class Kind(IntEnum):
@@ -41,6 +42,7 @@ class Events(IntFlag):
     MIN_CUT = 2
     WEAK = 4
     HEALED = 8
+    REACH = 32
 
 
 class Collect(IntFlag):
@@ -58,6 +60,13 @@ class Listing(IntEnum):
     CUT_EDGES = 2
     VERTICES = 3
     CUT_SIDE = 4
+    GROUP_EDGES = 5
+    NOT_OK = 6  # These two are rows of (vertex, state, group).
+    REACH_CHANGES = 7
+
+    @property
+    def is_flat(self) -> bool:
+        return self in (Listing.VERTICES, Listing.CUT_SIDE)
 
 
 class Limits(NamedTuple):
@@ -82,7 +91,13 @@ class CutNotice(NamedTuple):
     verdict: Verdict
 
 
-Notice = CutNotice | BoundaryEvent
+class ReachNotice(NamedTuple):
+    """States have changed, and can be listed until the engine goes on."""
+
+    epoch: int
+
+
+Notice = CutNotice | ReachNotice | BoundaryEvent
 
 
 class Position(NamedTuple):
@@ -111,6 +126,7 @@ class State(NamedTuple):
     total: Recourse
     worst: Recourse
     moved_edges: int
+    reach_changes: int
 
 
 class Progress(NamedTuple):
@@ -141,6 +157,16 @@ class Engine(Protocol):
 
     def min_cut(self, exact: bool) -> tuple[int, Verdict, Sequence[Notice]]: ...
 
+    def set_gateways(self, gateways: NDArray[np.uint32]) -> Sequence[Notice]:
+        """They must be in range."""
+
+    def set_threshold(self, config: Config) -> Sequence[Notice]:
+        """`config` differs from the present one in nothing else."""
+
+    def reach_state(self, v: int) -> Reach | None: ...
+
+    def connected(self, u: int, v: int) -> bool: ...
+
     def estimate_min_cut(self) -> tuple[int, int]:
         """The status and the value."""
 
@@ -151,6 +177,9 @@ class Engine(Protocol):
 
     def cut_on_record(self) -> tuple[Integers, Integers]:
         """Its side and its edges."""
+
+    def states_and_group_edges(self) -> tuple[Integers, Integers]:
+        """The listings NOT_OK and GROUP_EDGES, of one and the same moment."""
 
     def has_vertex(self, v: int) -> bool: ...
 
@@ -176,13 +205,15 @@ def make_verdict(lower: int, upper: int, revision: int, decision: int, tier: int
 
 def make_state(position: Position, settled: bool, verdict: Verdict, stats: Sequence[int]) -> State:
     total, worst = Recourse._make(stats[11:15]), Recourse._make(stats[15:19])
-    return State._make((position, settled, verdict, *stats[:11], total, worst, stats[19]))
+    return State._make((position, settled, verdict, *stats[:11], total, worst, *stats[19:21]))
 
 
 def read_notice(next_number: Callable[[], int]) -> Notice:
     kind, epoch = Events(next_number()), next_number()
     if kind in (Events.DECISION, Events.MIN_CUT):
         return CutNotice(kind, epoch, make_verdict(*(next_number() for _ in range(5))))
+    if kind == Events.REACH:
+        return ReachNotice(epoch)
     value = next_number()
     side = sorted(next_number() for _ in range(next_number()))
     return BoundaryEvent(epoch, kind == Events.WEAK, tuple(side), value)

@@ -12,6 +12,7 @@ from cutwatch._analysis import Facts, FlowNetwork, Hierarchy
 from cutwatch._config import Config, to_c
 from cutwatch._core import ffi, lib
 from cutwatch._engine import (
+    STATES,
     Collect,
     Events,
     Integers,
@@ -29,7 +30,7 @@ from cutwatch._engine import (
     read_notice,
 )
 from cutwatch._memory import WEIGHTED_EDGE, allocate, edges_as_rows
-from cutwatch._results import Delta, Recourse
+from cutwatch._results import Delta, Reach, Recourse
 
 ENGINE_VERSION: int = lib.CW_ENGINE_VERSION
 MAX_CAPACITY: int = lib.cw_get_build_limits().max_capacity
@@ -53,7 +54,8 @@ class NativeEngine:
         )
         self.config = config
         self.limits = Limits(structs[0].max_vertices, structs[0].max_edges, MAX_CAPACITY)
-        self._arena = allocate(lib.cw_arena_size(*structs))
+        # Until there are gateways, the part for reach is never touched, and so takes no room.
+        self._arena = allocate(lib.cw_arena_size(*structs) + lib.cw_reach_size(max_vertices))
         self._trace = ffi.new("glue_trace *")
         handle = ffi.addressof(self._trace, "sparsifier")
         status = lib.cw_init(handle, self._arena, len(self._arena), *structs)
@@ -133,6 +135,25 @@ class NativeEngine:
         status = lib.glue_min_cut(self._trace, exact)
         return status, self.verdict() if status else _verdict(self._trace.verdict), self._notices()
 
+    def set_gateways(self, gateways: NDArray[np.uint32]) -> Sequence[Notice]:
+        ids = ffi.from_buffer("cw_vertex[]", gateways)
+        status = lib.glue_set_gateways(self._trace, ids, len(gateways))
+        assert status == lib.CW_OK, "the ids were checked, and the arena has room for reach"
+        return self._notices()
+
+    def set_threshold(self, config: Config) -> Sequence[Notice]:
+        self.config = config
+        lib.glue_set_threshold(self._trace, config.threshold)
+        return self._notices()
+
+    def reach_state(self, v: int) -> Reach | None:
+        return STATES[int(lib.cw_state(self._handle, v))]
+
+    def connected(self, u: int, v: int) -> bool:
+        answer = ffi.new("bool *")
+        lib.cw_connected(self._handle, u, v, answer)
+        return bool(answer[0])
+
     def estimate_min_cut(self) -> tuple[int, int]:
         value = ffi.new("cw_capacity *")
         return lib.cw_estimate_min_cut(self._handle, value), value[0]
@@ -165,15 +186,24 @@ class NativeEngine:
         return pages[0] if len(pages) == 1 else np.concatenate(pages)
 
     def listing(self, listing: Listing) -> Integers:
-        if listing >= Listing.VERTICES:
+        if listing >= Listing.NOT_OK:
+            which = listing - Listing.NOT_OK
+            return self._pages(lib.cw_list_reach, which, "3u4", "cw_vertex_reach[]").astype(
+                np.int64
+            )
+        if listing.is_flat:
             which = listing - Listing.VERTICES
             return self._pages(lib.cw_list_vertices, which, "u4", "cw_vertex[]").astype(np.int64)
+        which = lib.CW_EDGES_GROUPS if listing is Listing.GROUP_EDGES else listing
         return edges_as_rows(
-            self._pages(lib.cw_list_edges, listing, WEIGHTED_EDGE, "cw_weighted_edge[]")
+            self._pages(lib.cw_list_edges, which, WEIGHTED_EDGE, "cw_weighted_edge[]")
         )
 
     def cut_on_record(self) -> tuple[Integers, Integers]:
         return self.listing(Listing.CUT_SIDE), self.listing(Listing.CUT_EDGES)
+
+    def states_and_group_edges(self) -> tuple[Integers, Integers]:
+        return self.listing(Listing.NOT_OK), self.listing(Listing.GROUP_EDGES)
 
     def has_vertex(self, v: int) -> bool:
         return bool(lib.cw_has_vertex(self._handle, v))

@@ -23,6 +23,7 @@ class Record(NamedTuple):
     recourse: Recourse
     moved_edges: int
     verdict: tuple[Decision, int, int] | None  # With its bounds, if the decision changed.
+    states_digest: int | None  # With gateways, if the states have changed.
 
 
 def varints(data: bytes) -> Iterator[int]:
@@ -76,10 +77,13 @@ def decode_record(data: bytes) -> Record:
     except (StopIteration, LookupError):
         raise ValueError("a record is malformed") from None
     moved = int(kind == Kind.MOVE and not head & _ONTO_EDGE)
+    states_digest = next(numbers, None)
     if next(numbers, None) is not None or not (moved or recourse.h_edge_changes == len(changes)):
         raise ValueError("a record is malformed")
     more = bool(head & _MORE)
-    return Record(epoch, kind, more, u, v, capacity, changes, recourse, moved, verdict)
+    return Record(
+        epoch, kind, more, u, v, capacity, changes, recourse, moved, verdict, states_digest
+    )
 
 
 def merge_records(records: Iterable[bytes], epoch: int) -> Delta:

@@ -23,6 +23,17 @@ class Tier(Enum):
     """Took a search of G."""
 
 
+class Reach(Enum):
+    """How well a vertex is joined to all the gateways together."""
+
+    OK = "ok"
+    """By at least the threshold. A gateway is OK while it has an edge."""
+    WEAK = "weak"
+    CUT_OFF = "cut_off"
+    PENDING = "pending"
+    """Budgeted work is going on."""
+
+
 class Recourse(NamedTuple):
     h_edge_changes: int = 0
     """Without the edges that only moved to another vertex."""
@@ -82,6 +93,7 @@ class Stats:
     """Times that the gate turned from H to G."""
     recomputations: int
     cache_hits: int
+    reach_changes: int = 0
 
 
 @dataclass(frozen=True)
@@ -108,6 +120,36 @@ class BoundaryEvent:
     """False if a set that was reported has healed, or has lost a vertex."""
     side: tuple[int, ...]
     value: int
+
+
+@dataclass(frozen=True)
+class Group:
+    """A set without gateways whose cut is below the threshold."""
+
+    value: int
+    side: tuple[int, ...]
+    edges: tuple[Edge, ...]
+
+
+@dataclass(frozen=True)
+class ReachReport:
+    """The vertices that are not OK, sorted."""
+
+    weak: tuple[int, ...]
+    cut_off: tuple[int, ...]
+    pending: tuple[int, ...]
+    groups: tuple[Group, ...]
+    """Disjoint. Once settled, they cover every weak or cut-off vertex but the gateways."""
+
+
+@dataclass(frozen=True)
+class ReachEvent:
+    """The vertices that have entered each state, sorted."""
+
+    epoch: int
+    ok: tuple[int, ...]
+    weak: tuple[int, ...]
+    cut_off: tuple[int, ...]
 
 
 @dataclass(frozen=True)

@@ -2,8 +2,10 @@
 
 import threading
 from collections.abc import Callable, Iterable
+from dataclasses import replace
 from typing import Any, TypeVar
 
+import numpy as np
 from numpy.typing import ArrayLike
 
 from cutwatch._checks import (
@@ -11,9 +13,11 @@ from cutwatch._checks import (
     as_rows,
     as_side,
     as_vertex,
+    present_vertex,
     refusal,
     refusal_of,
     rows_to_updates,
+    vertex_in_range,
 )
 from cutwatch._config import Config
 from cutwatch._driver import Driver, sorted_edges
@@ -23,6 +27,7 @@ from cutwatch._errors import (
     CutwatchError,
 )
 from cutwatch._native import NativeEngine
+from cutwatch._reach import list_reach
 from cutwatch._records import merge_records, split_records
 from cutwatch._results import (
     BoundaryEvent,
@@ -31,6 +36,9 @@ from cutwatch._results import (
     DecisionEvent,
     Delta,
     MinCutEvent,
+    Reach,
+    ReachEvent,
+    ReachReport,
     RecourseStats,
     Stats,
     Witness,
@@ -40,6 +48,7 @@ from cutwatch._updates import merging, one_update, removing, settling, splitting
 OnDecision = TypeVar("OnDecision", bound=Callable[[DecisionEvent], object])
 OnMinCut = TypeVar("OnMinCut", bound=Callable[[MinCutEvent], object])
 OnBoundary = TypeVar("OnBoundary", bound=Callable[[BoundaryEvent], object])
+OnReach = TypeVar("OnReach", bound=Callable[[ReachEvent], object])
 
 MAX_KEY_BYTES = 32
 
@@ -57,7 +66,7 @@ class Sparsifier:
 
     All memory is taken here, sized by `max_vertices` and `max_edges`. Vertex ids run from 0 to
     `max_vertices` - 1. `witness_bytes` sizes the ring of recent records, and `witness_key` keys
-    their chain.
+    their chain. With `gateways`, it also keeps each vertex's reach towards them.
     """
 
     def __init__(
@@ -68,14 +77,17 @@ class Sparsifier:
         *,
         witness_bytes: int = 65536,
         witness_key: bytes = b"",
+        gateways: Iterable[int] = (),
     ) -> None:
         config = checked_settings(config, witness_key)
         self._attach(NativeEngine(max_vertices, max_edges, config, witness_bytes, witness_key))
+        self.set_gateways(gateways)
 
     def _attach(self, engine: Engine) -> None:
         self._engine = engine
         self._driver = Driver(engine)
         self._lock = threading.RLock()
+        self._gateways: tuple[int, ...] = ()
 
     def _update(self, kind: Kind, u: Any, v: Any = 0, cap: Any = 0) -> Delta:
         arguments = as_vertex(u), as_vertex(v), as_capacity(cap)
@@ -155,6 +167,47 @@ class Sparsifier:
                     error.args, error.row = (f"row {done}: {error}",), done
                     raise error
 
+    def set_gateways(self, gateways: Iterable[int]) -> None:
+        """Replaces the gateways, which need not be in the graph. None turns reach off."""
+        ids = np.unique(as_side(gateways, self._engine.limits, "gateways"))
+        with self._lock:
+            self._driver.check_may_update()
+            if tuple(ids.tolist()) != self._gateways:
+                notices = self._engine.set_gateways(ids)
+                self._gateways = tuple(ids.tolist())
+                self._driver.dispatch(notices)
+
+    def set_threshold(self, threshold: int) -> None:
+        """For the gate and for reach. The boundary signal starts afresh."""
+        with self._lock:
+            self._driver.check_may_update()
+            config = replace(self._engine.config, threshold=threshold)
+            self._driver.dispatch(self._engine.set_threshold(config))
+
+    def _require_gateways(self) -> None:
+        if not self._gateways:
+            raise ConfigError("reach needs gateways: pass gateways=[...], or call set_gateways")
+
+    def state(self, v: int) -> Reach:
+        """How well a vertex is joined to the gateways."""
+        with self._lock:
+            self._require_gateways()
+            state = self._engine.reach_state(present_vertex(self._engine, v))
+        assert state is not None, "a vertex of the graph has a state"
+        return state
+
+    def reach(self) -> ReachReport:
+        """The vertices that are not OK, and the groups that prove it."""
+        with self._lock:
+            self._require_gateways()
+            return list_reach(self._engine)
+
+    def connected(self, u: int, v: int) -> bool:
+        """Whether a path joins them in G. An id that is not in the graph is joined to nothing."""
+        ends = (vertex_in_range(end, self._engine.limits) for end in (u, v))
+        with self._lock:
+            return self._engine.connected(*ends)
+
     def export_edges(self) -> Integers:
         """H, as sorted rows of (u, v, weight) with u < v."""
         with self._lock:
@@ -215,6 +268,12 @@ class Sparsifier:
             self._driver.subscribe(Events.WEAK | Events.HEALED, callback)
         return callback
 
+    def on_reach(self, callback: OnReach) -> OnReach:
+        """Calls back with the vertices that have changed state, once none is pending."""
+        with self._lock:
+            self._driver.subscribe(Events.REACH, callback)
+        return callback
+
     def read_witness(self) -> Witness:
         """Takes the unread records out of the ring."""
         with self._lock:
@@ -247,6 +306,7 @@ class Sparsifier:
             escalations=state.escalations,
             recomputations=state.recomputations,
             cache_hits=state.cache_hits,
+            reach_changes=state.reach_changes,
         )
 
     @property
@@ -254,6 +314,10 @@ class Sparsifier:
         """The gate's verdict against `config.threshold`."""
         with self._lock:
             return self._engine.verdict().decision
+
+    @property
+    def gateways(self) -> tuple[int, ...]:
+        return self._gateways
 
     @property
     def epoch(self) -> int:
@@ -266,7 +330,7 @@ class Sparsifier:
 
     @property
     def settled(self) -> bool:
-        """Whether no repair or gate work is pending."""
+        """Whether no repair, gate or reach work is pending."""
         return self._state().settled
 
     @property

@@ -8,6 +8,7 @@ from cutwatch._checks import present_vertex, refusal, rows_to_updates, too_few_v
 from cutwatch._config import to_c
 from cutwatch._driver import Driver, sorted_edges
 from cutwatch._engine import (
+    STATES,
     UPDATE,
     UPDATE_FIELDS,
     Collect,
@@ -21,6 +22,7 @@ from cutwatch._engine import (
     Notice,
     Position,
     Progress,
+    ReachNotice,
     State,
     Updates,
     Verdict,
@@ -29,6 +31,7 @@ from cutwatch._engine import (
     read_notice,
 )
 from cutwatch._native import ENGINE_VERSION, MAX_CAPACITY, MAX_TOTAL, NativeEngine
+from cutwatch._reach import list_reach
 from cutwatch._records import Record, decode_record, merge_records, split_records, varints
 from cutwatch._results import Edge
 from cutwatch._sparsifier import checked_settings
@@ -38,6 +41,7 @@ __all__ = [
     "ENGINE_VERSION",
     "MAX_CAPACITY",
     "MAX_TOTAL",
+    "STATES",
     "UPDATE",
     "UPDATE_FIELDS",
     "Collect",
@@ -55,6 +59,7 @@ __all__ = [
     "Notice",
     "Position",
     "Progress",
+    "ReachNotice",
     "Record",
     "Scanner",
     "State",
@@ -63,6 +68,7 @@ __all__ = [
     "Vertices",
     "checked_settings",
     "decode_record",
+    "list_reach",
     "make_state",
     "make_updates",
     "make_verdict",

@@ -13,7 +13,7 @@ target_compile_definitions(core_compact PUBLIC CW_COMPACT)
 target_compile_options(core_fuzzed PUBLIC -fsanitize=fuzzer-no-link)
 
 foreach(build default compact)
-    foreach(program api checker shapes simulate)
+    foreach(program api checker shapes simulate reach)
         add_executable(${program}_${build} ${program}.c)
         target_link_libraries(${program}_${build} core_${build})
     endforeach()
@@ -25,6 +25,8 @@ endforeach()
 # Together, over a million updates.
 add_test(NAME simulate_default COMMAND simulate_default 0 700)
 add_test(NAME simulate_compact COMMAND simulate_compact 700 700)
+add_test(NAME reach_default COMMAND reach_default 0 500)
+add_test(NAME reach_compact COMMAND reach_compact 500 500)
 add_test(NAME builds_agree COMMAND ${CMAKE_COMMAND} -DFIRST=$<TARGET_FILE:simulate_default>
     -DSECOND=$<TARGET_FILE:simulate_compact> -P ${CMAKE_CURRENT_SOURCE_DIR}/same_output.cmake)
 

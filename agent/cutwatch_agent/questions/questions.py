@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Sequence
 
-from cutwatch import BoundaryEvent, Cut, Decision, DecisionEvent, MinCutEvent
+from cutwatch import BoundaryEvent, Cut, Decision, DecisionEvent, MinCutEvent, ReachEvent
 from cutwatch.engine import Driver, Engine, Events, Notice, Progress, State
 from cutwatch_agent.model.batch import Batch
 from cutwatch_agent.model.changes import Topic, Trouble
@@ -40,6 +40,7 @@ class Questions:
         time = int(batch.times[done - 1]) if has_times else None
         was_deferring = self._gate.decision is Decision.DEFER
         for answer in map(self._driver.event_for, progress.notices):
+            assert not isinstance(answer, ReachEvent), "reach is not observed"
             if not isinstance(answer, BoundaryEvent):
                 self._hear_cut(answer, time)
                 continue
@@ -66,7 +67,9 @@ class Questions:
     def hear_notices(self, notices: Sequence[Notice], time: int | None) -> None:
         """Of a tick or a query."""
         for answer in map(self._driver.event_for, notices):
-            assert not isinstance(answer, BoundaryEvent), "a tick or a query changes no cut of G"
+            assert not isinstance(answer, BoundaryEvent | ReachEvent), (
+                "a tick or a query changes no cut of G"
+            )
             self._hear_cut(answer, time)
             self.undecided.note_verdict(self._gate.is_undecided, time)
 

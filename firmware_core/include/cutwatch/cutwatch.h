@@ -203,7 +203,7 @@ uint64_t cw_epoch(const cw_sparsifier *sparsifier);
 /* A digest of H that is independent of the order in which H came about. */
 uint64_t cw_digest(const cw_sparsifier *sparsifier);
 
-/* Whether no repair or gate work is pending. */
+/* Whether no repair, gate or reach work is pending. */
 bool cw_settled(const cw_sparsifier *sparsifier);
 
 bool cw_has_vertex(const cw_sparsifier *sparsifier, cw_vertex v);
@@ -226,6 +226,7 @@ typedef struct {
     cw_recourse total;
     cw_recourse worst; /* Each figure's largest value in one update. */
     uint64_t moved_edges;
+    uint64_t reach_changes; /* Changes of a vertex's state that have been announced. */
 } cw_stats;
 
 void cw_get_stats(const cw_sparsifier *sparsifier, cw_stats *stats);
@@ -255,7 +256,8 @@ cw_verdict cw_get_verdict(const cw_sparsifier *sparsifier);
 /* Puts a minimum cut of G on record, so that lower == upper. With `exact` false it works from H
  * and the bounds may stay apart, unless the configuration calls for escalation.
  * Cost: O(1) if the cut on record still stands, else local flows or a recomputation, O(m log n) a
- * round for at most n rounds and usually a few. It ignores gate_budget. */
+ * round for at most n rounds and usually a few. It ignores gate_budget, and finishes any work on
+ * reach too. */
 cw_status cw_min_cut(cw_sparsifier *sparsifier, bool exact, cw_verdict *verdict);
 
 /* The minimum cut of the weighted H: an estimate, neither bound. Cost: a recomputation. */
@@ -268,6 +270,46 @@ cw_status cw_cut_value(cw_sparsifier *sparsifier, const cw_vertex *side, size_t 
 cw_status cw_estimate_cut_value(cw_sparsifier *sparsifier, const cw_vertex *side, size_t count,
                                 cw_capacity *value);
 
+/* Whether a path joins u and v in G. An id that is not in the graph is joined to nothing. Cost:
+ * usually O(kL log n); else the edges of the smaller side, and a paused search starts over. */
+cw_status cw_connected(cw_sparsifier *sparsifier, cw_vertex u, cw_vertex v, bool *connected);
+
+/* Takes no epoch, but spends an epoch's budget on the new verdict and states, and announces them.
+ * The boundary signal starts afresh: sets that it has reported get no CW_EVENT_HEALED, and single
+ * vertices are reported only as they cross the new threshold. Cost: O(n), and then as for
+ * cw_set_gateways. */
+cw_status cw_set_threshold(cw_sparsifier *sparsifier, cw_capacity threshold);
+
+/* ---- Reach ----
+ * A vertex's reach is the minimum cut between it and all the gateways together. The proof that it
+ * is below the threshold is a group: a set without gateways whose cut is below the threshold.
+ * Groups are disjoint. With gateways, an epoch takes up to gate_budget steps for reach on top of
+ * the gate's; a step is an arc, but all the arcs of a vertex that joins a group are taken at once.
+ */
+
+typedef enum {
+    CW_REACH_NONE = 0,    /* There are no gateways, or the vertex is not in the graph. */
+    CW_REACH_OK = 1,      /* At least the threshold. For a gateway: it has an edge. */
+    CW_REACH_WEAK = 2,    /* Above 0, and below the threshold. */
+    CW_REACH_CUT_OFF = 3, /* 0. For a gateway: it has no edge. */
+    CW_REACH_PENDING = 4  /* Not known yet: under a gate_budget, or within an instant. */
+} cw_reach_state;
+
+/* Bytes that reach needs. To use gateways, give cw_init this many more than cw_arena_size. */
+size_t cw_reach_size(uint32_t max_vertices);
+
+/* Replaces the gateways, which need not be in the graph. None turns reach off. It takes no epoch
+ * and has no effect on H. Returns CW_ERR_ARENA if the arena has no room for reach. Cost: O(n), and
+ * then a flow for each vertex or group, most of them short, under gate_budget. */
+cw_status cw_set_gateways(cw_sparsifier *sparsifier, const cw_vertex *gateways, size_t count);
+
+/* No state but CW_REACH_PENDING is ever wrong. Cost: O(1). */
+cw_reach_state cw_state(const cw_sparsifier *sparsifier, cw_vertex v);
+
+/* A number that v shares with the rest of its group, or 0. Once settled, every weak or cut-off
+ * vertex but the gateways has one. It is valid until the next update. Cost: O(1). */
+uint32_t cw_group_of(const cw_sparsifier *sparsifier, cw_vertex v);
+
 /* ---- Listings ----
  * Zero a cursor, then call until fewer than `room` items come back. Items come in no set order. A
  * cursor is void after an update or cw_min_cut. Cost of a whole listing: O(n + m). */
@@ -279,7 +321,8 @@ typedef struct {
 typedef enum {
     CW_EDGES_G = 0,
     CW_EDGES_H = 1,
-    CW_EDGES_CUT = 2 /* Those of G that cross the cut on record. */
+    CW_EDGES_CUT = 2,   /* Those of G that cross the cut on record. */
+    CW_EDGES_GROUPS = 3 /* Those of G that leave a group. */
 } cw_edge_listing;
 
 typedef enum {
@@ -292,15 +335,32 @@ size_t cw_list_edges(const cw_sparsifier *sparsifier, cw_edge_listing listing, c
 size_t cw_list_vertices(const cw_sparsifier *sparsifier, cw_vertex_listing listing,
                         cw_cursor *cursor, cw_vertex *vertices, size_t room);
 
+typedef enum {
+    CW_REACH_NOT_OK = 0,
+    CW_REACH_CHANGES = 1 /* Those that the latest CW_EVENT_REACH told of. Cost: their number. */
+} cw_reach_listing;
+
+typedef struct {
+    cw_vertex vertex;
+    uint32_t state; /* A cw_reach_state. */
+    uint32_t group;
+} cw_vertex_reach;
+
+size_t cw_list_reach(const cw_sparsifier *sparsifier, cw_reach_listing listing, cw_cursor *cursor,
+                     cw_vertex_reach *items, size_t room);
+
 /* ---- Events ---- */
 
 typedef enum {
     CW_EVENT_DECISION = 1, /* The verdict changed. */
     /* The minimum cut has a new value or side. Observing this makes the gate keep it exact. */
     CW_EVENT_MIN_CUT = 2,
-    CW_EVENT_WEAK = 4,   /* A small set hangs on a cut below the threshold. */
-    CW_EVENT_HEALED = 8, /* A set reported as weak no longer is, or lost a vertex. */
-    CW_EVENT_UPDATE = 16 /* An epoch ended: see cw_last_delta. */
+    CW_EVENT_WEAK = 4,    /* A small set hangs on a cut below the threshold. */
+    CW_EVENT_HEALED = 8,  /* A set reported as weak no longer is, or lost a vertex. */
+    CW_EVENT_UPDATE = 16, /* An epoch ended: see cw_last_delta. */
+    /* States have changed, net, and none is pending: list CW_REACH_CHANGES. A vertex that has
+     * joined the graph counts as changed, and one that has left does not. */
+    CW_EVENT_REACH = 32
 } cw_event_kind;
 
 typedef struct {

@@ -164,10 +164,41 @@ static const char *check_totals(const cw_sparsifier *sp) {
     return NULL;
 }
 
+/* Each group's members, linked round, give its size and its value. */
+static const char *check_cover(const cw_cover *cover) {
+    const cw_store *store = cover->states->store;
+    for (uint32_t at = 0; at < store->present.count; at++) {
+        cw_vertex v = store->present.members[at];
+        uint32_t group = cover->members[v].group;
+        uint32_t places =
+            (group != CW_NONE ? 1u : 0u) + (cw_set_has(&cover->unknown, v) ? 1u : 0u) +
+            (cw_states_has(cover->states, v, cover->label | CW_LABEL_GATEWAY) ? 1u : 0u);
+        REQUIRE(places == 1, "reach labels");
+        if (group == CW_NONE || cover->groups[group].first != v) {
+            continue;
+        }
+        cw_capacity value = 0;
+        cw_vertex member = v;
+        for (uint32_t left = cover->groups[group].size; left > 0; left--) {
+            value -= cw_cover_value_without(cover, member, 0, &store->present);
+            member = cover->members[member].next;
+        }
+        REQUIRE(member == v &&
+                    (value == cover->values[group] || cover->values[group] == CW_UNBOUNDED) &&
+                    (cover->values[group] < cover->threshold || cw_set_has(&cover->broken, group)),
+                "reach groups");
+    }
+    return NULL;
+}
+
 const char *cw_check(const cw_sparsifier *sp) {
     const cw_forests *forests = &sp->sampler.forests;
     const cw_ropes *ropes = &forests->ropes;
     const char *problem = check_totals(sp);
+    if (problem == NULL && cw_reach_is_on(sp->reach)) {
+        problem = check_cover(sp->reach->covers);
+        problem = problem == NULL ? check_cover(sp->reach->last_cover) : problem;
+    }
     REQUIRE(ropes->last_node <= ropes->max_nodes, "tour node pool");
     for (uint32_t node = 1; problem == NULL && node <= ropes->last_node; node++) {
         problem = ropes->nodes[node].count > 0 ? check_node(ropes, node) : NULL;

@@ -23,6 +23,42 @@ void cw_announce(cw_sparsifier *sp) {
         sp->announced_record = bounds->records_set;
         emit(sp, CW_EVENT_MIN_CUT);
     }
+    if (cw_reach_is_on(sp->reach) && !cw_reach_has_work(sp->reach)) {
+        cw_states *states = &sp->reach->states;
+        if (!states->were_told && states->changed.count > 0) {
+            states->were_told = true;
+            sp->stats.reach_changes += states->changed.count;
+            emit(sp, CW_EVENT_REACH);
+        }
+    }
+}
+
+/* The two share a workspace. Reach has the first call on it, but the gate may finish its task. */
+void cw_judge(cw_sparsifier *sp) {
+    bool gate_goes_first = sp->gate.task != CW_GATE_IDLE;
+    if (!cw_reach_has_work(sp->reach)) {
+        cw_gate_run(&sp->gate, false);
+        return;
+    }
+    if (gate_goes_first) {
+        cw_gate_run(&sp->gate, true);
+    }
+    if (sp->gate.task == CW_GATE_IDLE) {
+        cw_reach_run(sp->reach, sp->config.gate_budget, false);
+    }
+    if (!gate_goes_first && sp->reach->task == CW_REACH_IDLE) {
+        cw_gate_run(&sp->gate, false);
+    }
+}
+
+/* The digest of the states, if they are settled and the records do not have it yet. */
+static const uint32_t *states_to_record(cw_reach *reach) {
+    if (!cw_reach_is_on(reach) || reach->states.digest == reach->recorded_digest ||
+        cw_reach_has_work(reach)) {
+        return NULL;
+    }
+    reach->recorded_digest = reach->states.digest;
+    return &reach->recorded_digest;
 }
 
 static void begin(cw_sparsifier *sp) {
@@ -57,8 +93,15 @@ static void count(cw_stats *stats, const cw_sampler *sampler) {
 }
 
 static void judge_and_record(cw_sparsifier *sp, const cw_update *update) {
+    const uint32_t *states = NULL;
     if (!update->more) {
-        cw_gate_run(&sp->gate);
+        cw_judge(sp);
+        states = states_to_record(sp->reach);
+    } else if (cw_reach_is_on(sp->reach) && update->kind != CW_UPDATE_MOVE &&
+               sp->gate.task == CW_GATE_IDLE) {
+        /* One at a time, failures take local flows. Together, they would take flows between them.
+         */
+        cw_reach_run(sp->reach, sp->config.gate_budget, true);
     }
     cw_verdict verdict = cw_gate_verdict(&sp->gate);
     bool is_news = !update->more && verdict.decision != sp->recorded_decision;
@@ -66,7 +109,8 @@ static void judge_and_record(cw_sparsifier *sp, const cw_update *update) {
         sp->recorded_decision = verdict.decision;
     }
     uint8_t *record = cw_witness_record(&sp->witness);
-    size_t bytes = cw_record_encode(record, update, &sp->sampler, is_news ? &verdict : NULL);
+    size_t bytes =
+        cw_record_encode(record, update, &sp->sampler, is_news ? &verdict : NULL, states);
     cw_witness_append(&sp->witness, bytes);
     count(&sp->stats, &sp->sampler);
     const cw_event event = {CW_EVENT_UPDATE, sp->store.epoch, NULL, 0, 0, record, bytes};
@@ -88,6 +132,9 @@ static bool join(cw_sparsifier *sp, cw_vertex v, cw_vertex other, cw_capacity ca
     bool is_attached = capacity > 0 && cw_store_has_vertex(store, other);
     cw_gate_before_vertex(&sp->gate, v, false);
     cw_store_add_vertex(store, v);
+    if (cw_reach_is_on(sp->reach)) {
+        cw_reach_vertex_joined(sp->reach, v);
+    }
     if (store->present.count >= 2) {
         cw_bounds_vertex_joined(&sp->gate.bounds, v,
                                 is_attached ? other : cw_store_other_vertex(store, v),
@@ -111,6 +158,7 @@ static void change_graph(cw_sampler *sampler, cw_change *first, cw_change *last)
 void cw_epoch_change_edges(cw_sparsifier *sp, const cw_update *update, cw_change *first,
                            cw_change *last) {
     bool joined[2];
+    uint32_t slot = first->slot;
     begin(sp);
     for (const cw_change *change = first; change <= last; change++) {
         cw_gate_before_edge(&sp->gate, change);
@@ -120,6 +168,9 @@ void cw_epoch_change_edges(cw_sparsifier *sp, const cw_update *update, cw_change
     change_graph(&sp->sampler, first, last);
     repair(sp, update);
     cw_gate_after_edges(&sp->gate, first, last);
+    if (cw_reach_is_on(sp->reach)) {
+        cw_reach_edges_changed(sp->reach, slot, first, last);
+    }
     judge_and_record(sp, update);
     cw_boundary_edges_changed(&sp->boundary, first, last, joined);
     finish(sp, update);
@@ -142,6 +193,9 @@ void cw_epoch_remove_vertex(cw_sparsifier *sp, const cw_update *update) {
     cw_gate_before_vertex(&sp->gate, update->u, true);
     cw_set_discard(&sp->store.present, update->u);
     cw_bounds_vertex_left(&sp->gate.bounds, update->u);
+    if (cw_reach_is_on(sp->reach)) {
+        cw_reach_vertex_left(sp->reach, update->u);
+    }
     repair(sp, update);
     judge_and_record(sp, update);
     cw_boundary_vertex_left(&sp->boundary, update->u);

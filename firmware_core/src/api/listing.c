@@ -71,6 +71,9 @@ static cw_capacity listed_weight(const cw_sparsifier *sp, cw_edge_listing listin
     if (listing == CW_EDGES_H) {
         return cw_sampler_weight(&sp->sampler, edge);
     }
+    if (listing == CW_EDGES_GROUPS) {
+        return cw_group_of(sp, edge->end[0]) != cw_group_of(sp, edge->end[1]) ? edge->capacity : 0;
+    }
     bool is_listed = listing != CW_EDGES_CUT ||
                      cw_set_separates(&sp->gate.bounds.record, edge->end[0], edge->end[1]);
     return is_listed ? edge->capacity : 0;

@@ -8,7 +8,8 @@ uint64_t cw_epoch(const cw_sparsifier *sp) { return sp->store.epoch; }
 uint64_t cw_digest(const cw_sparsifier *sp) { return sp->sampler.digest; }
 
 bool cw_settled(const cw_sparsifier *sp) {
-    return cw_backlog_is_empty(&sp->sampler.backlog) && !cw_gate_has_work(&sp->gate);
+    return cw_backlog_is_empty(&sp->sampler.backlog) && !cw_gate_has_work(&sp->gate) &&
+           !cw_reach_has_work(sp->reach);
 }
 
 bool cw_has_vertex(const cw_sparsifier *sp, cw_vertex v) {
@@ -49,6 +50,10 @@ static cw_status check_cut_query(cw_sparsifier *sp, const void *result) {
 cw_status cw_min_cut(cw_sparsifier *sp, bool exact, cw_verdict *verdict) {
     cw_status status = check_cut_query(sp, verdict);
     if (status == CW_OK) {
+        if (cw_reach_has_work(sp->reach)) {
+            cw_gate_abandon(&sp->gate);
+            cw_reach_run(sp->reach, 0, false);
+        }
         cw_gate_solve(&sp->gate, exact);
         cw_announce(sp);
         *verdict = cw_gate_verdict(&sp->gate);
@@ -58,10 +63,11 @@ cw_status cw_min_cut(cw_sparsifier *sp, bool exact, cw_verdict *verdict) {
 
 cw_status cw_estimate_min_cut(cw_sparsifier *sp, cw_capacity *value) {
     cw_status status = check_cut_query(sp, value);
-    if (status == CW_OK && !cw_gate_estimate(&sp->gate, value)) {
-        status = cw_refuse(sp, CW_ERR_TOTAL);
+    if (status != CW_OK) {
+        return status;
     }
-    return status;
+    cw_interrupt_reach(sp);
+    return cw_gate_estimate(&sp->gate, value) ? CW_OK : cw_refuse(sp, CW_ERR_TOTAL);
 }
 
 static cw_status value_cut(cw_sparsifier *sp, const cw_vertex *side, size_t count, bool on_h,

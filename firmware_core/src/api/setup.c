@@ -149,6 +149,7 @@ cw_status cw_init(cw_sparsifier **sparsifier, void *arena, size_t arena_bytes,
     *sparsifier = aligned;
     (*sparsifier)->config = *config;
     (*sparsifier)->stats.arena_bytes = needed;
+    (*sparsifier)->spare_bytes = arena_bytes - needed;
     start(*sparsifier, limits);
     return CW_OK;
 }

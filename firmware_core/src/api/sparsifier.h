@@ -5,6 +5,7 @@
 #include "hooks/boundary.h"
 #include "hooks/gate.h"
 #include "hooks/marks.h"
+#include "hooks/reach.h"
 #include "witness/record.h"
 #include "witness/witness.h"
 
@@ -17,6 +18,8 @@ struct cw_sparsifier {
     cw_marks marks;
     cw_observing observing;
     cw_witness witness;
+    cw_reach *reach;    /* NULL until there have been gateways. */
+    size_t spare_bytes; /* What the caller gave beyond the arena, for reach. */
 
     cw_decision recorded_decision;
     cw_decision announced_decision;
@@ -26,7 +29,25 @@ struct cw_sparsifier {
     cw_stats stats; /* Only the figures that no layer keeps itself. */
 };
 
-/* Tells the observer of a new decision or minimum cut. */
+/* Spends an epoch's budget on the gate and on reach. */
+void cw_judge(cw_sparsifier *sparsifier);
+
+/* Setting gateways in steps, as the server must: open, add each, and judge afresh. */
+cw_status cw_open_gateways(cw_sparsifier *sparsifier, bool keeps_earlier);
+void cw_add_gateway(cw_sparsifier *sparsifier, cw_vertex v);
+void cw_judge_afresh(cw_sparsifier *sparsifier, bool more);
+
+/* Gives reach cw_reach_size bytes from elsewhere than the arena's end. */
+void cw_attach_reach(cw_sparsifier *sparsifier, uint8_t *memory);
+
+/* Before a query takes the gate's workspace. */
+CW_TINY void cw_interrupt_reach(cw_sparsifier *sparsifier) {
+    if (sparsifier->reach != NULL) {
+        sparsifier->reach->task = CW_REACH_IDLE;
+    }
+}
+
+/* Tells the observer of a new decision, minimum cut or states. */
 void cw_announce(cw_sparsifier *sparsifier);
 
 /* Counts a refusal, and returns its status. */

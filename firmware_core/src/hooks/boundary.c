@@ -14,6 +14,11 @@ void cw_boundary_start(cw_boundary *boundary, const cw_sampler *sampler, cw_obse
     boundary->observing = observing;
 }
 
+void cw_boundary_forget(cw_boundary *boundary) {
+    memset(boundary->spot_of, 0, boundary->sampler->store->id_bound * sizeof(cw_index));
+    boundary->last_spot = boundary->free_spot = 0;
+}
+
 static cw_capacity threshold_of(const cw_boundary *boundary) {
     const cw_config *config = boundary->sampler->config;
     return config->boundary_size == 0 ? 0 : config->threshold;

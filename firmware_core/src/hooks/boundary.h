@@ -29,6 +29,9 @@ typedef struct {
 void cw_boundary_layout(cw_boundary *boundary, cw_arena *arena, uint32_t max_vertices);
 void cw_boundary_start(cw_boundary *boundary, const cw_sampler *sampler, cw_observing *observing);
 
+/* For a new threshold: the spots go, untold. */
+void cw_boundary_forget(cw_boundary *boundary);
+
 /* Each follows the change. joined[side] tells whether that end came with the edge. */
 void cw_boundary_edges_changed(cw_boundary *boundary, const cw_change *first, const cw_change *last,
                                const bool joined[2]);

@@ -41,17 +41,7 @@ void cw_flow_begin(cw_flow *flow, cw_vertex u, cw_vertex v, cw_capacity target) 
     begin_phase(flow);
 }
 
-static inline cw_capacity residual(const cw_flow *flow, uint32_t arc) {
-    uint32_t slot = arc >> 1;
-    cw_capacity capacity = flow->store->edges[slot].capacity;
-    if (!cw_set_has(&flow->carrying, slot)) {
-        return capacity;
-    }
-    uint32_t at = flow->carrying.position[slot];
-    return flow->along[at] == arc ? capacity - flow->amount[at] : capacity + flow->amount[at];
-}
-
-static void push(cw_flow *flow, uint32_t arc, cw_capacity amount) {
+void cw_flow_push(cw_flow *flow, uint32_t arc, cw_capacity amount) {
     uint32_t slot = arc >> 1;
     if (!cw_set_has(&flow->carrying, slot)) {
         flow->amount[flow->carrying.count] = 0;
@@ -71,7 +61,7 @@ static void push(cw_flow *flow, uint32_t arc, cw_capacity amount) {
 /* Tree arcs point the way that flow goes: away from the first end, and towards the second. */
 static bool is_cut_off(const cw_flow *flow, cw_vertex vertex) {
     uint32_t arc = flow->parent_arc[vertex];
-    return arc != CW_NONE && residual(flow, arc) == 0;
+    return arc != CW_NONE && cw_flow_residual(flow, arc) == 0;
 }
 
 static void begin_walk(cw_flow *flow, cw_flow_stage stage) {
@@ -99,7 +89,7 @@ static void measure_step(cw_flow *flow) {
         begin_walk(flow, CW_FLOW_PUSHING);
         return;
     }
-    flow->bottleneck = cw_min(flow->bottleneck, residual(flow, arc));
+    flow->bottleneck = cw_min(flow->bottleneck, cw_flow_residual(flow, arc));
     if (flow->bottleneck == 0) {
         flow->stage = CW_FLOW_SCANNING;
     }
@@ -108,10 +98,10 @@ static void measure_step(cw_flow *flow) {
 static void push_step(cw_flow *flow) {
     uint32_t arc = walk(flow);
     if (arc != CW_NONE) {
-        push(flow, arc, flow->bottleneck);
+        cw_flow_push(flow, arc, flow->bottleneck);
         return;
     }
-    push(flow, flow->bridge, flow->bottleneck);
+    cw_flow_push(flow, flow->bridge, flow->bottleneck);
     flow->value += flow->bottleneck;
     flow->first_success = flow->last_success == 0 ? flow->phase_steps : flow->first_success;
     flow->last_success = flow->phase_steps;
@@ -137,7 +127,7 @@ static void scan_arc(cw_flow *flow) {
         (!flow->on_g && cw_sampler_weight(flow->sampler, edge) == 0)) {
         return;
     }
-    cw_capacity room = residual(flow, forwards);
+    cw_capacity room = cw_flow_residual(flow, forwards);
     if (room > 0 && is_bridge) {
         flow->bridge = forwards;
         flow->bottleneck = cw_min(room, flow->target - flow->value);

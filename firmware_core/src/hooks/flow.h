@@ -54,4 +54,16 @@ cw_flow_result cw_flow_run(cw_flow *flow, uint32_t *budget);
 void cw_flow_before_decrease(cw_flow *flow, uint32_t slot);
 void cw_flow_after_placements(cw_flow *flow);
 
+void cw_flow_push(cw_flow *flow, uint32_t arc, cw_capacity amount);
+
+CW_INLINE cw_capacity cw_flow_residual(const cw_flow *flow, uint32_t arc) {
+    uint32_t slot = arc >> 1;
+    cw_capacity capacity = flow->store->edges[slot].capacity;
+    if (!cw_set_has(&flow->carrying, slot)) {
+        return capacity;
+    }
+    uint32_t at = flow->carrying.position[slot];
+    return flow->along[at] == arc ? capacity - flow->amount[at] : capacity + flow->amount[at];
+}
+
 #endif

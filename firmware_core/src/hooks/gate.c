@@ -244,10 +244,11 @@ static void run_recomputation(cw_gate *gate, uint32_t *budget) {
 }
 
 /* A limit of 0 is none. */
-static void work(cw_gate *gate, uint32_t limit) {
+static void work(cw_gate *gate, uint32_t limit, bool yields) {
     uint32_t budget = limit;
     gate->escalated = gate->escalated || (cw_bounds_exist(&gate->bounds) && ratio_exceeded(gate));
-    while ((budget > 0 || limit == 0) && cw_gate_has_work(gate)) {
+    while ((budget > 0 || limit == 0) &&
+           (yields ? gate->task != CW_GATE_IDLE : cw_gate_has_work(gate))) {
         budget = limit == 0 ? UNLIMITED_SLICE : budget;
         switch (gate->task) {
         case CW_GATE_IDLE:
@@ -270,7 +271,7 @@ static void work(cw_gate *gate, uint32_t limit) {
     }
 }
 
-void cw_gate_run(cw_gate *gate) { work(gate, gate->config->gate_budget); }
+void cw_gate_run(cw_gate *gate, bool yields) { work(gate, gate->config->gate_budget, yields); }
 
 static void solve_on_h(cw_gate *gate, cw_graph_kind kind, cw_capacity bound) {
     cw_gate_abandon(gate);
@@ -306,7 +307,7 @@ void cw_gate_solve(cw_gate *gate, bool exact) {
         bound_from_h(gate);
     }
     gate->escalated = gate->escalated || exact || is_undecided(gate);
-    work(gate, 0);
+    work(gate, 0, false);
 }
 
 bool cw_gate_estimate(cw_gate *gate, cw_capacity *value) {

@@ -49,8 +49,8 @@ void cw_gate_abandon(cw_gate *gate);
 
 bool cw_gate_has_work(const cw_gate *gate);
 
-/* Works within the configured budget. */
-void cw_gate_run(cw_gate *gate);
+/* Works within the configured budget. With `yields`, it begins no new task. */
+void cw_gate_run(cw_gate *gate, bool yields);
 
 /* These ignore the budget, and need two vertices. cw_gate_estimate fails if H's weights are too
  * large to sum. */

@@ -1,4 +1,4 @@
-/* The commands that raise events: APPLY, CONTINUE and MIN_CUT.
+/* The commands that raise events: APPLY, CONTINUE, MIN_CUT and the two that change a setting.
  *
  * A batch stops when the reply might not hold another epoch, or after news of the cut, which the
  * host may want to list before it changes. The server keeps the rest for CONTINUE. */
@@ -7,17 +7,20 @@
 
 enum { WANT_RECORDS = 1, WANT_DIGESTS = 2, WANT_TICKS = 4 };
 enum { ITEM_END, ITEM_RECORD, ITEM_DIGEST, ITEM_TICKS, ITEM_EVENT };
+enum { GATEWAYS_ADD = 1, GATEWAYS_MORE = 2 };
 enum { TAG_KIND = 0x0f, TAG_MORE = 0x10 };
 
-#define HOST_EVENTS (CW_EVENT_DECISION | CW_EVENT_MIN_CUT | CW_EVENT_WEAK | CW_EVENT_HEALED)
+#define HOST_EVENTS                                                                                \
+    (CW_EVENT_DECISION | CW_EVENT_MIN_CUT | CW_EVENT_WEAK | CW_EVENT_HEALED | CW_EVENT_REACH)
 #define END_BYTES 58u
 #define CUT_EVENT_BYTES 42u
+#define REACH_EVENT_BYTES 12u
 #define SET_EVENT_BYTES 22u /* And 5 a vertex. */
 
 /* The most that one epoch and the end can add. An epoch reports at most two single vertices and
  * four larger sets. */
 static size_t reserve(const cw_server *server) {
-    size_t bytes = END_BYTES + 2 * CUT_EVENT_BYTES + 11 + 6;
+    size_t bytes = END_BYTES + 2 * CUT_EVENT_BYTES + REACH_EVENT_BYTES + 11 + 6;
     if ((server->wanted & WANT_RECORDS) != 0) {
         bytes += CW_RECORD_MAX_BYTES;
     }
@@ -58,8 +61,10 @@ static bool on_event(void *context, const cw_event *event) {
     }
     write_item(server, ITEM_EVENT, (uint64_t)event->kind);
     cw_write_varint(&server->reply, event->epoch);
-    if (event->kind == CW_EVENT_DECISION || event->kind == CW_EVENT_MIN_CUT) {
-        cw_write_verdict(&server->reply, server->sparsifier);
+    if (event->vertices == NULL) {
+        if (event->kind != CW_EVENT_REACH) {
+            cw_write_verdict(&server->reply, server->sparsifier);
+        }
         server->must_pause = true;
         return true;
     }
@@ -158,6 +163,51 @@ uint8_t cw_serve_min_cut(cw_server *server, cw_reader *request) {
     cw_status status = cw_min_cut(server->sparsifier, exact, &verdict);
     write_end(server, 0);
     cw_write_verdict(&server->reply, server->sparsifier);
+    return (uint8_t)status;
+}
+
+/* A session that took all the edges that fit gives up the last slots of its pool, if unused. */
+static void make_room_for_reach(const cw_server *server) {
+    cw_sparsifier *sp = server->sparsifier;
+    cw_store *store = &sp->store;
+    size_t bytes = cw_reach_size(store->max_vertices);
+    size_t slots = bytes / sizeof(cw_edge) + 1;
+    if (sp->reach == NULL && bytes > sp->spare_bytes && server->fills_arena &&
+        slots < store->max_edges - store->last_slot) {
+        store->max_edges -= (uint32_t)slots;
+        cw_attach_reach(sp, (uint8_t *)&store->edges[store->max_edges + 1]);
+    }
+}
+
+uint8_t cw_serve_set_gateways(cw_server *server, cw_reader *request) {
+    cw_sparsifier *sp = server->sparsifier;
+    uint8_t flags = cw_read_byte(request);
+    uint8_t status = cw_check_vertices(server, *request);
+    if (status != CW_OK) {
+        return status;
+    }
+    observe(server);
+    make_room_for_reach(server);
+    status = (uint8_t)cw_open_gateways(sp, (flags & GATEWAYS_ADD) != 0);
+    if (status == CW_OK) {
+        while (request->at != request->end) {
+            cw_add_gateway(sp, cw_read_varint32(request));
+        }
+        cw_judge_afresh(sp, (flags & GATEWAYS_MORE) != 0);
+    }
+    write_end(server, 0);
+    cw_write_varint(&server->reply, sp->store.max_edges);
+    return status;
+}
+
+uint8_t cw_serve_set_threshold(cw_server *server, cw_reader *request) {
+    cw_capacity threshold = cw_read_varint(request);
+    if (!cw_read_all(request)) {
+        return CW_WIRE_MALFORMED;
+    }
+    observe(server);
+    cw_status status = cw_set_threshold(server->sparsifier, threshold);
+    write_end(server, 0);
     return (uint8_t)status;
 }
 

@@ -5,12 +5,12 @@
 #define NAME_MAX_BYTES 31u
 
 /* The most edges for which the arena suffices, or 0. */
-static uint32_t edges_that_fit(const cw_server *server, cw_limits limits, const cw_config *config) {
+static uint32_t edges_that_fit(size_t room, cw_limits limits, const cw_config *config) {
     uint32_t fits = 0;
     for (uint32_t step = 1u << 29; step > 0; step >>= 1) {
         limits.max_edges = fits + step;
         size_t bytes = cw_arena_size(&limits, config);
-        fits += bytes != 0 && bytes <= server->arena_bytes ? step : 0;
+        fits += bytes != 0 && bytes <= room ? step : 0;
     }
     return fits;
 }
@@ -59,8 +59,8 @@ uint8_t cw_serve_hello(cw_server *server, cw_writer *reply) {
     cw_write_varint(reply, setup->request_bytes);
     cw_write_varint(reply, server->arena_bytes);
     cw_write_varint(reply, setup->default_vertices);
-    cw_write_varint(reply,
-                    edges_that_fit(server, (cw_limits){setup->default_vertices, 0, 0}, &defaults));
+    cw_write_varint(reply, edges_that_fit(server->arena_bytes,
+                                          (cw_limits){setup->default_vertices, 0, 0}, &defaults));
     cw_write_varint(reply, CW_MAX_CAPACITY);
     cw_write_varint(reply, setup->clock == NULL ? 0 : setup->clock_hz);
     cw_write_varint(reply, (uint64_t)setup->reset_cause);
@@ -82,24 +82,29 @@ uint8_t cw_serve_open(cw_server *server, cw_reader *request, cw_writer *reply) {
     read_settings(request, &limits, &config);
     size_t key_bytes = cw_read_byte(request);
     const uint8_t *key = cw_read_bytes(request, key_bytes);
+    bool wants_reach = request->at != request->end && cw_read_byte(request) != 0;
     if (!cw_read_all(request) || key_bytes > CW_HASH_BYTES) {
         return CW_WIRE_MALFORMED;
     }
     if (limits.max_vertices == 0) {
         limits.max_vertices = server->setup->default_vertices;
     }
-    uint32_t fitting = edges_that_fit(server, limits, &config);
-    if (limits.max_edges == 0) {
+    size_t for_reach = wants_reach ? cw_reach_size(limits.max_vertices) : 0;
+    size_t room = (size_t)cw_subtract_clamped(server->arena_bytes, for_reach);
+    uint32_t fitting = edges_that_fit(room, limits, &config);
+    bool fills_arena = limits.max_edges == 0;
+    if (fills_arena) {
         limits.max_edges = fitting == 0 ? 1 : fitting;
     }
-    cw_status status =
-        cw_init(&server->sparsifier, server->arena, server->arena_bytes, &limits, &config);
+    cw_status status = cw_init(&server->sparsifier, server->arena, room, &limits, &config);
     if (status != CW_OK) {
         cw_write_varint(reply, fitting);
         return (uint8_t)status;
     }
     /* The reply overwrites the request, so the key goes first. */
     cw_witness_set_key(server->sparsifier, key, key_bytes);
+    server->sparsifier->spare_bytes += for_reach;
+    server->fills_arena = fills_arena;
     server->events = 0;
     server->batch = (cw_reader){NULL, NULL, false};
     server->cursor = (cw_cursor){{0}};

@@ -3,7 +3,7 @@
 #include "wire/session.h"
 
 enum { CUT_FIRST = 1, CUT_LAST = 2, CUT_ON_H = 4 };
-enum { LIST_VERTICES = 3, LIST_COUNT = 5 };
+enum { LIST_VERTICES = 3, LIST_GROUP_EDGES = 5, LIST_REACH = 6, LIST_COUNT = 8 };
 
 #define LISTED_ITEM_BYTES 20u
 #define PROBLEM_MAX_BYTES 100u
@@ -62,23 +62,27 @@ static uint8_t serve_read_witness(cw_server *server) {
     return CW_OK;
 }
 
+uint8_t cw_check_vertices(const cw_server *server, cw_reader ids) {
+    bool in_range = true;
+    while (!ids.failed && ids.at != ids.end) {
+        in_range = cw_read_varint32(&ids) < server->sparsifier->store.max_vertices && in_range;
+    }
+    return ids.failed ? CW_WIRE_MALFORMED : in_range ? CW_OK : CW_ERR_VERTEX_RANGE;
+}
+
 /* A side may span several requests. */
 static uint8_t serve_cut_value(cw_server *server, cw_reader *request) {
     cw_marks *marks = &server->sparsifier->marks;
     uint8_t flags = cw_read_byte(request);
-    cw_reader side = *request;
-    bool in_range = true;
-    while (!request->failed && request->at != request->end) {
-        in_range = cw_read_varint32(request) < server->sparsifier->store.max_vertices && in_range;
-    }
-    if (request->failed || !in_range) {
-        return request->failed ? CW_WIRE_MALFORMED : CW_ERR_VERTEX_RANGE;
+    uint8_t status = cw_check_vertices(server, *request);
+    if (status != CW_OK) {
+        return status;
     }
     if ((flags & CUT_FIRST) != 0) {
         cw_marks_clear(marks);
     }
-    while (side.at != side.end) {
-        cw_marks_add(marks, cw_read_varint32(&side));
+    while (request->at != request->end) {
+        cw_marks_add(marks, cw_read_varint32(request));
     }
     if ((flags & CUT_LAST) != 0) {
         cw_write_varint(&server->reply, cw_marks_take(marks, (flags & CUT_ON_H) != 0));
@@ -86,9 +90,24 @@ static uint8_t serve_cut_value(cw_server *server, cw_reader *request) {
     return CW_OK;
 }
 
+static bool write_triple(cw_server *server, uint32_t first, uint32_t second, uint64_t third) {
+    cw_write_varint(&server->reply, first);
+    cw_write_varint(&server->reply, second);
+    cw_write_varint(&server->reply, third);
+    return true;
+}
+
 static bool write_listed_item(cw_server *server) {
     cw_weighted_edge edge;
-    if (server->listing >= LIST_VERTICES) {
+    if (server->listing >= LIST_REACH) {
+        cw_vertex_reach item;
+        cw_reach_listing listing = (cw_reach_listing)(server->listing - LIST_REACH);
+        if (cw_list_reach(server->sparsifier, listing, &server->cursor, &item, 1) == 0) {
+            return false;
+        }
+        return write_triple(server, item.vertex, item.state, item.group);
+    }
+    if (server->listing >= LIST_VERTICES && server->listing < LIST_GROUP_EDGES) {
         cw_vertex_listing listing = (cw_vertex_listing)(server->listing - LIST_VERTICES);
         if (cw_list_vertices(server->sparsifier, listing, &server->cursor, &edge.u, 1) == 0) {
             return false;
@@ -96,14 +115,12 @@ static bool write_listed_item(cw_server *server) {
         cw_write_varint(&server->reply, edge.u);
         return true;
     }
-    cw_edge_listing listing = (cw_edge_listing)server->listing;
+    cw_edge_listing listing =
+        server->listing == LIST_GROUP_EDGES ? CW_EDGES_GROUPS : (cw_edge_listing)server->listing;
     if (cw_list_edges(server->sparsifier, listing, &server->cursor, &edge, 1) == 0) {
         return false;
     }
-    cw_write_varint(&server->reply, edge.u);
-    cw_write_varint(&server->reply, edge.v);
-    cw_write_varint(&server->reply, edge.weight);
-    return true;
+    return write_triple(server, edge.u, edge.v, edge.weight);
 }
 
 static uint8_t serve_list(cw_server *server, cw_reader *request) {
@@ -124,14 +141,24 @@ static uint8_t serve_list(cw_server *server, cw_reader *request) {
     return CW_OK;
 }
 
-static uint8_t serve_capacity(cw_server *server, cw_reader *request) {
+/* The queries on one vertex or two, which give one number. */
+static uint8_t serve_lookup(cw_server *server, uint8_t command, cw_reader *request) {
     cw_vertex u = cw_read_varint32(request);
-    cw_vertex v = cw_read_varint32(request);
+    cw_vertex v = command == CW_COMMAND_REACH_STATE ? u : cw_read_varint32(request);
+    bool connected = false;
+    cw_status status = CW_OK;
     if (!cw_read_all(request)) {
         return CW_WIRE_MALFORMED;
     }
-    cw_write_varint(&server->reply, cw_edge_capacity(server->sparsifier, u, v));
-    return CW_OK;
+    if (command == CW_COMMAND_CONNECTED) {
+        status = cw_connected(server->sparsifier, u, v, &connected);
+        cw_write_varint(&server->reply, connected ? 1 : 0);
+    } else if (command == CW_COMMAND_REACH_STATE) {
+        cw_write_varint(&server->reply, (uint64_t)cw_state(server->sparsifier, u));
+    } else {
+        cw_write_varint(&server->reply, cw_edge_capacity(server->sparsifier, u, v));
+    }
+    return (uint8_t)status;
 }
 
 static uint8_t serve_resume(cw_server *server, cw_reader *request) {
@@ -157,7 +184,9 @@ uint8_t cw_serve_query(cw_server *server, uint8_t command, cw_reader *request) {
     case CW_COMMAND_LIST:
         return serve_list(server, request);
     case CW_COMMAND_CAPACITY:
-        return serve_capacity(server, request);
+    case CW_COMMAND_CONNECTED:
+    case CW_COMMAND_REACH_STATE:
+        return serve_lookup(server, command, request);
     case CW_COMMAND_RESUME:
         return serve_resume(server, request);
     default:

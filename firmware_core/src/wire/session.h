@@ -19,7 +19,11 @@ enum {
     CW_COMMAND_OBSERVE = 10,
     CW_COMMAND_READ_WITNESS = 11,
     CW_COMMAND_RESUME = 12,
-    CW_COMMAND_CHECK = 13
+    CW_COMMAND_CHECK = 13,
+    CW_COMMAND_SET_GATEWAYS = 14,
+    CW_COMMAND_SET_THRESHOLD = 15,
+    CW_COMMAND_CONNECTED = 16,
+    CW_COMMAND_REACH_STATE = 17
 };
 
 /* A reply's status is a cw_status or one of these. */
@@ -52,6 +56,7 @@ struct cw_server {
     cw_reader batch; /* What remains of it. */
     uint8_t wanted;
     bool must_pause;
+    bool fills_arena; /* The host asked for all the edges that fit. */
     uint32_t clock_started;
 
     cw_cursor cursor;
@@ -64,8 +69,13 @@ uint8_t cw_serve_open(cw_server *server, cw_reader *request, cw_writer *reply);
 uint8_t cw_serve_apply(cw_server *server, cw_reader *request);
 uint8_t cw_serve_continue(cw_server *server);
 uint8_t cw_serve_min_cut(cw_server *server, cw_reader *request);
+uint8_t cw_serve_set_gateways(cw_server *server, cw_reader *request);
+uint8_t cw_serve_set_threshold(cw_server *server, cw_reader *request);
 uint8_t cw_serve_observe(cw_server *server, cw_reader *request);
 uint8_t cw_serve_query(cw_server *server, uint8_t command, cw_reader *request);
+
+/* Checks the rest of a request as vertex ids, and leaves it unread. */
+uint8_t cw_check_vertices(const cw_server *server, cw_reader ids);
 
 void cw_write_verdict(cw_writer *writer, const cw_sparsifier *sparsifier);
 void cw_write_position(cw_writer *writer, const cw_sparsifier *sparsifier);

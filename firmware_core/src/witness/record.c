@@ -34,7 +34,7 @@ static uint8_t *put_placement(uint8_t *out, const cw_placement *placement) {
 }
 
 size_t cw_record_encode(uint8_t *out, const cw_update *update, const cw_sampler *sampler,
-                        const cw_verdict *verdict) {
+                        const cw_verdict *verdict, const uint32_t *states_digest) {
     const uint8_t *start = out;
     const cw_recourse *recourse = &sampler->delta.recourse;
     bool onto_edge = update->kind == CW_UPDATE_MOVE && sampler->delta.moved_edges == 0;
@@ -55,5 +55,6 @@ size_t cw_record_encode(uint8_t *out, const cw_update *update, const cw_sampler 
         *out++ = (uint8_t)verdict->decision;
         out = cw_put_varint(cw_put_varint(out, verdict->lower), verdict->upper);
     }
+    out = states_digest != NULL ? cw_put_varint(out, *states_digest) : out;
     return (size_t)(out - start);
 }

@@ -16,6 +16,6 @@ CW_INLINE uint32_t cw_update_fields(uint32_t kind) {
  * 18 placements of 24, 9 of recourse and 19 of verdict, which with a length fit
  * CW_RECORD_MAX_BYTES. */
 size_t cw_record_encode(uint8_t *out, const cw_update *update, const cw_sampler *sampler,
-                        const cw_verdict *verdict);
+                        const cw_verdict *verdict, const uint32_t *states_digest);
 
 #endif

@@ -1,5 +1,6 @@
 """connect(), and the Board that it returns."""
 
+from collections.abc import Iterable
 from types import TracebackType
 
 from cutwatch import Config, ConfigError, Sparsifier
@@ -70,6 +71,7 @@ def connect(
     max_edges: int | None = None,
     witness_bytes: int = 0,
     witness_key: bytes = b"",
+    gateways: Iterable[int] = (),
     baud: int = DEFAULT_BAUD,
     dtr: bool | None = None,
     rts: bool | None = None,
@@ -87,10 +89,13 @@ def connect(
         max_edges=1 if max_edges is None else max_edges,
         witness_bytes=witness_bytes,
     )
+    gateways = list(gateways)
     connection = open_connection(DeviceOptions(str(device), baud, dtr, rts, timeout))
     try:
         limits = int(max_vertices or 0), int(max_edges or 0), int(witness_bytes)
-        return Board(RemoteEngine(connection, config, *limits, witness_key))
+        board = Board(RemoteEngine(connection, config, *limits, witness_key, bool(gateways)))
+        board.set_gateways(gateways)
+        return board
     except BaseException:
         connection.close()
         raise

@@ -55,6 +55,10 @@ class Command(IntEnum):
     READ_WITNESS = 11
     RESUME = 12
     CHECK = 13
+    SET_GATEWAYS = 14
+    SET_THRESHOLD = 15
+    CONNECTED = 16
+    REACH_STATE = 17
 
 
 class WireStatus(IntEnum):
@@ -142,9 +146,8 @@ class Fields:
     def state(self) -> State:
         position, settled, verdict = self.position(), bool(self.number()), self.verdict()
         counters = [self.number() for _ in range(_LEAST_COUNTERS)]
-        # Firmware that cannot move edges does not count them either.
-        moved_edges = next(varints(self.rest()), 0)
-        return make_state(position, settled, verdict, [*counters, moved_edges])
+        # Firmware that cannot move edges, or has no reach, does not count those either.
+        return make_state(position, settled, verdict, [*counters, *varints(self.rest()), 0, 0])
 
     def progress(self, status: int, clock_hz: int) -> Progress:
         records, digests, nanoseconds, notices = bytearray(), [], [], []

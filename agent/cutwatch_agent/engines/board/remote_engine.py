@@ -8,9 +8,10 @@ from typing import TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
-from cutwatch import Config, Decision, Delta
+from cutwatch import Config, Decision, Delta, Reach
 from cutwatch.engine import (
     ENGINE_VERSION,
+    STATES,
     Collect,
     CutNotice,
     Events,
@@ -52,6 +53,12 @@ _MAX_RESTARTS_IN_A_ROW = 5
 # A recomputation or a check on a slow board, for each vertex and edge.
 _SECONDS_PER_ELEMENT = 2e-4
 _FIRST, _LAST, _ON_H = 1, 2, 4
+_ADD_GATEWAYS, _MORE_GATEWAYS = 1, 2
+_LATER_COMMANDS = {
+    Command.SET_GATEWAYS: "gateways",
+    Command.SET_THRESHOLD: "way to change its threshold",
+    Command.CONNECTED: "test for being connected",
+}
 
 _log = logging.getLogger("cutwatch")
 
@@ -71,12 +78,15 @@ class RemoteEngine:
         max_edges: int = 0,
         witness_bytes: int = 0,
         key: bytes = b"",
+        wants_reach: bool = False,
     ) -> None:
         self.config = config
         self.connection = connection
         self.restarts = 0
         self.after_restart: Callable[[], None] = lambda: None
-        self._settings = encode_settings(max_vertices, max_edges, witness_bytes, config, key)
+        self._witness = witness_bytes, key
+        self._wants_reach = wants_reach
+        self._gateways: list[int] = []
         self._asked = max_vertices, max_edges
         self._events = Events.NONE
         self._decision: Decision | None = None
@@ -102,8 +112,12 @@ class RemoteEngine:
 
     def _open(self) -> None:
         self.connection.session = 1 + secrets.randbelow(2**32 - 1)
-        status, body = self.connection.request(Command.OPEN, self._settings)
+        witness_bytes, key = self._witness
+        settings = encode_settings(*self._asked, witness_bytes, self.config, key)
+        status, body = self.connection.request(Command.OPEN, settings + b"\1" * self._wants_reach)
         fields = Fields(body)
+        if status == WireStatus.MALFORMED and self._wants_reach:
+            raise self._lacks("gateways")
         if status:
             vertices = self._asked[0] or self.hello.default_vertices
             fitting = fields.number() if status < WireStatus.DAMAGED else 0
@@ -115,9 +129,17 @@ class RemoteEngine:
             )
         self.limits = Limits(fields.number(), fields.number(), self.hello.max_capacity)
 
+    def _lacks(self, what: str) -> DeviceError:
+        return DeviceError(
+            f"{self.name} runs an older firmware, which has no {what}. "
+            "Flash the image that `cutwatch firmware` builds"
+        )
+
     def _ask(self, command: Command, body: bytes = b"") -> tuple[int, Fields]:
         size = len(self._links.degrees) + len(self._links.capacities)
         status, reply = self.connection.request(command, body, _SECONDS_PER_ELEMENT * size)
+        if status == WireStatus.UNKNOWN_COMMAND and command in _LATER_COMMANDS:
+            raise self._lacks(_LATER_COMMANDS[command])
         if status >= WireStatus.DAMAGED:
             raise DeviceError(
                 f"{self.name} did not understand {command.name} (status {status:#x}). "
@@ -141,6 +163,8 @@ class RemoteEngine:
         for progress in self._send(loading, Collect.NOTHING):
             if progress.status:
                 raise DeviceError(f"{self.name} refused its own graph after a restart")
+        if self._gateways:
+            self._send_gateways(self._gateways)
         if not self._is_mid_instant:
             list(self._send(settling(), Collect.NOTHING))
         self._resume(self._position.epoch, self._position.head)
@@ -246,6 +270,42 @@ class RemoteEngine:
         notices = self._news(fields.progress(status, 0).notices)
         return status, self._own(fields.verdict()), notices
 
+    def _send_gateways(self, gateways: list[int]) -> list[Notice]:
+        groups = list(pack(map(varint, gateways), self._room))
+        for at, group in enumerate(groups):
+            flags = _ADD_GATEWAYS * (at > 0) | _MORE_GATEWAYS * (at < len(groups) - 1)
+            status, fields = self._ask(Command.SET_GATEWAYS, bytes([flags]) + b"".join(group))
+            if status:
+                raise DeviceError(
+                    f"{self.name} has no room left for reach. Give the gateways to connect(), "
+                    "or lower max_vertices or max_edges"
+                )
+        notices = fields.progress(status, 0).notices
+        self.limits = self.limits._replace(max_edges=fields.number())
+        return list(notices)
+
+    def set_gateways(self, gateways: NDArray[np.uint32]) -> Sequence[Notice]:
+        notices = self._surviving(lambda: self._send_gateways(gateways.tolist()))
+        self._gateways, self._wants_reach = gateways.tolist(), True
+        self._is_mid_instant = False
+        return self._news(notices)
+
+    def set_threshold(self, config: Config) -> Sequence[Notice]:
+        status, fields = self._query(Command.SET_THRESHOLD, varint(config.threshold))
+        self.config = config
+        return self._news(fields.progress(status, 0).notices)
+
+    def reach_state(self, v: int) -> Reach | None:
+        return STATES[self._query(Command.REACH_STATE, varint(v))[1].number()]
+
+    def connected(self, u: int, v: int) -> bool:
+        return bool(self._query(Command.CONNECTED, varint(u, v))[1].number())
+
+    def states_and_group_edges(self) -> tuple[Integers, Integers]:
+        return self._surviving(
+            lambda: (self._list(Listing.NOT_OK), self._list(Listing.GROUP_EDGES))
+        )
+
     def estimate_min_cut(self) -> tuple[int, int]:
         status, fields = self._query(Command.ESTIMATE_MIN_CUT)
         return status, fields.number()
@@ -268,7 +328,7 @@ class RemoteEngine:
             numbers += varints(self._ask(Command.LIST, bytes([listing, is_first]))[1].rest())
             is_first, more = False, bool(numbers.pop())
         array = np.array(numbers, np.int64)
-        return array if listing >= Listing.VERTICES else array.reshape(-1, 3)
+        return array if listing.is_flat else array.reshape(-1, 3)
 
     def listing(self, listing: Listing) -> Integers:
         return self._surviving(lambda: self._list(listing))

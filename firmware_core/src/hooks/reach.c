@@ -1,0 +1,223 @@
+#include "hooks/reach.h"
+
+/* Under a budget, a merge is the one piece of work that cannot pause. */
+#define MAX_BUDGETED_MERGE 8u
+
+void cw_reach_layout(cw_reach *reach, cw_arena *arena, uint32_t max_vertices) {
+    reach->states.flags = cw_arena_take(arena, max_vertices, sizeof(uint8_t));
+    cw_set_layout(&reach->states.gateways, arena, max_vertices);
+    cw_set_layout(&reach->states.changed, arena, max_vertices);
+    cw_cover_layout(&reach->covers[0], arena, max_vertices);
+    cw_cover_layout(&reach->covers[1], arena, max_vertices);
+}
+
+void cw_reach_start(cw_reach *reach, cw_gate *gate) {
+    reach->gate = gate;
+    reach->states.store = gate->store;
+    reach->search.flow = &gate->flow;
+    reach->search.states = reach->covers[0].states = reach->covers[1].states = &reach->states;
+    reach->covers[0].threshold = 1;
+    reach->covers[1].label = CW_LABEL_OK;
+}
+
+void cw_reach_reset(cw_reach *reach) {
+    bool has_two = reach->gate->config->threshold > 1;
+    reach->task = CW_REACH_IDLE;
+    reach->covers[0].label = CW_LABEL_CONNECTED | (has_two ? 0 : CW_LABEL_OK);
+    reach->covers[1].threshold = reach->gate->config->threshold;
+    reach->last_cover = &reach->covers[has_two ? 1 : 0];
+    for (cw_cover *cover = reach->covers; cover <= reach->last_cover; cover++) {
+        cw_cover_reset(cover);
+    }
+}
+
+static void note_vertex(cw_reach *reach, cw_vertex v, uint32_t slot) {
+    if (reach->task != CW_REACH_IDLE && cw_separation_uses(&reach->search, v, slot)) {
+        reach->task = CW_REACH_IDLE;
+    }
+    cw_states_label(&reach->states, v, 0, false);
+}
+
+void cw_reach_vertex_joined(cw_reach *reach, cw_vertex v) {
+    note_vertex(reach, v, CW_NONE);
+    for (cw_cover *cover = reach->covers; cover <= reach->last_cover; cover++) {
+        cover->members[v].group = CW_NONE;
+        if (!cw_states_has(&reach->states, v, CW_LABEL_GATEWAY)) {
+            cw_cover_move(cover, v, CW_NONE);
+        }
+    }
+}
+
+void cw_reach_vertex_left(cw_reach *reach, cw_vertex v) {
+    reach->task = CW_REACH_IDLE;
+    cw_states_label(&reach->states, v, CW_LABEL_CONNECTED | CW_LABEL_OK, false);
+    for (cw_cover *cover = reach->covers; cover <= reach->last_cover; cover++) {
+        cw_cover_remove(cover, v);
+        /* A gateway that is doubted stands for them all. */
+        if (!cw_states_has(&reach->states, v, CW_LABEL_GATEWAY) && cw_set_has(&cover->doubted, v)) {
+            cover->absorbed = 0;
+            cw_set_discard(&cover->doubted, v);
+        }
+    }
+}
+
+/* No path can both enter and leave a group that hangs on 1. */
+static bool is_within_dead_end(const cw_cover *cover, cw_vertex u, cw_vertex v) {
+    uint32_t group = cover->members[u].group;
+    return group != CW_NONE && group == cover->members[v].group && cover->values[group] <= 1 &&
+           cover->doubted.count == 0;
+}
+
+/* Only the cuts between u and v have lost capacity. */
+static void weaken(cw_reach *reach, cw_vertex u, cw_vertex v) {
+    cw_capacity proven =
+        cw_sampler_certify(reach->gate->bounds.sampler, u, v, reach->last_cover->threshold);
+    for (cw_cover *cover = reach->covers; cover <= reach->last_cover; cover++) {
+        if (proven < cover->threshold && !is_within_dead_end(cover, u, v)) {
+            if (cover == reach->working && cover->doubted.count > 0) {
+                reach->task = CW_REACH_IDLE;
+            }
+            cover->absorbed = 0;
+            cw_cover_doubt(cover, u);
+            cw_cover_doubt(cover, v);
+        }
+    }
+}
+
+void cw_reach_edges_changed(cw_reach *reach, uint32_t slot, const cw_change *first,
+                            const cw_change *last) {
+    uint32_t max_merge = reach->gate->config->gate_budget == 0 ? UINT32_MAX : MAX_BUDGETED_MERGE;
+    for (const cw_change *change = first; change <= last && change->after != change->before;
+         change++) {
+        note_vertex(reach, change->end[0], slot);
+        note_vertex(reach, change->end[1], change->slot);
+        for (cw_cover *cover = reach->covers; cover <= reach->last_cover; cover++) {
+            cw_cover_follow(cover, change);
+        }
+    }
+    if (first->after < first->before) {
+        weaken(reach, first->end[0], last->end[1]);
+    }
+    for (cw_cover *cover = reach->covers; cover <= reach->last_cover; cover++) {
+        if (last->after > last->before) {
+            cw_cover_try_merge(cover, last, max_merge);
+        }
+    }
+}
+
+bool cw_reach_has_work(const cw_reach *reach) {
+    return cw_reach_is_on(reach) &&
+           (reach->task != CW_REACH_IDLE || cw_cover_has_work(reach->covers) ||
+            cw_cover_has_work(reach->last_cover));
+}
+
+/* Groups are mended first, as putting a new one among them relies on their being bad. */
+static void begin_task(cw_reach *reach, cw_cover *cover) {
+    cw_set *doubted = &cover->doubted;
+    reach->working = cover;
+    if (cover->broken.count > 0) {
+        cw_cover_dissolve(cover);
+    } else if (doubted->count >= cover->absorbed + 2) {
+        reach->task = CW_REACH_SEARCHING;
+        cw_separation_begin(&reach->search, doubted->members[doubted->count - 1],
+                            doubted->members[doubted->count - 2], cover->threshold, 0);
+    } else if (doubted->count > 0) {
+        doubted->count = cover->absorbed = 0;
+    } else {
+        /* In any fixed order, a long ring would take a long flow for each of its vertices. */
+        uint32_t drawn = (uint32_t)((cw_mix(++reach->draws) >> 32) * cover->unknown.count >> 32);
+        reach->task = CW_REACH_SEARCHING;
+        cw_separation_begin(&reach->search, cover->unknown.members[drawn],
+                            reach->states.gateways.members[0], cover->threshold, cover->label);
+    }
+}
+
+static void search(cw_reach *reach, uint32_t *budget) {
+    cw_cover *cover = reach->working;
+    cw_vertex first_end = reach->search.flow->end[0];
+    cw_flow_result result = cw_separation_run(&reach->search, budget);
+    if (result == CW_FLOW_CUT) {
+        reach->task = CW_REACH_NOTING;
+        reach->cursor = 0;
+        reach->new_group = CW_NONE;
+    } else if (result == CW_FLOW_REACHED) {
+        reach->task = CW_REACH_IDLE;
+        if (reach->search.sinks == 0) {
+            cw_set_discard(&cover->doubted, first_end);
+        } else {
+            cw_cover_remove(cover, first_end);
+            cw_states_label(&reach->states, first_end, cover->label, true);
+        }
+    }
+}
+
+/* The set that was found takes its overlap with an old group if what remains of that is still bad.
+ * Otherwise the set is bad without the overlap, since cuts are posimodular. */
+static void place_next_vertex(cw_reach *reach, uint32_t *budget) {
+    cw_cover *cover = reach->working;
+    const cw_flow *flow = reach->search.flow;
+    const cw_set *found = &flow->sides[flow->side];
+    cw_vertex v = found->members[reach->cursor];
+    uint32_t group = cover->members[v].group;
+    cw_capacity *remainder = &reach->gate->workspace.sums[0][group == CW_NONE ? 0 : group - 1];
+    *budget -=
+        (uint32_t)cw_min(*budget, reach->task == CW_REACH_NOTING ? 0 : flow->store->degree[v]);
+    if (reach->task == CW_REACH_ABSORBING) {
+        cw_cover_absorb(cover, v);
+    } else if (reach->task == CW_REACH_MOVING) {
+        if (group == CW_NONE || *remainder < cover->threshold) {
+            reach->new_group = cw_cover_move(cover, v, reach->new_group);
+        }
+    } else if (group != CW_NONE) {
+        *remainder = reach->task == CW_REACH_NOTING
+                         ? cover->values[group]
+                         : cw_cover_value_without(cover, v, *remainder, found);
+    }
+    if (++reach->cursor == found->count) {
+        bool is_last =
+            reach->task == (reach->search.sinks == 0 ? CW_REACH_ABSORBING : CW_REACH_MOVING);
+        reach->task = is_last ? CW_REACH_IDLE : (cw_reach_task)(reach->task + 1);
+        reach->cursor = 0;
+    }
+}
+
+void cw_reach_run(cw_reach *reach, uint32_t limit, bool doubts_only) {
+    uint32_t budget = limit;
+    cw_cover *cover = reach->covers;
+    while (cover <= reach->last_cover) {
+        budget = limit == 0 ? UINT32_MAX : budget;
+        bool is_wanted = doubts_only ? cover->doubted.count > 0 : cw_cover_has_work(cover);
+        if (reach->task == CW_REACH_IDLE && !is_wanted) {
+            cover++;
+        } else if (budget == 0) {
+            return;
+        } else if (reach->task == CW_REACH_SEARCHING) {
+            search(reach, &budget);
+        } else if (reach->task == CW_REACH_IDLE) {
+            budget--;
+            begin_task(reach, cover);
+        } else {
+            budget--;
+            place_next_vertex(reach, &budget);
+        }
+    }
+}
+
+static bool is_proven(const cw_cover *cover, cw_vertex v) {
+    return cover->doubted.count == 0 && cw_states_has(cover->states, v, cover->label);
+}
+
+cw_reach_state cw_reach_state_of(const cw_reach *reach, cw_vertex v) {
+    cw_reach_state state = cw_states_now(&reach->states, v);
+    const cw_cover *connected = reach->covers;
+    if (state == CW_REACH_NONE || cw_states_has(&reach->states, v, CW_LABEL_GATEWAY) ||
+        cw_cover_is_in_bad_group(connected, v)) {
+        return state;
+    }
+    if (is_proven(reach->last_cover, v)) {
+        return CW_REACH_OK;
+    }
+    return is_proven(connected, v) && cw_cover_is_in_bad_group(reach->last_cover, v)
+               ? CW_REACH_WEAK
+               : CW_REACH_PENDING;
+}
