@@ -33,7 +33,8 @@ def test():
 
 
 def run_suite(folder, code, *options, **process):
-    shutil.copy(ROOT / "tests/conftest.py", folder)
+    for name in ("conftest.py", "readings.py", "support.py"):
+        shutil.copy(ROOT / "tests" / name, folder)
     write(folder / "test_one.py", code)
     command = [sys.executable, "-m", "pytest", *options]
     return subprocess.run(
