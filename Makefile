@@ -18,7 +18,7 @@ BROWSER := $(shell grep -qs '^ID=debian' /etc/os-release && echo chromium)
 .NOTPARALLEL:
 
 demo: .venv/installed
-	$(BIN)/cutwatch demo
+	$(BIN)/cutwatch demo --reach
 
 test: lint footprint test-c test-python test-floors
 

@@ -9,7 +9,7 @@ if TYPE_CHECKING:
     from cutwatch_agent.engines.board.board import Board, connect
     from cutwatch_agent.final_graph import read_graph
     from cutwatch_agent.model.graph import Graph
-    from cutwatch_agent.model.legend import LabelledCut
+    from cutwatch_agent.model.legend import LabelledCut, LabelledReach
     from cutwatch_agent.monitor import Monitor
 
 __all__ = [
@@ -18,6 +18,7 @@ __all__ = [
     "Graph",
     "InputError",
     "LabelledCut",
+    "LabelledReach",
     "Monitor",
     "connect",
     "read_graph",
@@ -30,6 +31,7 @@ _HOMES = {
     "Graph": "model.graph",
     "read_graph": "final_graph",
     "LabelledCut": "model.legend",
+    "LabelledReach": "model.legend",
     "Monitor": "monitor",
 }
 

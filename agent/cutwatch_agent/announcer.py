@@ -5,8 +5,9 @@ from collections.abc import Callable
 
 from cutwatch_agent.log.recorder import Recorder
 from cutwatch_agent.model.changes import Topic, Trouble
-from cutwatch_agent.model.events import Event, LogSynced, TimedEvent, Told, WarningGiven
+from cutwatch_agent.model.events import Event, LogSynced, TimedEvent, WarningGiven
 from cutwatch_agent.model.legend import Legend
+from cutwatch_agent.model.told import Told
 from cutwatch_agent.model.wording import counted
 from cutwatch_agent.outputs.alarm_commands import AlarmCommands
 from cutwatch_agent.outputs.output import Output, Status

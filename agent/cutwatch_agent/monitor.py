@@ -10,32 +10,36 @@ import weakref
 from collections.abc import Hashable, Iterable, Iterator
 from contextlib import ExitStack, closing
 from datetime import datetime, timedelta
+from decimal import Decimal
+from functools import partial
 from pathlib import Path
-from typing import TypeVar
+from typing import Any, TypeVar
 
 from cutwatch import Config, ConfigError, CutwatchError, Decision, MissingEdgeError, VertexError
 from cutwatch.engine import checked_settings, too_few_vertices
-from cutwatch_agent.log.checkpoint import stored_label
+from cutwatch_agent.call_times import CallTimes, When
+from cutwatch_agent.log.labels import stored_label
 from cutwatch_agent.model.amounts import Amount, parse_amount, parse_duration, parse_threshold
-from cutwatch_agent.model.changes import Change, Snapshot
+from cutwatch_agent.model.changes import Change, Pause, Snapshot
 from cutwatch_agent.model.errors import InputError
-from cutwatch_agent.model.graph import Graph, check_well_formed
-from cutwatch_agent.model.legend import LabelledCut
-from cutwatch_agent.model.options import DEFAULT_BAUD, DeviceOptions, LogOptions, Rules
-from cutwatch_agent.model.units import parse_time, unscale
+from cutwatch_agent.model.gateways import AUTO, demand_of, reach_options
+from cutwatch_agent.model.graph import Graph, check_well_formed, counting_links
+from cutwatch_agent.model.legend import LabelledCut, LabelledReach
+from cutwatch_agent.model.options import DEFAULT_BAUD, DeviceOptions, LogOptions, Repeats, Rules
+from cutwatch_agent.model.units import unscale
 from cutwatch_agent.network.splits_and_merges import merge, split
 from cutwatch_agent.outputs.alarm_commands import AlarmCommands
 from cutwatch_agent.outputs.listeners import Listener, Listeners
 from cutwatch_agent.outputs.output import Output
 from cutwatch_agent.outputs.terminal import PipeClosedError
+from cutwatch_agent.overview import advise_if_never_quiet, status_of, summary_of
 from cutwatch_agent.pipeline import Pipeline
+from cutwatch_agent.questions.reach import ReachQuestion
 from cutwatch_agent.settings import Settings
-from cutwatch_agent.sources.sender_clock import SenderClock
 from cutwatch_agent.sources.source import Calls, Source
 from cutwatch_agent.startup import start
 
 _Listener = TypeVar("_Listener", bound=Listener)
-When = Amount | datetime | None
 
 _MAX_VERTICES, _MAX_EDGES = 10_000, 100_000
 
@@ -43,11 +47,15 @@ _log = logging.getLogger("cutwatch")
 
 
 class Monitor:
-    """Watches the weakest cut of a network whose nodes are any hashable labels.
+    """Watches a network whose nodes are any hashable labels.
 
-    Without a `threshold` it denies when the network is in pieces. With a `window`, a link expires
-    once it has not been set for that many seconds. Capacities are rounded down past nine decimal
-    places. With a `log` or a `device`, close the monitor or use it in a `with` block.
+    With `gateways`, it tells of incidents: nodes that have lost the `paths` (by default 2) or the
+    `threshold` of capacity that they had to them, for `hold` seconds. Without, it watches the
+    weakest cut, and with no threshold denies when the network is in pieces.
+
+    With a `window`, a link expires once it has not been set for that many seconds. Capacities are
+    rounded down past nine decimal places. With a `log` or a `device`, close the monitor or use it
+    in a `with` block.
     Threads may share a monitor. A call that raises has changed no link, but its `time` has come.
     """
 
@@ -55,6 +63,10 @@ class Monitor:
         self,
         threshold: Amount | None = None,
         *,
+        gateways: Iterable[Hashable] = (),
+        paths: int | None = None,
+        hold: Amount | timedelta = 0,
+        accept_after: Amount | timedelta | None = None,
         window: Amount | timedelta | None = None,
         forget_isolated: bool = False,
         config: Config | None = None,
@@ -72,13 +84,18 @@ class Monitor:
             raise ConfigError("give the threshold to the Monitor, in your own units, not to Config")
         if log is None and (resume or overwrite or key_file):
             raise InputError("resume, overwrite and key_file need a log")
-        window = window.total_seconds() if isinstance(window, timedelta) else window
+        demand = demand_of(parse_threshold(threshold), paths, has_gateways=False)
+        reach = reach_options([AUTO] if gateways == AUTO else gateways, hold, accept_after)
+        if reach and log is not None:
+            stored_label(reach.gateways)
+        seconds = parse_duration("the window", window)
         key_path = None if key_file is None else Path(key_file)
         settings = Settings(
             config,
-            parse_threshold(threshold),
-            is_exact=log is not None,
-            rules=Rules(parse_duration("the window", window), forget_isolated=forget_isolated),
+            demand.threshold,
+            is_exact=None if log is not None else False,
+            rules=Rules(seconds, Repeats.LAST, forget_isolated, demand.counts_links),
+            reach=reach,
             # A board has limits of its own.
             max_vertices=None if device and max_vertices == _MAX_VERTICES else max_vertices,
             max_edges=None if device and max_edges == _MAX_EDGES else max_edges,
@@ -100,8 +117,7 @@ class Monitor:
             self._resources = resources.pop_all()
         self._listeners = output if isinstance(output, Listeners) else Listeners()
         self._network, self._intake = self._pipeline.network, self._pipeline.intake
-        window, now = settings.rules.window, self._network.now
-        self._sender = SenderClock(window, now, settings.clock, is_program=True)
+        self._times = CallTimes(self._pipeline)
         self._depth = 0
         self._is_retimed = False
         self._lock = threading.RLock()
@@ -111,12 +127,16 @@ class Monitor:
 
     def _watch(self, changes: Iterator[Change], is_endless: bool) -> None:
         pipeline, announcer = self._pipeline, self._pipeline.announcer
-        is_between_changes = True
+        pipeline.refresh = partial(announcer.refresh, partial(status_of, pipeline))
+        is_between_changes, may_advise = True, True
         try:
             for change in changes:
                 is_between_changes = False
                 pipeline.take(change)
                 is_between_changes = True
+                if may_advise and isinstance(change, Pause) and pipeline.network.links.degrees:
+                    may_advise = False
+                    advise_if_never_quiet(pipeline)
                 if announcer.is_output_closed and is_endless:
                     break
         except InputError:
@@ -129,6 +149,8 @@ class Monitor:
                 pipeline.bridge_gap(at_once=True)
             raise
         pipeline.finish()
+        if may_advise:
+            advise_if_never_quiet(pipeline)
 
     def close(self) -> None:
         """Completes the log, and frees the port or stops the emulator."""
@@ -163,7 +185,9 @@ class Monitor:
         with self._lock:
             self._check_may_change()
             if time is not None:
-                self._advance(self._read_time(time))
+                self._times.advance(time)
+            elif not self._depth and self._times.wants_wall_clock:
+                self._times.follow_wall_clock()
             self._depth += 1
             try:
                 yield
@@ -189,43 +213,27 @@ class Monitor:
             )
 
     def advance(self, time: Amount | datetime) -> None:
-        """Lets time pass, so that links expire."""
+        """Lets time pass, so that links expire and hold times end."""
         with self.together():
-            self._advance(self._read_time(time, is_trusted=True))
-
-    def _read_time(self, time: Amount | datetime, is_trusted: bool = False) -> int:
-        now = parse_time(time)
-        if isinstance(time, datetime) or self._intake.time_style == "none":
-            self._intake.time_style = "date" if isinstance(time, datetime) else "number"
-        is_later = self._sender.now is None or now > self._sender.now
-        stamp = self._sender.believe(now) if is_trusted and is_later else self._sender.read(now)
-        assert stamp is not None
-        for trouble in stamp.troubles():
-            self._pipeline.announcer.warn(trouble)
-        if stamp.step:
-            self._intake.step_clock(stamp.step)
-        return stamp.time
-
-    def _advance(self, time: int) -> None:
-        if time != self._network.now:
-            self._network.advance(time)
+            self._times.advance(time, is_trusted=True)
 
     def _check_labels(self, *labels: Hashable) -> None:
         if self._pipeline.announcer.recorder:
             stored_label(labels)
 
-    def _require_time(self) -> None:
-        if self._network.rules.window is not None and self._network.now is None:
-            raise InputError("a monitor with a window needs the time: pass time=")
-
     def set_link(self, u: Hashable, v: Hashable, capacity: Amount = 1, time: When = None) -> None:
         """Adds a link or sets its capacity. A capacity of 0 means that it is absent."""
         amount = parse_amount(capacity)
+        self._set_link(
+            u, v, Decimal(amount > 0) if self._network.rules.counts_links else amount, time
+        )
+
+    def _set_link(self, u: Hashable, v: Hashable, amount: Decimal, time: When = None) -> None:
         if u == v:
             raise VertexError(f"link {u!r}-{v!r} is a self-loop: a link needs two different nodes")
         self._check_labels(u, v)
         with self.together(time):
-            self._require_time()
+            self._times.require()
             self._intake.enter_link(u, v, amount, self._pipeline.settings.threshold)
 
     def remove_link(self, u: Hashable, v: Hashable, time: When = None) -> None:
@@ -256,30 +264,35 @@ class Monitor:
         with self.together(time):
             merge(self._network, node, into)
 
-    def _check_graph(self, call: str, graph: Graph) -> None:
+    def _checked_graph(self, call: str, graph: Graph) -> Graph:
         if not isinstance(graph, Graph):
             raise InputError(f"{call} takes a Graph, as from read_graph or Graph.from_networkx")
         self._check_labels(*graph.labels)
+        if call == "replace":
+            check_well_formed(graph)
+        return counting_links(graph) if self._network.rules.counts_links else graph
 
     def load(self, graph: Graph, time: When = None) -> None:
         """Sets all the links of a graph, as one instant. Other links stay."""
-        self._check_graph("load", graph)
+        graph = self._checked_graph("load", graph)
         with self.together(time):
             for u, v, capacity in graph.edges.tolist():
-                self.set_link(graph.labels[u], graph.labels[v], unscale(capacity, graph.decimals))
+                amount = parse_amount(unscale(capacity, graph.decimals))
+                self._set_link(graph.labels[u], graph.labels[v], amount)
             for label in graph.labels:
                 self.add_node(label)
+            self._pipeline.gateways.follow_map(graph)
+            self._pipeline.warn_of_missing_gateways()
 
     def replace(self, graph: Graph, time: When = None) -> None:
         """Makes the network exactly this graph, as one instant. A node that the graph lacks stays,
         without links, unless isolated nodes are forgotten."""
-        self._check_graph("replace", graph)
-        check_well_formed(graph)
+        graph = self._checked_graph("replace", graph)
         with self.together():
             nodes = self._intake.check_map(graph)
             if time is not None:  # A map says nothing of the time since the last: nothing expires.
-                self._network.now = self._read_time(time, is_trusted=True)
-            self._require_time()
+                self._network.now = self._times.read(time, is_trusted=True)
+            self._times.require()
             self._is_retimed = True
             self._intake.enter_map(Snapshot(graph), nodes)
 
@@ -303,6 +316,46 @@ class Monitor:
                 raise too_few_vertices()
             return self._pipeline.announcer.legend.cut(cut)
 
+    def _reach_question(self) -> ReachQuestion:
+        self._check_in_step()
+        if self._pipeline.questions.reach is None:
+            raise InputError("this needs a monitor with gateways: pass gateways=[...]")
+        return self._pipeline.questions.reach
+
+    def reach(self) -> LabelledReach:
+        """Exact. Inside `together`, it is that of the last whole instant."""
+        with self._lock:
+            question, legend = self._reach_question(), self._pipeline.announcer.legend
+            if question.is_pending:
+                self._pipeline.min_cut()  # Which finishes what the budget has put off.
+            (cut_off, weak, ok), groups = question.nodes_and_groups()
+            nodes = legend.nodes
+            return LabelledReach(nodes(ok), nodes(weak), nodes(cut_off), [*map(legend.cut, groups)])
+
+    def incidents(self) -> list[dict[str, Any]]:
+        """The open ones, oldest first, each as its latest event."""
+        with self._lock:
+            question = self._reach_question()
+            is_free = self._release.alive and not (self._depth or self._listeners.is_calling)
+            if is_free and self._times.wants_wall_clock:
+                with self.together():
+                    pass
+            legend = self._pipeline.announcer.legend
+            return [legend.event(each).as_dict() for each in question.memory.incidents.values()]
+
+    def accept(self, id: int) -> None:
+        """Closes an open incident: its nodes' states are their normals from now on."""
+        with self._lock:
+            question = self._reach_question()
+            self._check_may_change()
+            if id not in question.memory.incidents:
+                listed = ", ".join(map(str, question.memory.incidents)) or "none"
+                raise InputError(f"there is no open incident {id!r}. Those that are open: {listed}")
+            question.accept(id)
+            self._pipeline.announcer.sync(at_once=True)
+            if not self._depth:
+                self._listeners.call_back()
+
 
 def _release(pipeline: Pipeline, resources: ExitStack) -> None:
     with resources:
@@ -324,12 +377,12 @@ def watch(
         announcer.wait_for_commands(is_interrupted=False)
         announcer.give_held_warnings(is_ending=True)
         announcer.sync(at_once=True)
-        announcer.show(pipeline.summary())
+        announcer.show(summary_of(pipeline))
     except KeyboardInterrupt:
         if announcer.recorder:
             announcer.recorder.shut()
         _log.info("stopped%s", ": run again with --resume to go on" if announcer.recorder else "")
-        announcer.show(pipeline.summary())
+        announcer.show(summary_of(pipeline))
         announcer.wait_for_commands(is_interrupted=True)
         raise
     except Exception:

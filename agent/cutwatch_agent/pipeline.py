@@ -1,5 +1,6 @@
 """The middle of the path: network -> engine -> questions, with each step written to the log."""
 
+from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 
@@ -34,16 +35,16 @@ from cutwatch_agent.model.changes import (
     Trouble,
 )
 from cutwatch_agent.model.errors import DeviceError
-from cutwatch_agent.model.events import BoardRestarted, SourceChanged, Summary, side_and_edges
+from cutwatch_agent.model.events import BoardRestarted, SourceChanged
 from cutwatch_agent.model.legend import Legend
-from cutwatch_agent.model.units import unscale
+from cutwatch_agent.network.gateways import Gateways
 from cutwatch_agent.network.intake import Intake
 from cutwatch_agent.network.network import Network
 from cutwatch_agent.network.refusals import explain_refusal
 from cutwatch_agent.network.splits_and_merges import carry_out
-from cutwatch_agent.outputs.output import Status
 from cutwatch_agent.questions.gate import gate_config
 from cutwatch_agent.questions.questions import Questions
+from cutwatch_agent.questions.reach import ReachQuestion
 from cutwatch_agent.settings import Settings
 
 
@@ -61,6 +62,9 @@ class Pipeline:
     ) -> None:
         self.network = network
         self.announcer = announcer
+        memory = announcer.told.reach
+        names, earlier = (memory.options.gateways, memory.gateways) if memory else ((), ())
+        self.gateways = Gateways(network, names, earlier)
         self.intake = Intake(
             network,
             self._apply,
@@ -70,16 +74,21 @@ class Pipeline:
             factory.fills_board,
             bookmark.time_style,
             bookmark.read,
+            memory.options.timed_option if memory else None,
+            self.gateways.follow_map,
         )
         self.settings = settings
         self._factory = factory
         self._recorder = announcer.recorder
         self._collect = Collect.RECORDS if self._recorder else Collect.NOTHING
         told = Decision.DEFER if settings.repeats_alarm else Decision(announcer.told.decision)
-        self.questions = Questions(told, announcer.tell, announcer.warn)
+        self.questions = Questions(announcer.told, told, announcer.tell, announcer.warn)
         self.is_in_step = True  # Not so after an error or an interrupt within a batch.
+        self.refresh: Callable[[bool], None] = lambda is_pause: None  # After any news.
         self._has_news = True  # Since the last pause.
+        self._ids_used = len(network.labels.by_id)
         self._move_to(position, bookmark)
+        self._note_legend()
 
     def _move_to(self, position: Position, bookmark: Bookmark) -> None:
         self._position, self._bookmark = position, bookmark
@@ -93,6 +102,8 @@ class Pipeline:
         """Starts a fresh engine on the network as it is, in its present units."""
         network, settings, links = self.network, self.settings, self.network.links
         self._is_loading = True
+        if (reach := self.questions.reach) and self.announcer.legend.decimals != network.decimals:
+            reach.memory.rescale(self.announcer.legend.decimals, network.decimals)
         self._note_legend()
         config = gate_config(settings.config, settings.threshold, network.decimals)
         self.engine = engine = self._factory.start(config, self._after_restart)
@@ -106,7 +117,10 @@ class Pipeline:
         self._write_checkpoint(is_reload=True)
         self._is_loading = False
         self.questions.attach(engine)
-        self.questions.observe(settings.is_exact)
+        if reach:
+            reach.attach(engine, links, self._bookmark.time, self._bookmark.is_mid_instant)
+            reach.want_gateways(self.gateways.ids())
+        self.questions.observe(not reach if settings.is_exact is None else settings.is_exact)
         if not self._bookmark.is_mid_instant:
             self.min_cut()
 
@@ -117,8 +131,9 @@ class Pipeline:
         )
 
     def follow_min_cut(self) -> None:
-        self.settings = replace(self.settings, is_exact=True)
-        self.questions.observe(is_exact=True)
+        if not self.questions.reach:
+            self.settings = replace(self.settings, is_exact=True)
+            self.questions.observe(is_exact=True)
 
     def min_cut(self) -> Cut | None:
         return self.questions.min_cut(self._bookmark.time)
@@ -144,14 +159,15 @@ class Pipeline:
                 intake.step_clock(change)
             case TimePassed(time):
                 intake.pass_time(time)
+                self._pass_time(time)
             case Trouble():
                 self.announcer.warn(change)
             case Staleness(name, is_stale, time):
                 when = self._position.epoch, self._bookmark.time if time is None else time
                 self.announcer.tell(SourceChanged(*when, name, "stale" if is_stale else "fresh"))
                 self._has_news = True
-            case Pause():
-                self._pause()
+            case Pause(time):
+                self._pause(time)
 
     def _apply(self, batch: Batch) -> None:
         self.is_in_step = False
@@ -164,12 +180,15 @@ class Pipeline:
             self._set_mid_instant(False)
             self.min_cut()  # Brings the verdict without taking an epoch.
         time_before = self._bookmark.time
-        self._run(batch)
+        if self.questions.reach:
+            self._run_with_reach(batch, self.questions.reach)
+        else:
+            self._run(batch)
         edges = len(self.network.links.capacities)
         if batch.is_closed:
             self.questions.sample_drift(self._position.epoch, self._bookmark.time, edges)
         if batch.is_retimed:
-            self._note_retiming(batch.end, time_before)
+            self._note_retiming(batch, time_before)
         if (
             batch.is_closed
             and self._recorder
@@ -179,9 +198,34 @@ class Pipeline:
         self.is_in_step = self._has_news = True
         self._do_chores(is_pause=False)
 
+    def _run_with_reach(self, batch: Batch, reach: ReachQuestion) -> None:
+        reach.memory.relabel([vertex for vertex in batch.new_labels if vertex < self._ids_used])
+        self._ids_used = len(self.network.labels.by_id)
+        if batch.is_closed:
+            self.gateways.follow_network()
+        reach.want_gateways(self.gateways.ids())
+        self._run(batch)
+        if batch.is_closed:
+            self.questions.stand_at(self._position.epoch, batch.end.time)
+        if batch.is_closed and batch.is_retimed:  # A map has all its nodes.
+            self.warn_of_missing_gateways()
+        if batch.clock_shift:
+            reach.step_clock(batch.clock_shift)
+
+    def warn_of_missing_gateways(self) -> None:
+        for message in self.gateways.new_warnings():
+            self.announcer.warn(Trouble(Topic.GATEWAY, message))
+
     def _run(self, batch: Batch) -> None:
         done = 0
-        for progress in self.engine.run(batch.updates, self._collect):
+        while done < len(batch.updates):
+            done = self._run_from(batch, done)
+        self.questions.end_batch()
+
+    def _run_from(self, batch: Batch, done: int) -> int:
+        """As far as the questions allow."""
+        stop = self.questions.stop_in(batch, done)
+        for progress in self.engine.run(batch.updates[done:stop], self._collect):
             if progress.status:  # The network has checked each update, so only a faulty board can.
                 raise DeviceError(
                     f"the engine refused: {refusal(progress.status, self.engine.limits)}"
@@ -194,13 +238,17 @@ class Pipeline:
                 batch.new_labels.clear()
             self.questions.hear_stretch(batch, done, progress)
             self.announcer.sync(at_once=False)
-        self.questions.end_batch()
+            is_between_instants = done < stop and not self._bookmark.is_mid_instant
+            if is_between_instants and self.questions.stop_in(batch, done) < stop:
+                break
+        return done
 
-    def _note_retiming(self, end: Bookmark, time_before: int | None) -> None:
+    def _note_retiming(self, batch: Batch, time_before: int | None) -> None:
         """No record shows that links were renewed or a clock stepped, so a checkpoint must."""
+        end, moves_timers = batch.end, batch.clock_shift and self.questions.reach
         self._move_to(self._position, replace(end, is_mid_instant=self._bookmark.is_mid_instant))
         has_fallen = end.time is not None and time_before is not None and end.time < time_before
-        if self.network.rules.window is not None or has_fallen:
+        if self.network.rules.window is not None or has_fallen or moves_timers:
             self._write_checkpoint(is_reload=False)
 
     def _settle(self) -> None:
@@ -209,12 +257,18 @@ class Pipeline:
             self._move_to(progress.position, self._bookmark)
             if self._recorder and progress.records:
                 self._recorder.write_records(progress, self._bookmark, np.zeros(0, np.int64), {})
-            self.questions.hear_notices(progress.notices, self._bookmark.time)
+            self.questions.stand_at(self._position.epoch, self._bookmark.time, progress.notices)
 
-    def _pause(self) -> None:
+    def _pass_time(self, time: int | None) -> None:
+        if self.questions.reach:
+            self._has_news |= self.questions.reach.pass_time(time)
+
+    def _pause(self, time: int | None) -> None:
         self.intake.close_open_instant()
         if self._has_news:
             self._settle()
+            self.warn_of_missing_gateways()
+        self._pass_time(time)
         self._do_chores(is_pause=True)
         self._has_news = False
 
@@ -226,7 +280,7 @@ class Pipeline:
         if is_pause:
             announcer.sync(at_once=True)
         if self._has_news:
-            announcer.refresh(self._status, is_pause)
+            self.refresh(is_pause)
 
     def bridge_gap(self, at_once: bool) -> None:
         recorder, edges = self._recorder, len(self.network.links.capacities)
@@ -238,6 +292,7 @@ class Pipeline:
         """The input has ended."""
         self.intake.close_open_instant()
         self._settle()
+        self.warn_of_missing_gateways()
         self.announcer.give_held_warnings(is_ending=True)
         if self._recorder:
             self.min_cut()
@@ -250,6 +305,8 @@ class Pipeline:
             return
         if self._recorder:
             self._recorder.write_resample(self._h_edges())
+        if self.questions.reach:
+            self.questions.reach.lose_track()
         self._position = self.engine.state().position
         self.announcer.tell(BoardRestarted(self._position.epoch, self._bookmark.time))
 
@@ -276,44 +333,3 @@ class Pipeline:
             h_edges=h_edges,
             told=self.announcer.told,
         )
-
-    def _status(self) -> Status:
-        state, legend = self.engine.state(), self.announcer.legend
-        cut = self.questions.cut_on_record(state)
-        lower, stale = legend.amount(state.verdict.lower), self.announcer.told.stale
-        return Status(
-            state, legend.time(self._bookmark.time), legend.cut(cut) if cut else None, lower, stale
-        )
-
-    def summary(self) -> Summary:
-        cut, undecided = self.min_cut(), self.questions.undecided
-        state, time = self.engine.state(), self._bookmark.time
-        side, cut_edges = side_and_edges(cut)
-        summary = Summary(
-            epochs=state.position.epoch,
-            vertices=state.vertices,
-            edges=state.edges,
-            h_edges=state.h_edges,
-            digest=f"{state.position.digest:016x}",
-            min_cut=cut.value if cut else None,
-            side=side,
-            cut_edges=cut_edges,
-            decision=state.verdict.decision.value,
-            time=time,
-            mean_h_edge_changes=state.total.h_edge_changes / max(state.updates, 1),
-            max_h_edge_changes=state.worst.h_edge_changes,
-            moved_edges=state.moved_edges,
-            max_scan_steps=state.worst.scan_steps,
-            escalations=state.escalations,
-            recomputations=state.recomputations,
-            cache_hits=state.cache_hits,
-            memory_bytes=state.arena_bytes,
-            peak_memory_bytes=state.peak_arena_bytes,
-            absent_deletes=self.network.absent_deletes,
-            bad_rows=self.announcer.bad_rows,
-            undecided_instants=undecided.instants,
-            undecided_seconds=None if time is None else unscale(undecided.microseconds, 6),
-            stale=self.announcer.told.stale,
-            log_head=self._recorder.writer.head.hex() if self._recorder else None,
-        )
-        return self.announcer.legend.event(summary)

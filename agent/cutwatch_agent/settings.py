@@ -5,17 +5,18 @@ from decimal import Decimal
 
 from cutwatch import Config
 from cutwatch_agent.model.clock import Clock
-from cutwatch_agent.model.options import DeviceOptions, LogOptions, Rules
+from cutwatch_agent.model.options import DeviceOptions, LogOptions, ReachOptions, Rules
 
 
 @dataclass(frozen=True)
 class Settings:
     config: Config = field(default_factory=Config)
-    threshold: Decimal | None = (
-        None  # None: the log's, or else alarm when the network is in pieces.
-    )
-    is_exact: bool = True  # Follow the minimum cut itself, and not just the verdict.
+    # None: the log's; or else two paths to the gateways; or else that the network is in one piece.
+    threshold: Decimal | None = None
+    # Follow the minimum cut itself, and not just the verdict. None: unless there are gateways.
+    is_exact: bool | None = None
     rules: Rules = field(default_factory=Rules)
+    reach: ReachOptions | None = None  # None: the log's, if it has gateways.
     max_vertices: int | None = None
     max_edges: int | None = None
     device: DeviceOptions | None = None

@@ -14,14 +14,17 @@ from cutwatch_agent.log.writer import LogWriter
 from cutwatch_agent.model.bookmark import Bookmark
 from cutwatch_agent.model.changes import Change
 from cutwatch_agent.model.errors import InputError
-from cutwatch_agent.model.events import Told
+from cutwatch_agent.model.gateways import Demand, demand_of
 from cutwatch_agent.model.options import LogOptions, Rules, Size
+from cutwatch_agent.model.reach_memory import ReachMemory
+from cutwatch_agent.model.told import Told
 from cutwatch_agent.model.units import format_amount
+from cutwatch_agent.model.wording import counted
 from cutwatch_agent.network.labels import Labels
 from cutwatch_agent.network.links import Links
 from cutwatch_agent.network.network import Network
 from cutwatch_agent.outputs.alarm_commands import AlarmCommands
-from cutwatch_agent.outputs.output import Output
+from cutwatch_agent.outputs.output import Asked, Output
 from cutwatch_agent.pipeline import Pipeline
 from cutwatch_agent.settings import Settings
 from cutwatch_agent.sources.source import Source, Start
@@ -32,7 +35,34 @@ _log = logging.getLogger("cutwatch")
 def _as_options(rules: Rules) -> str:
     window = "no --window" if rules.window is None else f"--window {format_amount(rules.window, 6)}"
     forget = "--forget-isolated" if rules.forget_isolated else "no --forget-isolated"
-    return f"{window}, --repeats {rules.repeats.value} and {forget}"
+    paths = "--paths" if rules.counts_links else "capacities (--threshold, not --paths)"
+    return f"{window}, {paths}, --repeats {rules.repeats.value} and {forget}"
+
+
+def _completed(settings: Settings, saved: Checkpoint | None) -> Settings:
+    """What the user has left open is as in the log, or else as is usual with gateways."""
+    if saved and saved.told.reach and not settings.reach:
+        settings = replace(settings, reach=saved.told.reach.options)
+    if settings.threshold is not None:
+        return settings
+    demand = demand_of(None, None, has_gateways=settings.reach is not None)
+    if saved and saved.threshold is not None:
+        demand = Demand(saved.threshold, saved.rules.counts_links)
+    rules = replace(settings.rules, counts_links=demand.counts_links)
+    return replace(settings, threshold=demand.threshold, rules=rules)
+
+
+def _memory_for(settings: Settings, saved: Checkpoint | None) -> ReachMemory | None:
+    if not settings.reach:
+        return None
+    if not saved or not (memory := saved.told.reach):
+        return ReachMemory(settings.reach, settings.rules.window)
+    is_same = set(memory.options.gateways) == set(settings.reach.gateways)
+    if not is_same or saved.threshold != settings.threshold:
+        _log.info("the gateways or the threshold have changed, so the normals are learnt afresh")
+        memory.start_afresh()
+    memory.set_options(settings.reach)
+    return memory
 
 
 def _network_of(saved: Checkpoint, rules: Rules) -> Network:
@@ -51,6 +81,8 @@ def _open_log(options: LogOptions, resources: ExitStack) -> LogWriter:
         saved = writer.recovered.state if writer.recovered else None
         is_alarmed = saved is not None and saved.told.decision == "deny"
         epoch, still = saved.position.epoch if saved else 0, ", where an alarm is on" * is_alarmed
+        if saved and saved.told.reach:
+            still = f", with {counted(len(saved.told.reach.incidents), 'open incident')}"
         _log.info("resuming %s at epoch %d%s", options.path, epoch, still)
     return writer
 
@@ -65,17 +97,18 @@ def start(
     """Whatever must be closed afterwards goes on `resources`."""
     writer = _open_log(settings.log, resources) if settings.log else None
     recovered = writer.recovered if writer else None
-    network, position = Network(settings.rules, source.decimals), START
-    bookmark, told, where = Bookmark(), Told(), Start(is_logged=writer is not None)
-    if writer and recovered:
-        saved = recovered.state
+    saved = recovered.state if recovered else None
+    settings = _completed(settings, saved)
+    network = Network(settings.rules, 0 if settings.rules.counts_links else source.decimals)
+    position, bookmark, told, where = START, Bookmark(), Told(), Start(writer is not None)
+    if writer and recovered and saved:
         network, position = _network_of(saved, settings.rules), saved.position
         bookmark, told = saved.bookmark, saved.told
         seconds_down = settings.clock.utc() - writer.last_written
         where = Start(True, bookmark, recovered.input_has_ended, tuple(told.stale), seconds_down)
-        if settings.threshold is None:
-            settings = replace(settings, threshold=saved.threshold)
-    read, changes = source.open(where)
+    told.reach = _memory_for(settings, saved)
+    needs_times = bool(settings.reach and settings.reach.timed_option)
+    read, changes = source.open(where._replace(needs_times=needs_times))
     resources.enter_context(closing(changes))
     told.stale = [name for name in told.stale if name == read.origin.name]
 
@@ -83,16 +116,25 @@ def start(
     if writer and settings.log:
         warn = announcer.warn if settings.outlasts_disk else None
         announcer.recorder = Recorder(writer, settings.log.sync_seconds, settings.clock, warn)
-    output.start(settings.threshold, "defer" if settings.repeats_alarm else told.decision)
+    told_before = "defer" if settings.repeats_alarm else told.decision
+    output.start(
+        Asked(settings.threshold, settings.rules.counts_links, bool(told.reach)), told_before
+    )
     if commands:
         commands.resume(told, settings.repeats_alarm)
 
-    room = replace(source.room, max_vertices=settings.max_vertices, max_edges=settings.max_edges)
+    room = replace(
+        source.room,
+        max_vertices=settings.max_vertices,
+        max_edges=settings.max_edges,
+        has_gateways=bool(told.reach),
+    )
     held = Size(len(network.labels.by_id), len(network.links.capacities))
     factory = resources.enter_context(open_factory(settings.device, room, held))
     pipeline = Pipeline(
         settings, factory, announcer, network, position, replace(bookmark, read=read)
     )
+    pipeline.gateways.survey(source.contents, is_all=not room.is_open_ended)
     pipeline.load_engine(str(writer.path) if writer and recovered else source.name)
     if recovered:
         pipeline.finish_last_row()

@@ -12,6 +12,7 @@ from cutwatch_agent.commands.options import (
     Device,
     File,
     Files,
+    Incidents,
     Json,
     KeyFile,
     LargestComponent,
@@ -65,11 +66,19 @@ def cutwatch(
 
 @app.command()
 @with_groups
-def demo(*, json: Json = False, logging: Logging, device: Device) -> None:
+def demo(
+    *,
+    reach: Annotated[
+        bool, Option("--reach", help="A mesh with gateways instead, in which a relay dies.")
+    ] = False,
+    json: Json = False,
+    logging: Logging,
+    device: Device,
+) -> None:
     """Watch a simulated radio mesh weaken, split and heal."""
     from cutwatch_agent.commands.run import run_demo
 
-    run_demo(json, logging, device)
+    run_demo(reach, Telling(json), logging, device)
 
 
 @app.command()
@@ -77,26 +86,34 @@ def demo(*, json: Json = False, logging: Logging, device: Device) -> None:
 def run(
     files: Files,
     *,
+    incidents: Incidents,
     watching: Watching,
     unattended: Unattended,
     telling: Telling,
     exact: Annotated[
-        bool,
+        bool | None,
         Option(
-            "--exact/--verdict-only", help="Follow the minimum cut itself, or only the verdict."
+            "--exact/--verdict-only",
+            help="Follow the minimum cut itself, or only the verdict. Default: exact, unless there "
+            "are gateways.",
         ),
-    ] = True,
+    ] = None,
     reading: Reading,
     logging: Logging,
     device: Device,
     sampling: Sampling,
     budgets: Budgets,
 ) -> None:
-    """Monitor a network: say when its weakest cut falls below the threshold, and when it heals."""
+    """Monitor a network: say who has lost the gateway or is one failure from it, and why.
+
+    Without --gateway, say when the network's weakest cut falls below the threshold, or it splits.
+    """
     from cutwatch_agent.commands.run import run_files
 
     config = sampling.config(budgets)
-    run_files(files, reading, watching, unattended, telling, config, exact, logging, device)
+    run_files(
+        files, reading, watching, incidents, unattended, telling, config, exact, logging, device
+    )
 
 
 @app.command()

@@ -151,7 +151,9 @@ class Budgets:
 class Watching:
     threshold: Annotated[
         str | None,
-        Option(metavar="AMOUNT", help="Alarm while a cut is below this. Default: at any split."),
+        Option(
+            metavar="AMOUNT", help="The capacity that a cut, or the way to the gateways, needs."
+        ),
     ] = None
     window: Annotated[
         str | None, Option(metavar="SECONDS", help="A link expires when unseen for this long.")
@@ -171,6 +173,32 @@ class Watching:
 
         window = parse_duration("the window", self.window)
         return Rules(window, reading.repeats, self.forget_isolated)
+
+
+@dataclass(frozen=True)
+class Incidents:
+    gateway: Annotated[
+        list[str] | None,
+        Option(
+            metavar="NODE",
+            help="Tell who loses this node, or a spare path to it. Repeat it. auto: those that the "
+            "input marks, or else the node with the most links.",
+        ),
+    ] = None
+    paths: Annotated[
+        int | None,
+        Option(
+            min=1,
+            metavar="N",
+            help="Count each link as 1, and ask for N separate paths. Default with gateways: 2.",
+        ),
+    ] = None
+    hold: Annotated[
+        str, Option(metavar="SECONDS", help="A change must last this long to be news.")
+    ] = "0"
+    accept_after: Annotated[
+        str | None, Option(metavar="SECONDS", help="An incident this old becomes the new normal.")
+    ] = None
 
 
 @dataclass(frozen=True)
@@ -199,7 +227,8 @@ class Telling:
         Option(metavar="COMMAND", help="Run this at each alarm, with the event as JSON input."),
     ] = None
     on_incident: Annotated[
-        str | None, Option(metavar="COMMAND", help="The same, when a source turns stale or fresh.")
+        str | None,
+        Option(metavar="COMMAND", help="The same, for incidents and stale or fresh sources."),
     ] = None
     command_timeout: Annotated[
         float,

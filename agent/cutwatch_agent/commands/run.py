@@ -6,8 +6,17 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from cutwatch import Config
-from cutwatch_agent.commands.options import Device, Logging, Reading, Telling, Unattended, Watching
+from cutwatch_agent.commands.options import (
+    Device,
+    Incidents,
+    Logging,
+    Reading,
+    Telling,
+    Unattended,
+    Watching,
+)
 from cutwatch_agent.model.amounts import parse_duration, parse_threshold
+from cutwatch_agent.model.gateways import demand_of, reach_options
 from cutwatch_agent.monitor import watch
 from cutwatch_agent.outputs.alarm_commands import ON_DENY, ON_INCIDENT, AlarmCommands
 from cutwatch_agent.outputs.lines import JsonLines, PlainLines
@@ -15,9 +24,11 @@ from cutwatch_agent.outputs.output import Output
 from cutwatch_agent.outputs.shell import Shell
 from cutwatch_agent.outputs.terminal import progress_bar
 from cutwatch_agent.settings import Settings
+from cutwatch_agent.sources.demos.playback import Playback
+from cutwatch_agent.sources.demos.storm import storm
+from cutwatch_agent.sources.demos.town import town
 from cutwatch_agent.sources.inputs import Inputs
 from cutwatch_agent.sources.live_feed import FeedOptions
-from cutwatch_agent.sources.simulated_mesh import INTRODUCTION, THRESHOLD, SimulatedMesh
 
 _log = logging.getLogger("cutwatch")
 
@@ -39,18 +50,21 @@ def run_files(
     files: Sequence[str],
     reading: Reading,
     watching: Watching,
+    incidents: Incidents,
     unattended: Unattended,
     telling: Telling,
     config: Config,
-    is_exact: bool,
+    is_exact: bool | None,
     logs: Logging,
     device: Device,
 ) -> None:
+    demand = demand_of(parse_threshold(watching.threshold), incidents.paths, has_gateways=False)
     settings = Settings(
         config,
-        parse_threshold(watching.threshold),
+        demand.threshold,
         is_exact,
-        watching.rules(reading),
+        replace(watching.rules(reading), counts_links=demand.counts_links),
+        reach_options(incidents.gateway or (), incidents.hold, incidents.accept_after),
         watching.max_vertices,
         watching.max_edges,
         device.options(),
@@ -70,8 +84,11 @@ def run_files(
     watch(source, settings, _output_for(telling, source.name), alarm_commands)
 
 
-def run_demo(json: bool, logs: Logging, device: Device) -> None:
-    settings = Settings(threshold=THRESHOLD, device=device.options(), log=logs.options())
-    _log.info("%s", INTRODUCTION)
-    source = SimulatedMesh(settings.clock if not json and sys.stdout.isatty() else None)
-    watch(source, settings, _output_for(Telling(json), source.name))
+def run_demo(has_gateways: bool, telling: Telling, logs: Logging, device: Device) -> None:
+    story = town() if has_gateways else storm()
+    settings = Settings(
+        threshold=story.threshold, reach=story.reach, device=device.options(), log=logs.options()
+    )
+    _log.info("%s", story.introduction)
+    source = Playback(story, settings.clock if not telling.json and sys.stdout.isatty() else None)
+    watch(source, settings, _output_for(telling, source.name))

@@ -26,6 +26,8 @@ def _say_findings(found: Findings, history: History) -> None:
         ("Digest of H", f"{found.position.digest:016x}"),
         ("Log head", history.head.hex()),
     ]
+    if found.incidents_checked is not None:
+        rows[3] = "Incidents", f"{found.incidents_checked:,}, with their cuts valued again on G"
     for last, first in found.gaps:
         rows.append(("Gap", f"nothing could be written after epoch {last:,}, until {first:,}"))
     if found.pinned_epoch is not None:

@@ -39,13 +39,15 @@ class BoardFactory:
     connection: Connection
     max_vertices: int  # 0: the board's own number.
     max_edges: int  # 0: as many as fit.
+    has_gateways: bool
 
     @property
     def fills_board(self) -> bool:
         return not self.max_edges
 
     def start(self, config: Config, after_restart: Callable[[], None]) -> Engine:
-        engine = RemoteEngine(self.connection, config, self.max_vertices, self.max_edges)
+        limits = self.max_vertices, self.max_edges
+        engine = RemoteEngine(self.connection, config, *limits, wants_reach=self.has_gateways)
         engine.after_restart = after_restart
         return engine
 
@@ -57,7 +59,7 @@ def open_factory(device: DeviceOptions | None, room: Room, held: Size) -> Iterat
     if device is not None:
         vertices = room.max_vertices or (0 if room.is_open_ended else vertices)
         with contextlib.closing(open_connection(device)) as connection:
-            yield BoardFactory(connection, vertices, room.max_edges or 0)
+            yield BoardFactory(connection, vertices, room.max_edges or 0, room.has_gateways)
         return
     spare = _LIVE if room.is_open_ended else Size()
     yield HostFactory(

@@ -10,10 +10,11 @@ import numpy as np
 
 from cutwatch import Config
 from cutwatch.engine import Integers, Position
+from cutwatch_agent.log.labels import read_label, stored_label
+from cutwatch_agent.log.reach_fields import reach_fields, read_reach
 from cutwatch_agent.model.bookmark import Bookmark, Origin, ReadPosition, SplitOrMerge
-from cutwatch_agent.model.errors import InputError
-from cutwatch_agent.model.events import Delivery, Told
 from cutwatch_agent.model.options import Repeats, Rules
+from cutwatch_agent.model.told import Delivery, Told
 
 
 @dataclass(frozen=True)
@@ -79,29 +80,21 @@ def read_bookmark(fields: dict[str, Any]) -> Bookmark:
     )
 
 
-def stored_label(label: Hashable) -> Any:
-    """As JSON that `read_label` turns into an equal label."""
-    if isinstance(label, np.generic):
-        label = label.item()
-    if isinstance(label, tuple):
-        return list(map(stored_label, label))
-    if label is None or isinstance(label, str | int | float):
-        return label
-    raise InputError(f"a log holds labels that are text, numbers or tuples of those, not {label!r}")
-
-
-def read_label(stored: Any) -> Hashable:
-    label: Hashable = tuple(map(read_label, stored)) if isinstance(stored, list) else stored
-    return label
-
-
 def _read_told(fields: dict[str, Any]) -> Told:
     """Version 1 has none."""
     if "told" not in fields:
         return Told()
     told = fields["told"]
     undelivered = {each[0]: Delivery(*each) for each in told["undelivered"]}
-    return Told(told["decision"], told["stale"], undelivered)
+    reach = read_reach(told["reach"], fields["rules"]["window"]) if told.get("reach") else None
+    return Told(told["decision"], told["stale"], undelivered, reach)
+
+
+def _told_fields(told: Told) -> dict[str, Any]:
+    return vars(told) | {
+        "undelivered": list(told.undelivered.values()),
+        "reach": told.reach and reach_fields(told.reach),
+    }
 
 
 def encode_checkpoint(saved: Checkpoint) -> tuple[dict[str, Any], bytes]:
@@ -114,7 +107,7 @@ def encode_checkpoint(saved: Checkpoint) -> tuple[dict[str, Any], bytes]:
         "threshold": None if saved.threshold is None else str(saved.threshold),
         "decimals": saved.decimals,
         "labels": [each if type(each) is str else stored_label(each) for each in saved.labels],
-        "told": vars(saved.told) | {"undelivered": list(saved.told.undelivered.values())},
+        "told": _told_fields(saved.told),
         "follows_gap": saved.follows_gap,
         "counts": [len(saved.vertices), len(saved.links), len(saved.h_edges)],
     }
@@ -130,7 +123,7 @@ def decode_checkpoint(fields: dict[str, Any], data: bytes) -> Checkpoint:
         bookmark=read_bookmark(fields["mark"]),
         is_reload=fields["is_reload"],
         config=Config(**fields["config"]),
-        rules=Rules(rules["window"], Repeats(rules["repeats"]), rules["forget_isolated"]),
+        rules=Rules(**rules | {"repeats": Repeats(rules["repeats"])}),
         threshold=None if fields["threshold"] is None else Decimal(fields["threshold"]),
         decimals=fields["decimals"],
         labels=list(map(read_label, fields["labels"])),

@@ -12,15 +12,16 @@ from cutwatch_agent.log.checkpoint import (
     bookmark_fields,
     pack_integers,
     position_fields,
-    stored_label,
 )
 from cutwatch_agent.log.entries import EntryKind
+from cutwatch_agent.log.labels import stored_label
 from cutwatch_agent.log.writer import LogWriter
 from cutwatch_agent.model.bookmark import Bookmark
 from cutwatch_agent.model.changes import Topic, Trouble
 from cutwatch_agent.model.clock import Clock
 from cutwatch_agent.model.errors import InputError, LogWriteError
-from cutwatch_agent.model.events import Delivery, TimedEvent
+from cutwatch_agent.model.events import TimedEvent, logged_fields
+from cutwatch_agent.model.told import Delivery
 
 # Seconds between attempts to write again, and more for each link, as each takes a checkpoint.
 _RETRY_SECONDS, _RETRY_SECONDS_A_LINK = 1.0, 5e-5
@@ -99,7 +100,7 @@ class Recorder:
     def write_event(self, event: TimedEvent, delivery: Delivery | None) -> None:
         """In one entry, so that no crash can log an alarm and lose its command."""
         self._append(
-            EntryKind.EVENT, event.as_dict() | ({"delivery": delivery} if delivery else {})
+            EntryKind.EVENT, logged_fields(event) | ({"delivery": delivery} if delivery else {})
         )
 
     def write_delivered(self, ids: list[int]) -> None:

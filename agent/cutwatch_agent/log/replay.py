@@ -15,34 +15,29 @@ from cutwatch_agent.log.checkpoint import (
     Checkpoint,
     decode_checkpoint,
     read_bookmark,
-    read_label,
     read_position,
     unpack_integers,
 )
+from cutwatch_agent.log.claims import ContradictionError, check_cut, check_incident, require
 from cutwatch_agent.log.entries import Entry, EntryKind
+from cutwatch_agent.log.labels import read_label
 from cutwatch_agent.model.bookmark import Bookmark
 from cutwatch_agent.model.digest import digest_term
 from cutwatch_agent.model.errors import LogError
 from cutwatch_agent.model.events import (
     DecisionChanged,
-    Delivery,
+    GatewaysChanged,
+    IncidentChanged,
     MinCutChanged,
+    ReachChanged,
     TimedEvent,
-    Told,
     Value,
     logged_event,
 )
 from cutwatch_agent.model.link_keys import edge_rows, link_key
+from cutwatch_agent.model.reach_memory import ReachMemory, ranks_in
+from cutwatch_agent.model.told import Delivery, Told
 from cutwatch_agent.network.links import Links
-
-
-class _ContradictionError(Exception):
-    pass
-
-
-def _require(condition: object, otherwise: str) -> None:
-    if not condition:
-        raise _ContradictionError(otherwise)
 
 
 class Replay:
@@ -58,12 +53,13 @@ class Replay:
         self.h: dict[int, int] = {}
         self.told = Told()
         self.input_has_ended = False
-        self.denials_checked = 0
+        self.denials_checked = self.incidents_checked = 0
         self.gaps: list[tuple[int, int]] = []  # The last epoch before each, and the first after.
         self.on_record: Callable[[Record, int | None], None] = lambda record, time: None
         self.on_event: Callable[[TimedEvent], None] = lambda event: None
         self._digest = 0
         self._witness = b""
+        self._states_digest: int | None = None  # Of the last record, until it has been checked.
 
     @property
     def position(self) -> Position:
@@ -84,10 +80,10 @@ class Replay:
 
     def feed(self, entry: Entry) -> None:
         try:
-            _require(self.base or entry.kind == EntryKind.CHECKPOINT, "a checkpoint is missing")
+            require(self.base or entry.kind == EntryKind.CHECKPOINT, "a checkpoint is missing")
             self._take(entry)
             self._check_unfinished()
-        except _ContradictionError as problem:
+        except ContradictionError as problem:
             raise LogError(f"{self.name} is wrong at epoch {self.epoch}: {problem}") from None
         except (LookupError, TypeError, ValueError, ArithmeticError, zlib.error, CutwatchError):
             raise LogError(f"{self.name} has a malformed entry after epoch {self.epoch}") from None
@@ -106,34 +102,39 @@ class Replay:
             for id in fields["ids"]:
                 self.told.undelivered.pop(id, None)
         else:
-            _require(entry.kind == EntryKind.END, "an entry is of no known kind")
+            require(entry.kind == EntryKind.END, "an entry is of no known kind")
             self.bookmark, self.input_has_ended = read_bookmark(fields["mark"]), True
 
     def _compare_checkpoint(self, base: Checkpoint, saved: Checkpoint) -> None:
         if saved.decimals != base.decimals:
             self.links.rescale(base.decimals, saved.decimals)
-        _require(
+        require(
             np.array_equal(self.links.edges(), saved.links[:, :3])
             and np.array_equal(self.links.vertices(), saved.vertices)
             and all(self.labels[vertex] == saved.labels[vertex] for vertex in self.links.degrees),
             "a checkpoint's G is not what the records give",
         )
         position = saved.position._replace(digest=self.position.digest) if saved.is_reload else None
-        _require((position or saved.position) == self.position, "a checkpoint does not follow on")
+        require((position or saved.position) == self.position, "a checkpoint does not follow on")
+        if self.told.reach:
+            stated = saved.told.reach
+            is_same = stated and stated.members == self.told.reach.members
+            require(is_same, "a checkpoint's incidents are not those that were told")
 
     def _take_checkpoint(self, saved: Checkpoint) -> None:
         if saved.follows_gap:
-            _require(saved.position.epoch >= self.epoch, "a gap goes backwards")
+            require(saved.position.epoch >= self.epoch, "a gap goes backwards")
             self.gaps.append((self.epoch, saved.position.epoch))
         elif self.base:
             self._compare_checkpoint(self.base, saved)
         self.base, self.bookmark, self.told = saved, saved.bookmark, saved.told
         self.epoch, self._witness = saved.position.epoch, saved.position.head
         self.labels, self.input_has_ended = list(saved.labels), False
-        _require(np.isin(saved.links[:, :2], saved.vertices).all(), "an edge's end is no vertex")
+        self._states_digest = None
+        require(np.isin(saved.links[:, :2], saved.vertices).all(), "an edge's end is no vertex")
         self.links = Links.of(saved.vertices, saved.links, saved.rules.window is not None)
         self._replace_h(saved.h_edges)
-        _require(self.position == saved.position, "a checkpoint's H does not have its digest")
+        require(self.position == saved.position, "a checkpoint's H does not have its digest")
 
     def _replace_h(self, h_edges: Integers) -> None:
         self.h, self._digest = {}, 0
@@ -144,51 +145,66 @@ class Replay:
         key = link_key(u, v)
         self._digest += digest_term(key, weight) - digest_term(key, self.h.pop(key, 0))
         if weight:
-            _require(key in self.links.capacities, "H has an edge that G lacks")
+            require(key in self.links.capacities, "H has an edge that G lacks")
             self.h[key] = weight
 
     def _apply(self, record: Record, time: int | None) -> None:
         kind, u, v, links = record.kind, record.u, record.v, self.links
         loses_edge = kind is Kind.DELETE or kind is Kind.MOVE
         if loses_edge:
-            _require(link_key(u, v) in links.capacities, "an absent edge is deleted or moved")
+            require(link_key(u, v) in links.capacities, "an absent edge is deleted or moved")
         if kind is Kind.MOVE:
             is_onto_edge = link_key(record.capacity, v) in links.capacities
-            _require(record.capacity not in (u, v), "an edge is moved to one of its own ends")
-            _require(is_onto_edge != record.moved_edges, "a move is not of the kind stated")
+            require(record.capacity not in (u, v), "an edge is moved to one of its own ends")
+            require(is_onto_edge != record.moved_edges, "a move is not of the kind stated")
         elif kind is Kind.REMOVE_VERTEX:
-            _require(links.degrees.get(u) == 0, "a vertex is removed that cannot be")
+            require(links.degrees.get(u) == 0, "a vertex is removed that cannot be")
+        if memory := self.told.reach:
+            self._check_states()
+            memory.before_update(links.capacities, kind, u, v, record.capacity)
+            self._states_digest = record.states_digest
         links.apply(kind, u, v, record.capacity, time or 0)
+        if memory and not record.more:
+            memory.end_instant(links.capacities, links.degrees, time or 0, is_pending=False)
         for change in record.h_changes:
             self._change_h(*change)
         if loses_edge:
-            _require(link_key(u, v) not in self.h, "H keeps an edge that G has lost")
+            require(link_key(u, v) not in self.h, "H keeps an edge that G has lost")
+
+    def _check_states(self) -> None:
+        stated, self._states_digest = self._states_digest, None
+        if stated is not None and self.told.reach:
+            require(
+                self.told.reach.normals.digest % 2**32 == stated, "the states are not the engine's"
+            )
 
     def _take_records(self, fields: dict[str, Any], data: bytes) -> None:
         bookmark, size = read_bookmark(fields["mark"]), fields["record_bytes"]
         steps = unpack_integers(data[size:], fields["times"])
         times = iter(np.cumsum(steps).tolist())
         for vertex, label in sorted(fields["labels"], key=operator.itemgetter(0)):
-            _require(vertex not in self.links.degrees, "a vertex of G is given another label")
+            require(vertex not in self.links.degrees, "a vertex of G is given another label")
+            if self.told.reach and vertex < len(self.labels):
+                self.told.reach.relabel([vertex])
             self.labels += [None] * (vertex == len(self.labels))
             self.labels[vertex] = read_label(label)
         self.bookmark = bookmark
         for encoded in split_records(data[:size]):
             record, time = decode_record(encoded), next(times, bookmark.time)
             self.epoch += 1
-            _require(record.epoch == self.epoch, "a record is missing")
+            require(record.epoch == self.epoch, "a record is missing")
             self._witness = hashlib.blake2s(self._witness + encoded).digest()
             self._apply(record, time)
             self.on_record(record, time)
         stated = read_position(fields)
-        _require(stated.head == self._witness, "the records do not give the engine's witness")
-        _require(stated == self.position, "the records do not give the engine's H")
+        require(stated.head == self._witness, "the records do not give the engine's witness")
+        require(stated == self.position, "the records do not give the engine's H")
 
     def _check_unfinished(self) -> None:
         """Resuming carries it out unchecked."""
         if left := self.bookmark.unfinished:
             listed = left.neighbours or []
-            _require(
+            require(
                 {left.vertex, left.to} <= self.links.degrees.keys()
                 and left.to != left.vertex
                 and len(self.links.neighbours(left.vertex).intersection(listed) - {left.to})
@@ -201,25 +217,31 @@ class Replay:
         if delivery := fields.pop("delivery", None):
             self.told.undelivered[delivery[0]] = Delivery(*delivery)
         event = logged_event(fields)
-        self.told.note(event)
+        threshold = self.base.config.threshold
         if isinstance(event, MinCutChanged):
             self._check_cut(event, event.value)
         elif isinstance(event, DecisionChanged) and event.decision == "deny":
             self._check_cut(event, event.upper)
-            is_below = event.upper < self.base.config.threshold
-            _require(is_below, "a DENY's cut is not below the threshold")
+            require(event.upper < threshold, "a DENY's cut is not below the threshold")
             self.denials_checked += 1
+        elif isinstance(event, IncidentChanged):
+            check_incident(self.links, self._memory_at(event), event, threshold)
+            self.incidents_checked += event.status == "open"
+        elif isinstance(event, GatewaysChanged):
+            self._states_digest = None  # That was of the old gateways.
+        elif isinstance(event, ReachChanged):
+            self._memory_at(event)
+            require(ranks_in(event).keys() <= self.links.degrees.keys(), "a state is of no vertex")
+        self.told.note(event)
+        if isinstance(event, ReachChanged):
+            self._check_states()
         self.on_event(event)
 
     def _check_cut(self, event: MinCutChanged | DecisionChanged, stated: Value) -> None:
-        side, links = set(event.side), self.links
-        _require(event.epoch == self.epoch, "a cut is out of place")
-        _require(side and side < links.degrees.keys(), "a cut's side is no part of G")
-        crossing = sorted(
-            [min(u, v), max(u, v), links.capacities[link_key(u, v)]]
-            for u in side
-            for v in links.neighbours(u) - side
-        )
-        value = sum(capacity for _, _, capacity in crossing)
-        is_as_stated = crossing == list(map(list, event.cut_edges)) and value == stated
-        _require(is_as_stated, "a cut is not as stated")
+        require(event.epoch == self.epoch, "a cut is out of place")
+        check_cut(self.links, event, stated)
+
+    def _memory_at(self, event: TimedEvent) -> ReachMemory:
+        if self.told.reach is None or event.epoch != self.epoch:
+            raise ContradictionError("a state or an incident is out of place")
+        return self.told.reach

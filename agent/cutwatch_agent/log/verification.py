@@ -20,6 +20,7 @@ class Findings:
     edges: int = 0
     h_edges: int = 0
     denials_checked: int = 0
+    incidents_checked: int | None = None  # With gateways.
     rerun_epochs: int = 0
     is_complete: bool = False  # The run reached the end of its input.
     gaps: list[tuple[int, int]] = field(default_factory=list)
@@ -55,5 +56,6 @@ def verify(
     found.position, found.is_complete = replay.position, replay.input_has_ended
     found.vertices, found.edges = len(replay.links.degrees), len(replay.links.capacities)
     found.h_edges, found.denials_checked = len(replay.h), replay.denials_checked
+    found.incidents_checked = replay.incidents_checked if replay.told.reach else None
     found.gaps = replay.gaps
     return found

@@ -10,6 +10,7 @@ import math
 import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from datetime import timedelta
 from decimal import ROUND_05UP, Context, Decimal, InvalidOperation
 
 import numpy as np
@@ -214,11 +215,16 @@ def parse_threshold(value: Amount | None) -> Decimal | None:
     return threshold
 
 
-def parse_duration(name: str, value: Amount | None) -> int | None:
+def parse_duration(
+    name: str, value: Amount | timedelta | None, may_be_zero: bool = False
+) -> int | None:
     """In microseconds."""
     if value is None:
         return None
+    value = value.total_seconds() if isinstance(value, timedelta) else value
     with contextlib.suppress(InputError):
-        if 0 < (seconds := parse_amount(value)) < MAX_TOTAL // MICROSECONDS:
+        seconds = parse_amount(value)
+        if (seconds or may_be_zero) and seconds < MAX_TOTAL // MICROSECONDS:
             return math.ceil(seconds * MICROSECONDS)
-    raise InputError(f"{name} must be a number of seconds above 0, not {value!r}")
+    least = "from 0 up" if may_be_zero else "above 0"
+    raise InputError(f"{name} must be a number of seconds {least}, not {value!r}")

@@ -39,6 +39,7 @@ class Batch:
         position_after: Callable[[int], ReadPosition],
         is_closed: bool,
         is_retimed: bool,
+        clock_shift: int,
     ) -> None:
         columns = np.fromiter(queue.numbers, np.int64, len(queue.numbers)).reshape(-1, _FIELDS)
         more = np.ones(len(columns) + 1, bool)
@@ -52,6 +53,7 @@ class Batch:
         self.starts_instant = not more[0]  # So it ends any that the batch before left open.
         self.is_closed = is_closed  # It ends an instant.
         self.is_retimed = is_retimed  # Times have changed in a way that no update shows.
+        self.clock_shift = clock_shift  # The clock stepped by this after the last update.
         self._rows = columns[:, 5]
         self._position_after = position_after
         self._splits_and_merges = queue.splits_and_merges

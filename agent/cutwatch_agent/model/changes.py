@@ -56,6 +56,10 @@ class Rows:
         }
         return replace(self, first_row=self.first_row + start, **columns)
 
+    def counting_links(self) -> "Rows":
+        capacity = np.minimum(self.capacity, 1)
+        return replace(self, capacity=capacity, decimals=0, is_faint=None)
+
     def position_after(self, index: int) -> ReadPosition:
         fingerprint = 0 if self.fingerprints is None else int(self.fingerprints[index])
         return ReadPosition(self.origin, self.first_row + index + 1, fingerprint)
@@ -102,6 +106,8 @@ class TimePassed:
 class Pause:
     """A live feed has nothing to say. This repeats while it lasts, so that the loop never waits."""
 
+    time: int | None = None  # Its last time, carried on by the wall clock.
+
 
 @dataclass(frozen=True)
 class Staleness:
@@ -116,6 +122,7 @@ class Topic(Enum):
     CLOCK_STEP = "clock step"
     STOPPED_CLOCK = "stopped clock"
     FILE = "file"
+    GATEWAY = "gateway"
     ROUNDING = "rounding"
     LOG = "log"
     COMMAND = "command"

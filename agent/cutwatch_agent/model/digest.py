@@ -1,4 +1,4 @@
-"""H's digest without an engine, as docs/log-format.md specifies it."""
+"""The digests of H and of the states without an engine, as docs/log-format.md specifies them."""
 
 from typing import Any
 
@@ -23,3 +23,8 @@ def digest_term(key: Any, weight: Any) -> Any:
 def digest_of(edges: Integers) -> int:
     u, v, weight = edges.astype(np.uint64).T
     return int(digest_term(u << 32 | v, weight).sum())
+
+
+def state_term(vertex: int, rank: int) -> int:
+    """The states' digest is the sum of these, in 32 bits. The core counts from ok = 1 down."""
+    return int(_mix(vertex << 32 | 3 - rank))

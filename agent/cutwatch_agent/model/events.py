@@ -6,7 +6,7 @@ keys of `cutwatch run --json`.
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from decimal import Decimal
 from typing import Any, ClassVar, Literal, NamedTuple
 
@@ -16,6 +16,7 @@ Node = Any  # An id, or a label.
 Value = int | Decimal  # In whole units, or in the user's.
 Time = int | Decimal | str | None  # In millionths, or as the input wrote it.
 CutEdge = tuple[Node, Node, Value]
+Cause = tuple[Node, Node, Value, Value]  # A link, with its capacity before and after.
 
 
 @dataclass
@@ -73,6 +74,43 @@ class DriftSampled(TimedEvent):
 
 
 @dataclass
+class GatewaysChanged(TimedEvent):
+    kind = "gateways"
+    gateways: Sequence[Node]
+
+
+@dataclass
+class ReachChanged(TimedEvent):
+    """The nodes that have entered each state."""
+
+    kind = "reach"
+    ok: Sequence[Node]
+    weak: Sequence[Node]
+    cut_off: Sequence[Node]
+
+
+@dataclass
+class IncidentChanged(TimedEvent):
+    kind = "incident"
+    id: int
+    status: Literal["open", "changed", "closed"]
+    since: Time  # When it opened.
+    weak: Sequence[Node] = ()  # These two are its nodes, which are below their normal.
+    cut_off: Sequence[Node] = ()
+    down: Sequence[Node] = ()
+    causes: Sequence[Cause] = ()
+    cut_edges: Sequence[CutEdge] = ()
+    recovered: Sequence[Node] = ()  # These two have left it with this event.
+    accepted: Sequence[Node] = ()
+    sides: Sequence[Sequence[int]] = ()  # The proof, which only the log gets.
+
+    def as_dict(self) -> dict[str, Any]:
+        fields = super().as_dict()
+        del fields["sides"]
+        return fields
+
+
+@dataclass
 class SourceChanged(TimedEvent):
     kind = "source"
     name: str
@@ -95,6 +133,14 @@ class LogSynced(Event):
     kind = "synced"
     epoch: int
     head: str
+
+
+class ReachCounts(NamedTuple):
+    ok: int
+    weak: int
+    cut_off: int
+    incidents: int  # All that have opened.
+    open_incidents: int
 
 
 @dataclass
@@ -125,45 +171,27 @@ class Summary(Event):
     undecided_seconds: Decimal | None
     stale: list[str]
     log_head: str | None
+    reach: ReachCounts | None  # With gateways.
 
     def as_dict(self) -> dict[str, Any]:
         fields = super().as_dict()
         if self.log_head is None:
             del fields["log_head"]
-        return fields
+        del fields["reach"]
+        return fields | (self.reach._asdict() if self.reach else {})
 
 
 _LOGGED: dict[str, type[TimedEvent]] = {kind.kind: kind for kind in TimedEvent.__subclasses__()}
 
 
+def logged_fields(event: TimedEvent) -> dict[str, Any]:
+    return {"event": event.kind, **vars(event)}
+
+
 def logged_event(fields: dict[str, Any]) -> TimedEvent:
-    """The reverse of `as_dict`. Raises LookupError or TypeError if the fields are no event."""
+    """The reverse of `logged_fields`. Raises LookupError or TypeError if they are no event."""
     return _LOGGED[fields["event"]](**{key: fields[key] for key in fields if key != "event"})
 
 
 def side_and_edges(cut: Cut | None) -> tuple[Sequence[Node], Sequence[CutEdge]]:
     return (cut.side, cut.edges) if cut else ((), ())
-
-
-class Delivery(NamedTuple):
-    """An event on its way to one of the user's commands."""
-
-    id: int
-    option: str  # The one that names the command, such as --on-deny.
-    text: str
-
-
-@dataclass
-class Told:
-    """What the user has been told so far, which a resumed run must neither forget nor repeat."""
-
-    decision: str = "defer"  # The last firm one.
-    stale: list[str] = field(default_factory=list)
-    undelivered: dict[int, Delivery] = field(default_factory=dict)
-
-    def note(self, event: Event) -> None:
-        if isinstance(event, DecisionChanged) and not event.is_undecided:
-            self.decision = event.decision
-        elif isinstance(event, SourceChanged):
-            self.stale = [name for name in self.stale if name != event.name]
-            self.stale += [event.name] * (event.state == "stale")

@@ -3,13 +3,16 @@
 import difflib
 import logging
 from collections.abc import Hashable, Iterable, Sequence
+from datetime import timedelta
 from decimal import Decimal
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from cutwatch_agent.model.amounts import Amount, parse_duration
 from cutwatch_agent.model.errors import InputError
 from cutwatch_agent.model.graph import Graph, counting_links, details_of
+from cutwatch_agent.model.options import ReachOptions
 from cutwatch_agent.model.wording import counted, name_nodes, quote
 
 AUTO = "auto"
@@ -32,6 +35,25 @@ def demand_of(threshold: Decimal | None, paths: int | None, has_gateways: bool) 
     if not isinstance(paths, int | np.integer) or paths < 1:
         raise InputError(f"paths must be a whole number from 1 up, not {paths!r}")
     return Demand(Decimal(int(paths)), counts_links=True)
+
+
+def reach_options(
+    gateways: Iterable[Hashable],
+    hold: Amount | timedelta | None,
+    accept_after: Amount | timedelta | None,
+) -> ReachOptions | None:
+    if isinstance(gateways, str | bytes) or not isinstance(gateways, Iterable):
+        raise InputError(f"gateways must be a list of nodes, such as [{gateways!r}]")
+    options = ReachOptions(
+        tuple(dict.fromkeys(gateways)),
+        parse_duration("the hold time", hold, may_be_zero=True) or 0,
+        parse_duration("the time to accept an incident", accept_after),
+    )
+    if options.timed_option and not options.gateways:
+        raise InputError(
+            "a time to hold or accept is for incidents, which need a gateway. Name one, or auto"
+        )
+    return options if options.gateways else None
 
 
 def automatic_gateways(graph: Graph) -> tuple[list[Any], str]:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from decimal import Decimal
 from typing import Any, NamedTuple, TypeVar
 
-from cutwatch import Cut
+from cutwatch import Cut, Group
 from cutwatch.engine import Edge
 from cutwatch_agent.model.events import Event
 from cutwatch_agent.model.units import TimeStyle, format_time, unscale
@@ -13,6 +13,7 @@ from cutwatch_agent.model.units import TimeStyle, format_time, unscale
 _AnyEvent = TypeVar("_AnyEvent", bound=Event)
 
 _AMOUNTS = frozenset(("lower", "upper", "value", "min_cut", "min_cut_h"))
+_NODES = frozenset(("side", "gateways", "ok", "weak", "cut_off", "down", "recovered", "accepted"))
 
 
 @dataclass(frozen=True)
@@ -21,6 +22,17 @@ class LabelledCut:
     side: list[Any]
     """The nodes of the smaller side."""
     edges: list[tuple[Any, Any, Decimal]]
+
+
+@dataclass(frozen=True)
+class LabelledReach:
+    """Every node, by its state."""
+
+    ok: list[Any]
+    weak: list[Any]
+    cut_off: list[Any]
+    groups: list[LabelledCut]
+    """The proof. Each has a side without gateways, of any size, whose cut is too small."""
 
 
 class Legend(NamedTuple):
@@ -42,7 +54,7 @@ class Legend(NamedTuple):
     def links(self, edges: Iterable[Edge]) -> list[tuple[Any, Any, Decimal]]:
         return [(self.labels[u], self.labels[v], self.amount(units)) for u, v, units in edges]
 
-    def cut(self, cut: Cut) -> LabelledCut:
+    def cut(self, cut: Cut | Group) -> LabelledCut:
         return LabelledCut(self.amount(cut.value), self.nodes(cut.side), self.links(cut.edges))
 
     def event(self, event: _AnyEvent) -> _AnyEvent:
@@ -50,10 +62,16 @@ class Legend(NamedTuple):
         for key in _AMOUNTS.intersection(fields):
             if fields[key] is not None:
                 fields[key] = self.amount(fields[key])
-        if "time" in fields:
-            fields["time"] = self.time(fields["time"])
-        if "side" in fields:
-            fields["side"] = self.nodes(fields["side"])
+        for key in fields.keys() & {"time", "since"}:
+            fields[key] = self.time(fields[key])
+        for key in _NODES.intersection(fields):
+            if not isinstance(fields[key], bool):  # As a boundary's `weak` is.
+                fields[key] = self.nodes(fields[key])
+        if "causes" in fields:
+            fields["causes"] = [
+                (*self.nodes(ends), self.amount(before), self.amount(after))
+                for *ends, before, after in fields["causes"]
+            ]
         if "cut_edges" in fields:
             fields["cut_edges"] = self.links(fields["cut_edges"])
         return type(event)(**fields)

@@ -1,5 +1,6 @@
 """The choices that a user has. Imports nothing slow, because `--help` needs it."""
 
+from collections.abc import Hashable
 from dataclasses import dataclass, field
 from enum import Enum
 from pathlib import Path
@@ -38,6 +39,19 @@ class Rules:
     window: int | None = None  # In millionths of the input's unit of time.
     repeats: Repeats = Repeats.LAST
     forget_isolated: bool = False
+    counts_links: bool = False  # Each link counts 1, whatever its capacity.
+
+
+@dataclass(frozen=True)
+class ReachOptions:
+    gateways: tuple[Hashable, ...]  # Labels, or "auto".
+    hold: int = 0  # These two are in microseconds.
+    accept_after: int | None = None
+
+    @property
+    def timed_option(self) -> str | None:
+        """One that cannot work without times."""
+        return "--hold" if self.hold else "--accept-after" if self.accept_after else None
 
 
 class Size(NamedTuple):
@@ -53,6 +67,7 @@ class Room:
     max_edges: int | None = None
     needed: Size = field(default_factory=Size)
     is_open_ended: bool = False  # A live feed may bring more.
+    has_gateways: bool = False
 
 
 @dataclass(frozen=True)

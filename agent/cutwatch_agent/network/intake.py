@@ -2,7 +2,7 @@
 
 from bisect import bisect_left
 from collections.abc import Callable, Hashable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from decimal import Decimal
 
 import numpy as np
@@ -15,7 +15,7 @@ from cutwatch_agent.model.batch import Batch, Queue
 from cutwatch_agent.model.bookmark import Bookmark, Origin, ReadPosition
 from cutwatch_agent.model.changes import ClockStep, RowKind, Rows, Snapshot, Topic, Trouble
 from cutwatch_agent.model.errors import InputError, OversizedLinkError
-from cutwatch_agent.model.graph import Graph
+from cutwatch_agent.model.graph import Graph, counting_links
 from cutwatch_agent.model.units import TimeStyle, format_amount, format_duration, unscale
 from cutwatch_agent.network.difference import apply_difference, nodes_kept
 from cutwatch_agent.network.network import Network
@@ -38,6 +38,8 @@ class Intake:
     fills_board: bool = False  # No option can raise the limit on links.
     time_style: TimeStyle = "none"
     position: ReadPosition = field(default_factory=ReadPosition)
+    timed_option: str | None = None  # Apart from the window, one that needs times.
+    on_map: Callable[[Graph], None] = lambda graph: None
 
     def __post_init__(self) -> None:
         self.network.empty_queue = self.flush
@@ -46,7 +48,7 @@ class Intake:
         self._neighbours: list[str] = []  # Of the split that comes next.
         self._entered: list[tuple[int, Rows]] = []  # Each after the network's count of rows.
 
-    def flush(self, is_closed: bool = False, is_retimed: bool = False) -> None:
+    def flush(self, is_closed: bool = False, is_retimed: bool = False, shift: int = 0) -> None:
         network, entered, before = self.network, self._entered, self.position
 
         def position_after(row: int) -> ReadPosition:
@@ -59,7 +61,7 @@ class Intake:
         self.position = position_after(network.row)
         self._entered = [] if is_closed else entered
         end = Bookmark(network.now, self.time_style, self.position)
-        self.apply(Batch(queue, end, position_after, is_closed, is_retimed))
+        self.apply(Batch(queue, end, position_after, is_closed, is_retimed, shift))
 
     def close_instant(self, is_retimed: bool = False) -> None:
         self._is_open = False
@@ -88,13 +90,15 @@ class Intake:
     def step_clock(self, step: ClockStep) -> None:
         self.close_open_instant()
         self.network.step_clock(step)
-        self.flush(is_retimed=True)
+        self.flush(is_retimed=True, shift=step.shift)
 
     def take_snapshot(self, snapshot: Snapshot) -> None:
         """A source's map, as an instant of its own. It says nothing of the time since the last."""
         self.close_open_instant()
         network, name = self.network, snapshot.position.origin.name
         self._require_times(name, snapshot.time is not None)
+        if network.rules.counts_links:
+            snapshot = replace(snapshot, graph=counting_links(snapshot.graph), is_faint=None)
         try:
             nodes = self.check_map(snapshot.graph)
         except CutwatchError as error:
@@ -115,6 +119,7 @@ class Intake:
     def enter_map(self, snapshot: Snapshot, nodes: list[Hashable]) -> None:
         graph, labels = snapshot.graph, snapshot.graph.labels
         self.rescale(decimals_for_map(self.network, graph))
+        self.on_map(graph)
         capacities = self._in_own_units(graph.edges[:, 2], graph.decimals, snapshot.is_faint)
         links = [
             (labels[u], labels[v], max(capacity, 0))
@@ -140,6 +145,7 @@ class Intake:
             return
         self._require_times(rows.origin.name, rows.time is not None)
         network, count = self.network, len(rows.kind)
+        rows = rows.counting_links() if network.rules.counts_links else rows
         if rows.time is None or rows.time[0] != network.now:
             self.close_open_instant()
         if rows.time is None:
@@ -161,9 +167,10 @@ class Intake:
             self._enter(rows.between(start))
 
     def _require_times(self, name: str, has_times: bool) -> None:
-        if self.network.rules.window is not None and not has_times:
+        option = self.timed_option if self.network.rules.window is None else "--window"
+        if option and not has_times:
             raise InputError(
-                f"{name}: --window needs times, and there are none. "
+                f"{name}: {option} needs times, and there are none. "
                 "If a column holds them, name it: --columns time,u,v"
             )
 

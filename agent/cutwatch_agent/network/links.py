@@ -7,7 +7,7 @@ from collections import defaultdict
 
 import numpy as np
 
-from cutwatch.engine import Integers, Kind
+from cutwatch.engine import Edge, Integers, Kind
 from cutwatch_agent.model.link_keys import edge_rows, link_ends, link_key, link_keys
 from cutwatch_agent.model.units import rescale
 from cutwatch_agent.network.expiry import LastSeen
@@ -52,6 +52,11 @@ class Links:
                 self._neighbours[u].add(v)
                 self._neighbours[v].add(u)
         return self._neighbours[vertex]
+
+    def crossing(self, side: set[int]) -> list[Edge]:
+        """Sorted."""
+        keys = sorted(link_key(u, v) for u in side for v in self.neighbours(u) - side)
+        return [(*link_ends(key), self.capacities[key]) for key in keys]
 
     def apply(self, kind: int, u: int, v: int, capacity: int, time: int = 0) -> None:
         """An update in the core's own form. It must be one that the core would accept."""

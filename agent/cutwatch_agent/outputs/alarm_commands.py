@@ -11,7 +11,8 @@ from typing import NamedTuple
 
 from cutwatch_agent.model.changes import Topic, Trouble
 from cutwatch_agent.model.clock import Clock
-from cutwatch_agent.model.events import DecisionChanged, Delivery, Event, SourceChanged, Told
+from cutwatch_agent.model.events import DecisionChanged, Event, IncidentChanged, SourceChanged
+from cutwatch_agent.model.told import Delivery, Told
 from cutwatch_agent.model.wording import counted
 from cutwatch_agent.outputs.shell import Failure, Launcher
 from cutwatch_agent.outputs.terminal import to_json
@@ -64,7 +65,7 @@ class AlarmCommands:
 
     def delivery_for(self, event: Event) -> Delivery | None:
         """Log it, and then `enqueue` it."""
-        option = ON_INCIDENT if isinstance(event, SourceChanged) else None
+        option = ON_INCIDENT if isinstance(event, IncidentChanged | SourceChanged) else None
         if isinstance(event, DecisionChanged) and not event.is_undecided:
             was_denying, self._is_denying = self._is_denying, event.decision == "deny"
             option = ON_DENY if self._is_denying and not was_denying else None

@@ -1,7 +1,6 @@
 """Events in words."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from decimal import Decimal
 from typing import Any, NamedTuple
 
 from cutwatch_agent.model.events import (
@@ -10,13 +9,19 @@ from cutwatch_agent.model.events import (
     DecisionChanged,
     DriftSampled,
     Event,
+    GatewaysChanged,
+    IncidentChanged,
     MinCutChanged,
+    ReachChanged,
     SourceChanged,
     Summary,
+    Time,
     TimedEvent,
     Value,
 )
 from cutwatch_agent.model.wording import counted, name_nodes, printable
+from cutwatch_agent.outputs.incident_wording import describe_counts, describe_need, incident_line
+from cutwatch_agent.outputs.output import Asked
 from cutwatch_agent.outputs.terminal import name_links, show_bytes
 
 
@@ -26,8 +31,12 @@ class Line(NamedTuple):
     text: str
 
 
+def when_at(epoch: int, time: Time) -> str:
+    return f"epoch {epoch}" if time is None else printable(time)
+
+
 def when_of(event: TimedEvent) -> str:
-    return f"epoch {event.epoch}" if event.time is None else printable(event.time)
+    return when_at(event.epoch, event.time)
 
 
 def describe_cut(event: DecisionChanged | MinCutChanged | Summary) -> str:
@@ -42,10 +51,10 @@ def describe_cut(event: DecisionChanged | MinCutChanged | Summary) -> str:
 class Narrator:
     """Tells what an operator would want to read. `verbose` adds every other event."""
 
-    def __init__(self, threshold: Decimal | None, verbose: bool) -> None:
+    def __init__(self, asked: Asked, verbose: bool) -> None:
         self.verdict = "defer"  # The last firm one.
         self.alarms = 0
-        self.threshold = threshold
+        self.asked = asked
         self._verbose = verbose
         self._lowest: Value = 0  # In this alarm.
         self._alarm_side: Sequence[object] = []
@@ -53,6 +62,8 @@ class Narrator:
 
     def tell(self, event: Event) -> Line | None:
         words = getattr(self, f"_{event.kind}", None)
+        if self.asked.has_gateways and not self._verbose and event.kind in ("decision", "min_cut"):
+            return None
         if isinstance(event, TimedEvent) and words and (told := words(event)):
             return Line(when_of(event), *told)
         return None
@@ -68,8 +79,8 @@ class Narrator:
         if decision == "deny":
             self.alarms += 1
             self._lowest, self._alarm_side = event.upper, event.side
-            below = f"cut {printable(event.upper)} is below {printable(self.threshold)}: "
-            return "ALARM", ("" if self.threshold is None else below) + describe_cut(event)
+            below = f"cut {printable(event.upper)} is below {printable(self.asked.threshold)}: "
+            return "ALARM", ("" if self.asked.threshold is None else below) + describe_cut(event)
         self._alarm_side = []
         if decision == "defer":
             return "EMPTY", "fewer than two nodes are left, so there is no cut to judge"
@@ -105,9 +116,24 @@ class Narrator:
             ("drift", f"the minimum cut is {on_h} on H and {on_g} on G") if self._verbose else None
         )
 
+    def _gateways(self, event: GatewaysChanged) -> tuple[str, str]:
+        if not event.gateways:
+            return "gateway", "none is left"
+        need = describe_need(self.asked)
+        return "gateway", f"{name_nodes(event.gateways)}; a node is ok with {need} to there"
+
+    def _reach(self, event: ReachChanged) -> tuple[str, str] | None:
+        states = {"ok": event.ok, "weak": event.weak, "cut off": event.cut_off}
+        parts = (f"{state}: {name_nodes(nodes)}" for state, nodes in states.items() if nodes)
+        return ("reach", "; ".join(parts)) if self._verbose else None
+
+    def _incident(self, event: IncidentChanged) -> tuple[str, str]:
+        return incident_line(event)
+
     def _source(self, event: SourceChanged) -> tuple[str, str]:
         if event.state == "stale":
-            return "STALE", f"{printable(event.name)} has gone silent, so the verdict is unknown"
+            unknown = "states are" if self.asked.has_gateways else "verdict is"
+            return "STALE", f"{printable(event.name)} has gone silent, so the {unknown} unknown"
         return "FRESH", f"{printable(event.name)} is back"
 
     def _restart(self, event: BoardRestarted) -> tuple[str, str]:
@@ -146,6 +172,11 @@ def summary_rows(summary: Summary, alarms: int) -> list[tuple[str, str]]:
         ("Memory", f"{used} used at the peak, of a {arena} arena"),
         ("Digest of H", summary.digest),
     ]
+    if counts := summary.reach:
+        still = f", {counts.open_incidents:,} still open" if counts.open_incidents else ""
+        rows[1] = "Incidents", f"{counts.incidents:,}{still}"
+        rows.insert(2, ("Nodes", describe_counts(counts)))
+        rows = [row for row in rows if row[0] != "Minimum cut"]
     rows[2:2] = _rows_of_unknowns(summary)
     return [*rows, ("Log head", summary.log_head)] if summary.log_head else rows
 

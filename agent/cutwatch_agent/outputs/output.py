@@ -1,12 +1,25 @@
 """What the monitor asks of any output."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Hashable, Sequence
 from decimal import Decimal
 from typing import NamedTuple
 
 from cutwatch.engine import State
-from cutwatch_agent.model.events import Event
+from cutwatch_agent.model.events import Event, IncidentChanged, ReachCounts
 from cutwatch_agent.model.legend import LabelledCut
+
+
+class Asked(NamedTuple):
+    threshold: Decimal | None = None
+    counts_links: bool = False  # So the threshold is a number of paths.
+    has_gateways: bool = False
+
+
+class ReachStatus(NamedTuple):
+    counts: ReachCounts
+    incidents: Sequence[IncidentChanged]  # The open ones.
+    missing_gateways: Sequence[Hashable]
+    is_pending: bool
 
 
 class Status(NamedTuple):
@@ -17,12 +30,13 @@ class Status(NamedTuple):
     cut: LabelledCut | None  # The one on record.
     lower: Decimal  # No cut is below this.
     stale: Sequence[str]
+    reach: ReachStatus | None = None
 
 
 class Output:
     """This one shows nothing. Events come in the user's terms."""
 
-    def start(self, threshold: Decimal | None, told: str) -> None:
+    def start(self, asked: Asked, told: str) -> None:
         """`told` is a decision that an earlier run has told, and this one will not repeat."""
 
     def show(self, event: Event) -> None:

@@ -12,15 +12,17 @@ from rich.table import Table
 from rich.text import Text
 
 from cutwatch_agent.model.events import Event, MinCutChanged
-from cutwatch_agent.model.wording import name_nodes, printable
+from cutwatch_agent.model.wording import counted, name_nodes, printable
+from cutwatch_agent.outputs.incident_wording import describe_counts, describe_incident
 from cutwatch_agent.outputs.lines import PlainLines
 from cutwatch_agent.outputs.narration import Line, sizes_of
-from cutwatch_agent.outputs.output import Status
+from cutwatch_agent.outputs.output import ReachStatus, Status
 from cutwatch_agent.outputs.terminal import name_links, show_bytes
 
 _SECONDS_BETWEEN_FRAMES = 0.05
 _HISTORY = 400
 _NAME_WIDTH = 9
+_INCIDENTS_SHOWN = 8
 _VERDICTS = {
     "permit": ("OK", "green"),
     "deny": ("ALARM", "red"),
@@ -39,6 +41,29 @@ def sparkline(values: list[Decimal], threshold: Decimal | None, is_ascii: bool) 
         height = min(int(len(bars) * value / top), len(bars) - 1)
         line.append(bars[height], "red" if is_weak else "green")
     return line
+
+
+def _headline(reach: ReachStatus) -> tuple[str, str]:
+    if reach.incidents:
+        return counted(len(reach.incidents), "open incident").upper(), "red"
+    if reach.is_pending:
+        return _VERDICTS["defer"]
+    if not reach.counts.ok:
+        return "NO GATEWAY IN REACH", "yellow"
+    return "NO INCIDENT", "green"
+
+
+def _reach_rows(reach: ReachStatus) -> list[tuple[str, Text | str]]:
+    rows: list[tuple[str, Text | str]] = [("Nodes", describe_counts(reach.counts))]
+    if reach.missing_gateways:
+        rows.append(
+            ("Gateway", Text(f"not seen yet: {name_nodes(reach.missing_gateways)}", "yellow"))
+        )
+    for incident in reach.incidents[-_INCIDENTS_SHOWN:]:
+        rows.append((f"#{incident.id}", Text(describe_incident(incident), "red")))
+    if (more := len(reach.incidents) - _INCIDENTS_SHOWN) > 0:
+        rows.append(("", f"and {counted(more, 'older incident')}"))
+    return rows
 
 
 class LivePanel(PlainLines):
@@ -76,7 +101,7 @@ class LivePanel(PlainLines):
         return f", {(epoch - first) / (now - since):,.0f} a second" if now - since > 0.2 else ""
 
     def _cut_rows(self, status: Status) -> list[tuple[str, Text | str]]:
-        cut, threshold = status.cut, self.narrator.threshold
+        cut, threshold = status.cut, self.narrator.asked.threshold
         if cut is None:
             return []
         self._history.append(cut.value if self._lowest is None else self._lowest)
@@ -96,12 +121,14 @@ class LivePanel(PlainLines):
         state = status.state
         word, colour = _VERDICTS[state.verdict.decision.value]
         word = word if state.vertices >= 2 else "EMPTY"
+        if status.reach and state.vertices:
+            word, colour = _headline(status.reach)
         at = "" if status.time is None else f"  at {printable(status.time)}"
         if status.stale:
             word, colour, at = "STALE", "yellow", f"  its last word was {word}{at}"
         rows = [
-            ("Verdict", Text.assemble((word, f"bold {colour}"), at)),
-            *self._cut_rows(status),
+            ("Status" if status.reach else "Verdict", Text.assemble((word, f"bold {colour}"), at)),
+            *(_reach_rows(status.reach) if status.reach else self._cut_rows(status)),
             ("Size", sizes_of(state._asdict())),
             ("Updates", f"{state.position.epoch:,}{self._rate(state.position.epoch)}"),
             ("Memory", f"{show_bytes(state.peak_arena_bytes)} of {show_bytes(state.arena_bytes)}"),

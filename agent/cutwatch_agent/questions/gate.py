@@ -22,6 +22,8 @@ class Gate:
     def __init__(self, told: Decision) -> None:
         self.decision = told
         self.is_undecided = told is Decision.DEFER  # Not so if there is no cut to judge.
+        self.first_verdict = told
+        self.has_permitted = told is Decision.PERMIT
 
     def event_for(self, answer: DecisionEvent | MinCutEvent, time: int | None) -> TimedEvent | None:
         side, edges = side_and_edges(answer.cut)
@@ -30,6 +32,9 @@ class Gate:
         if answer.decision is self.decision:
             return None  # The fresh engine of a reload cannot know that this was told.
         self.decision = answer.decision
+        self.has_permitted |= answer.decision is Decision.PERMIT
+        if self.first_verdict is Decision.DEFER:
+            self.first_verdict = answer.decision
         verdict = answer.decision.value, answer.lower, answer.upper, answer.tier.value
         event = DecisionChanged(answer.epoch, time, *verdict, side, edges)
         self.is_undecided = event.is_undecided

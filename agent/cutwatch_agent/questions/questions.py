@@ -1,27 +1,37 @@
 """All the questions together: an engine's answers in, events out, in the order of their epochs."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 
 from cutwatch import BoundaryEvent, Cut, Decision, DecisionEvent, MinCutEvent, ReachEvent
-from cutwatch.engine import Driver, Engine, Events, Notice, Progress, State
+from cutwatch.engine import Driver, Engine, Events, Notice, Progress, ReachNotice, State
 from cutwatch_agent.model.batch import Batch
 from cutwatch_agent.model.changes import Topic, Trouble
 from cutwatch_agent.model.events import DriftSampled, TimedEvent
+from cutwatch_agent.model.told import Told
 from cutwatch_agent.questions.boundary import Boundary
 from cutwatch_agent.questions.drift import Drift, Sample, disagreement
 from cutwatch_agent.questions.gate import Gate, Undecided
+from cutwatch_agent.questions.reach import ReachQuestion
+
+_Answer = DecisionEvent | MinCutEvent | BoundaryEvent
 
 
 class Questions:
     """`tell` gets each event while the engine still stands at its epoch."""
 
     def __init__(
-        self, told: Decision, tell: Callable[[TimedEvent], None], warn: Callable[[Trouble], None]
+        self,
+        told: Told,
+        decision: Decision,
+        tell: Callable[[TimedEvent], None],
+        warn: Callable[[Trouble], None],
     ) -> None:
+        """`decision` is one that need not be told again."""
+        self.reach = ReachQuestion(told.reach, told, tell, self.min_cut) if told.reach else None
+        self.gate = Gate(decision)
         self.undecided = Undecided()
         self._tell = tell
         self._warn = warn
-        self._gate = Gate(told)
         self._drift = Drift()
 
     def attach(self, engine: Engine) -> None:
@@ -32,15 +42,29 @@ class Questions:
     def observe(self, is_exact: bool) -> None:
         """With `is_exact`, the minimum cut itself is followed, and not just the verdict."""
         exact = Events.MIN_CUT if is_exact else Events.NONE
-        self._driver.engine.observe(Events.DECISION | Events.WEAK | Events.HEALED | exact)
+        detail = Events.REACH if self.reach else Events.WEAK | Events.HEALED
+        self._driver.engine.observe(Events.DECISION | detail | exact)
+
+    def stop_in(self, batch: Batch, done: int) -> int:
+        """Time passes up to the next update. Gives how far the engine may go from there."""
+        if not self.reach:
+            return len(batch.updates)
+        self.reach.pass_time(None if batch.end.time is None else int(batch.times[done]))
+        return self.reach.stop_in(batch, done)
+
+    def stand_at(self, epoch: int, time: int | None, notices: Sequence[Notice] = ()) -> None:
+        """Between two instants."""
+        if self.reach:
+            self.reach.stand_at(epoch, time)
+        self.hear_notices(notices, time)
 
     def hear_stretch(self, batch: Batch, done: int, progress: Progress) -> None:
         """A stretch of a batch has been applied, which brings its updates to `done`."""
         first_epoch, has_times = progress.position.epoch - done + 1, batch.end.time is not None
         time = int(batch.times[done - 1]) if has_times else None
-        was_deferring = self._gate.decision is Decision.DEFER
-        for answer in map(self._driver.event_for, progress.notices):
-            assert not isinstance(answer, ReachEvent), "reach is not observed"
+        stretch = slice(done - progress.applied, done)
+        was_deferring = self.gate.decision is Decision.DEFER or self._is_reach_pending
+        for answer in self._answers(progress.notices):
             if not isinstance(answer, BoundaryEvent):
                 self._hear_cut(answer, time)
                 continue
@@ -50,33 +74,63 @@ class Questions:
                 self._boundary.instant_end = first_epoch + last
                 self._boundary.time = int(batch.times[last]) if has_times else None
             self._boundary.note(answer)
+        if self.reach:
+            epoch = progress.position.epoch
+            self.reach.follow(batch.updates[stretch], batch.times[stretch], epoch, time)
+            self._hear_reach(progress.notices, time)
         if self._driver.engine.config.gate_budget and progress.applied:
-            stretch, before = slice(done - progress.applied, done), self.undecided.instants
+            before = self.undecided.instants
             self.undecided.pass_updates(batch.updates[stretch], batch.times[stretch], was_deferring)
             is_judged = not batch.updates["more"][done - 1]
-            self.undecided.note_verdict(is_judged and self._gate.is_undecided, time)
+            self.undecided.note_verdict(is_judged and self._is_undecided, time)
             if self.undecided.instants > before:
                 self._warn(
                     Trouble(Topic.UNDECIDED, self.undecided.describe(has_times), is_total=True)
                 )
+
+    @property
+    def _is_reach_pending(self) -> bool:
+        return self.reach is not None and self.reach.is_pending
+
+    @property
+    def _is_undecided(self) -> bool:
+        return self.gate.is_undecided or self._is_reach_pending
+
+    def _answers(self, notices: Sequence[Notice]) -> Iterator[_Answer]:
+        """Those about cuts."""
+        for notice in notices:
+            if not isinstance(notice, ReachNotice):
+                answer = self._driver.event_for(notice)
+                assert not isinstance(answer, ReachEvent)
+                yield answer
+
+    def _hear_reach(self, notices: Sequence[Notice], time: int | None) -> None:
+        if self.reach:
+            self._hear_cuts(self.reach.take_gateways(), time)
+            self.reach.look(any(isinstance(each, ReachNotice) for each in notices))
 
     def end_batch(self) -> None:
         for event in self._boundary.take_events():
             self._tell(event)
 
     def hear_notices(self, notices: Sequence[Notice], time: int | None) -> None:
-        """Of a tick or a query."""
-        for answer in map(self._driver.event_for, notices):
-            assert not isinstance(answer, BoundaryEvent | ReachEvent), (
-                "a tick or a query changes no cut of G"
-            )
+        """Of a tick or a query, either of which ends an instant."""
+        self._hear_cuts(notices, time)
+        if self.reach:
+            self.reach.end_instant()
+            self._hear_reach(notices, time)
+        if notices:
+            self.undecided.note_verdict(self._is_undecided, time)
+
+    def _hear_cuts(self, notices: Sequence[Notice], time: int | None) -> None:
+        for answer in self._answers(notices):
+            assert not isinstance(answer, BoundaryEvent), "only an update changes a cut of G"
             self._hear_cut(answer, time)
-            self.undecided.note_verdict(self._gate.is_undecided, time)
 
     def _hear_cut(self, answer: DecisionEvent | MinCutEvent, time: int | None) -> None:
         if self._boundary.instant_end != answer.epoch:
             self.end_batch()
-        if event := self._gate.event_for(answer, time):
+        if event := self.gate.event_for(answer, time):
             self._tell(event)
 
     def min_cut(self, time: int | None) -> Cut | None:
@@ -90,7 +144,7 @@ class Questions:
         return self._driver.cut_on_record(state.verdict) if state.vertices >= 2 else None
 
     def sample_drift(self, epoch: int, time: int | None, edges: int) -> None:
-        if not self._drift.is_due(epoch, edges):
+        if self.reach or not self._drift.is_due(epoch, edges):  # Reach does not rest on H.
             return
         engine = self._driver.engine
         state, gap = engine.state(), None

@@ -21,6 +21,7 @@ from cutwatch_agent.model.legend import Legend
 from cutwatch_agent.model.units import TimeStyle
 from cutwatch_agent.model.wording import printable
 from cutwatch_agent.outputs.narration import Line, Narrator, when_of
+from cutwatch_agent.outputs.output import Asked
 
 MAX_LINES = 1000
 MAX_NODES_DRAWN = 300
@@ -186,7 +187,10 @@ class _Gatherer:
     def _take_event(self, event: TimedEvent) -> None:
         content, replay = self.content, self.replay
         assert replay.base is not None
-        self.narrator = self.narrator or Narrator(replay.base.threshold, verbose=False)
+        self.narrator = self.narrator or Narrator(
+            Asked(replay.base.threshold, replay.base.rules.counts_links, bool(replay.told.reach)),
+            verbose=False,
+        )
         shown = Legend(replay.labels, replay.base.decimals, replay.bookmark.time_style).event(event)
         before, line = self.narrator.verdict, self.narrator.tell(shown)
         x = event.time if isinstance(event.time, int) else event.epoch

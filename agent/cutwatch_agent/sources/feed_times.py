@@ -33,20 +33,34 @@ _YEAR_1990 = 631_152_000 * MICROSECONDS
 
 class FeedTimes:
     def __init__(
-        self, window: int | None, now: int | None, clock: Clock, report: Callable[[], ReadReport]
+        self,
+        window: int | None,
+        now: int | None,
+        clock: Clock,
+        report: Callable[[], ReadReport],
+        needs_times: bool = False,
     ) -> None:
         self.sender = SenderClock(window, now, clock)
         self.uses_arrival = False
         self._window = window
+        self._needs_times = needs_times or window is not None
         self._clock = clock
         self._report = report
         self._utc_offset = clock.utc() - clock.monotonic()  # The host's clock may step too.
         self._held: deque[Rows] = deque()  # From a suspect row on.
         self._held_at = 0.0
         self._last_time: tuple[int, float] | None = None  # And when it first came.
+        self._lull = now, clock.monotonic()  # The time at the last pause, and since when.
 
     def _arrival(self) -> int:
         return round((self._clock.monotonic() + self._utc_offset) * 1000) * 1000
+
+    def present(self) -> int | None:
+        """The last time, carried on by the wall clock, so that a hold time ends in a lull too."""
+        now, wall = self.sender.now, self._clock.monotonic()
+        if now != self._lull[0]:
+            self._lull = now, wall
+        return None if now is None else now + round((wall - self._lull[1]) * MICROSECONDS)
 
     def note_silence(self) -> None:
         self.sender.was_silent, self._last_time = True, None
@@ -54,11 +68,11 @@ class FeedTimes:
     def take(self, content: Content) -> Iterator[Change]:
         if isinstance(content, Snapshot):
             yield from self.release(may_wait=False)
-            if content.time is None and self._window is not None:
+            if content.time is None and self._needs_times:
                 content = replace(content, time=self._arrival(), time_style="date")
             self.sender.now = self.sender.now if content.time is None else content.time
             yield content
-        elif not len(content.kind) or (content.time is None and self._window is None):
+        elif not len(content.kind) or (content.time is None and not self._needs_times):
             yield content
         elif content.time is None:
             yield from self._at_arrival(content)

@@ -60,9 +60,13 @@ class Inputs:
                     own = self._options_of(number)
                     self._files[number] = _read_whole(path, own, len(paths) > 1, progress)
         self.name = source_name(paths[-1]) if len(paths) == 1 else f"{len(paths):,} inputs"
-        contents = [content for file in self._files.values() for content in file.contents]
+        contents = self.contents
         self.room = Room(needed=size_of(contents), is_open_ended=len(self._files) < len(paths))
         self.decimals = decimals_of_first(contents) if 0 in self._files else 0
+
+    @property
+    def contents(self) -> list[Content]:
+        return [content for file in self._files.values() for content in file.contents]
 
     def _options_of(self, number: int) -> ReadOptions:
         return replace(self._options, is_resuming=self._options.is_resuming or number > 0)

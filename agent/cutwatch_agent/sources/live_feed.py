@@ -48,7 +48,8 @@ class LiveFeed:
 
     def changes(self, now: int | None, done: ReadPosition | None, start: Start) -> Iterator[Change]:
         """The arguments tell where a resumed log, or the input before, left off."""
-        times = FeedTimes(self._options.window, now, self._clock, lambda: self._files.report)
+        window, clock = self._options.window, self._clock
+        times = FeedTimes(window, now, clock, lambda: self._files.report, start.needs_times)
         self._is_stale = times.sender.was_silent = self._name in start.stale
         if self._is_followed and done:
             times.sender.excuse_downtime(round(start.seconds_down * MICROSECONDS))
@@ -94,7 +95,7 @@ class LiveFeed:
         # The user has said that silences longer than the window are normal, so links do expire.
         if window and stale_after and window < stale_after and not self._is_stale:
             yield from times.let_time_pass()
-        yield Pause()
+        yield Pause(times.present())
         if stale_after and silence >= stale_after and not self._is_stale:
             self._is_stale = True
             times.note_silence()

@@ -4,7 +4,7 @@ from collections.abc import Generator, Sequence
 from typing import NamedTuple, Protocol
 
 from cutwatch_agent.model.bookmark import Bookmark, ReadPosition
-from cutwatch_agent.model.changes import Change
+from cutwatch_agent.model.changes import Change, Rows, Snapshot
 from cutwatch_agent.model.options import Room
 
 
@@ -16,6 +16,7 @@ class Start(NamedTuple):
     input_has_ended: bool = False
     stale: Sequence[str] = ()
     seconds_down: float = 0  # Since the log was last written.
+    needs_times: bool = False  # So a live feed without any takes those of arrival.
 
 
 class Source(Protocol):
@@ -30,6 +31,10 @@ class Source(Protocol):
     def decimals(self) -> int:
         """Of its first capacities."""
 
+    @property
+    def contents(self) -> Sequence[Rows | Snapshot]:
+        """As much as is known before the first change is taken."""
+
     def open(self, start: Start) -> tuple[ReadPosition, Generator[Change, None, None]]:
         """What counts as done already, and the changes after that. A refusal comes at once."""
 
@@ -40,6 +45,7 @@ class Calls:
     name = "the monitor"
     room = Room(is_open_ended=True)
     decimals = 0
+    contents = ()
 
     def open(self, start: Start) -> tuple[ReadPosition, Generator[Change, None, None]]:
         none: list[Change] = []

@@ -3,24 +3,22 @@
 import itertools
 import math
 import random
-from collections.abc import Generator, Iterator
+from collections.abc import Iterator
 from dataclasses import replace
 from decimal import Decimal
 
 import numpy as np
 
-from cutwatch_agent.model.bookmark import Origin, ReadPosition
-from cutwatch_agent.model.changes import Change, Pause, RowKind, Rows
-from cutwatch_agent.model.clock import Clock
-from cutwatch_agent.model.options import Room
-from cutwatch_agent.model.units import MICROSECONDS
+from cutwatch_agent.model.bookmark import Origin
+from cutwatch_agent.model.changes import RowKind, Rows
+from cutwatch_agent.sources.demos.playback import Story, time_of
 from cutwatch_agent.sources.sizing import size_of
-from cutwatch_agent.sources.source import Start
 
-THRESHOLD = Decimal(1)
-INTRODUCTION = (
+_NAME = "a simulated radio mesh"
+_THRESHOLD = Decimal(1)
+_INTRODUCTION = (
     "A storm passes between a mill and a ridge. A link's capacity is the share of packets that it "
-    f"delivers, and the alarm is set for cuts below {THRESHOLD}."
+    f"delivers, and the alarm is set for cuts below {_THRESHOLD}."
 )
 
 _MINUTES = 120
@@ -30,8 +28,6 @@ _SITE_RADIUS = 0.55
 _RANGE = 1.45
 _STORM_X = 2.45
 _STORM_MINUTE, _STORM_SPREAD = 60, 22
-_SECONDS_A_MINUTE = 0.08
-_START = 1_767_254_400  # 08:00 on New Year's Day 2026.
 
 
 def _place_nodes() -> dict[str, tuple[float, float]]:
@@ -72,28 +68,11 @@ def _readings() -> Iterator[Rows]:
             v,
             np.array(percents, np.int64),
             decimals=2,
-            time=np.full(len(pairs), (_START + 60 * minute) * MICROSECONDS),
+            time=np.full(len(pairs), time_of(minute)),
             time_style="date",
         )
 
 
-class SimulatedMesh:
-    """With a clock, it takes its time, so that someone can watch."""
-
-    name = "a simulated radio mesh"
-    decimals = 0
-
-    def __init__(self, clock: Clock | None) -> None:
-        self._clock = clock
-        self._minutes = list(_readings())
-        self.room = Room(needed=size_of(self._minutes[:1]))
-
-    def open(self, start: Start) -> tuple[ReadPosition, Generator[Change, None, None]]:
-        return ReadPosition(), self._changes()
-
-    def _changes(self) -> Generator[Change, None, None]:
-        for rows in self._minutes:
-            yield replace(rows, origin=Origin(self.name))
-            if self._clock:
-                yield Pause()
-                self._clock.sleep(_SECONDS_A_MINUTE)
+def storm() -> Story:
+    minutes = [replace(rows, origin=Origin(_NAME)) for rows in _readings()]
+    return Story(_NAME, _INTRODUCTION, minutes, size_of(minutes[:1]), _THRESHOLD)
