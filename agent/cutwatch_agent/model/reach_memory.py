@@ -45,6 +45,7 @@ class ReachMemory:
         self.falls = Falls()
         self.incidents: dict[int, IncidentChanged] = {}  # The open ones, oldest first.
         self.last_id = 0
+        self.told_until: int | None = None  # A hold time may end after the latest update.
         self.members: dict[int, Membership] = {}
         self.blamed: set[int] = set()  # The causes of the open incidents.
         self.is_on_wall_clock = False  # A program has never given a time.
@@ -99,6 +100,7 @@ class ReachMemory:
                 self.normals.enter(node, rank, time)
         elif isinstance(event, IncidentChanged):
             self.advance(time, is_stale)
+            self.told_until = event.time if isinstance(event.time, int) else None
             self._settle_nodes(event, time)
             self.keep_incident(event)
             kept = self.falls.kept
@@ -147,6 +149,7 @@ class ReachMemory:
     def shift(self, amount: int) -> None:
         """The clock has stepped. Everything keeps its age."""
         self.normals.shift(amount)
+        self.told_until = None
         self.falls.rewrite(lambda _, fall: fall._replace(time=fall.time + amount))
         for id, incident in self.incidents.items():
             if isinstance(incident.since, int):

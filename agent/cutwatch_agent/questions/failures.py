@@ -135,11 +135,10 @@ class Scene:
         """The fewest nodes without links whose death explains these. A leaf that has lost its dead
         relay has no links either, but is merely behind it."""
         in_sight: defaultdict[int, set[int]] = defaultdict(set)
-        for key in causes:
-            ends = link_ends(key)
-            if any(end in self._gateways or not self._is_cut_off(end) for end in ends):
-                for end in filter(self._is_linkless, ends):
-                    in_sight[end].add(key)
+        for node in filter(self._is_linkless, {end for key in causes for end in link_ends(key)}):
+            for far in self._lost[node]:
+                if not self._is_cut_off(far) or self._gateways & {node, far}:
+                    in_sight[node].add(link_key(node, far))
         down: list[int] = []
         explained: set[int] = set()
         for node in sorted(in_sight, key=lambda v: (-len(in_sight[v]), -len(self._lost[v]), -v)):

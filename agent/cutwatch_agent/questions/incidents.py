@@ -31,7 +31,7 @@ class Review:
         self._epoch, self._time = epoch, time
 
     def events(self, stirred: set[int]) -> list[IncidentChanged]:
-        """`stirred` are incidents to look at even if their nodes have not moved."""
+        """`stirred` are incidents in which a node has just lost its last link."""
         memory, normals = self._memory, self._normals
         moved, normals.moved = normals.moved, set()
         members = memory.members.keys() & moved
@@ -43,7 +43,14 @@ class Review:
         news: defaultdict[int, _News] = defaultdict(_News, {id: _News() for id in touched})
         for failure in self._failures(fallen):
             self._assign(failure, news)
-        return [event for id in sorted(news) if (event := self._event(id, news[id]))]
+        events = (self._event(id, news[id]) for id in sorted(news))
+        return [event for event in events if self._is_news(event, event.id in stirred)]
+
+    def _is_news(self, event: IncidentChanged, is_stirred: bool) -> bool:
+        before = self._memory.incidents.get(event.id)
+        if before is None or ranks_in(event) != ranks_in(before):
+            return True
+        return is_stirred and not set(event.down) <= set(before.down)
 
     def _is_below(self, node: int) -> bool:
         return self._normals.states[node] < self._memory.told_rank(node)
@@ -85,7 +92,7 @@ class Review:
         for id in news.keys() & {home, *worsened}:
             news[id].causes |= fresh
 
-    def _event(self, id: int, news: _News) -> IncidentChanged | None:
+    def _event(self, id: int, news: _News) -> IncidentChanged:
         normals, before = self._normals, self._memory.incidents.get(id)
         told = ranks_in(before) if before else {}
         staying = [node for node in told if node in normals.held]
@@ -102,9 +109,7 @@ class Review:
             causes=before.causes if before else (),
             recovered=sorted(node for node in staying if node not in ranks),
         )
-        event = self._explained(event, news.causes) if ranks else event
-        is_news = ranks != told or (before and not set(event.down) <= set(before.down))
-        return event if is_news else None
+        return self._explained(event, news.causes) if ranks else event
 
     def _explained(self, event: IncidentChanged, new_causes: set[int]) -> IncidentChanged:
         scene = self._scene

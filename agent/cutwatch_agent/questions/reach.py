@@ -115,7 +115,8 @@ class ReachQuestion:
         if has_news or not self._is_in_step:
             self._tell_states(self._changes())
         if self._dying or self.memory.normals.moved or self._is_due(self._time or 0):
-            self._review(self._time)
+            times = self._time, self.memory.told_until
+            self._review(max((time for time in times if time is not None), default=None))
 
     def _has_pending_states(self) -> bool:
         if not self._engine.config.gate_budget or self._engine.state().settled:
