@@ -107,4 +107,23 @@ void cw_scan_indices(void *memory, uint32_t vertex_count, const cw_weighted_edge
 void cw_scan_growth(void *memory, uint32_t vertex_count, const cw_weighted_edge *edges,
                     uint32_t edge_count, const bool *is_seed, cw_vertex *order);
 
+/* ---- Single points of failure ---- */
+
+/* A vertex in a depth-first search from the gateways. Its *place* is its number in that order. */
+typedef struct {
+    cw_vertex vertex;
+    uint32_t parent;   /* A place. */
+    uint32_t size;     /* Of its subtree, whose places follow its own. */
+    uint32_t bridge;   /* The nearest place at or above it whose edge upwards is a bridge, or 0. */
+    bool needs_parent; /* Without the parent, its subtree has no path to a gateway. */
+} cw_visit;
+
+size_t cw_descent_size(uint32_t vertex_count, uint32_t edge_count);
+
+/* Visits every vertex that has a path to a gateway, and returns the number of places. Place 0 is
+ * the gateways together, under the id `vertex_count`, so `visits` needs room for one more.
+ * Each pair is listed once, and its weight is its number of links. Cost: O(n + m). */
+size_t cw_descend(void *memory, uint32_t vertex_count, const cw_weighted_edge *edges,
+                  uint32_t edge_count, const bool *is_gateway, cw_visit *visits);
+
 #endif

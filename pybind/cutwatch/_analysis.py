@@ -13,6 +13,10 @@ from cutwatch._results import Edge
 Vertices = NDArray[np.uint32]
 
 _PROPOSAL = np.dtype([("id", "u8"), ("estimate", "u8"), ("size", "u8")])
+_VISIT = np.dtype(
+    [("vertex", "u4"), ("parent", "u4"), ("size", "u4"), ("bridge", "u4"), ("needs_parent", "?")],
+    align=True,
+)
 _FIRST_ROOM = 4096
 
 
@@ -149,3 +153,27 @@ class Scanner:
         order = np.empty(self._count, np.uint32)
         lib.cw_scan_growth(*self._graph, ffi.from_buffer("bool[]", seeds), _vertices(order))
         return order
+
+
+class Descent(NamedTuple):
+    """A depth-first search from the gateways. Each array is by place: see `cw_visit`."""
+
+    vertex: Integers
+    parent: Integers
+    size: Integers
+    bridge: Integers
+    needs_parent: NDArray[np.bool_]
+
+
+def descend(rows: Integers, is_gateway: NDArray[np.bool_]) -> Descent:
+    """Each row is two vertices and the number of links between them."""
+    count = len(is_gateway)
+    visits = np.empty(count + 1, _VISIT)
+    graph = allocate(lib.cw_descent_size(count, len(rows))), count, rows_as_edges(rows), len(rows)
+    places = lib.cw_descend(
+        *graph, ffi.from_buffer("bool[]", is_gateway), ffi.from_buffer("cw_visit[]", visits)
+    )
+    vertex, parent, size, bridge = (
+        visits[name][:places].astype(np.int64) for name in Descent._fields[:4]
+    )
+    return Descent(vertex, parent, size, bridge, visits["needs_parent"][:places].copy())

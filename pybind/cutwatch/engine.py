@@ -3,7 +3,7 @@
 An *engine* is the core behind one interface, whether it runs in this process or on a board.
 """
 
-from cutwatch._analysis import FlowNetwork, Scanner, Vertices
+from cutwatch._analysis import Descent, FlowNetwork, Scanner, Vertices, descend
 from cutwatch._checks import present_vertex, refusal, rows_to_updates, too_few_vertices
 from cutwatch._config import to_c
 from cutwatch._driver import Driver, sorted_edges
@@ -46,6 +46,7 @@ __all__ = [
     "UPDATE_FIELDS",
     "Collect",
     "CutNotice",
+    "Descent",
     "Driver",
     "Edge",
     "Engine",
@@ -68,6 +69,7 @@ __all__ = [
     "Vertices",
     "checked_settings",
     "decode_record",
+    "descend",
     "list_reach",
     "make_state",
     "make_updates",
