@@ -175,9 +175,12 @@ def components_of(count: int, edges: Integers) -> Integers:
 def keep_largest(graph: Graph, components: Integers) -> Graph:
     if not graph.labels:
         return graph
-    kept = components == np.bincount(components).argmax()
-    part = restrict(graph.labels, graph.edges[kept[graph.edges[:, 0]]], graph.decimals, kept)
-    return with_details(part, details_of(graph))
+    return only_nodes(graph, components == np.bincount(components).argmax())
+
+
+def only_nodes(graph: Graph, kept: NDArray[np.bool_]) -> Graph:
+    edges = graph.edges[kept[graph.edges[:, 0]] & kept[graph.edges[:, 1]]]
+    return with_details(restrict(graph.labels, edges, graph.decimals, kept), details_of(graph))
 
 
 def restrict(labels: list[Any], edges: Integers, decimals: int, kept: NDArray[np.bool_]) -> Graph:
