@@ -1,44 +1,24 @@
 """The report, in a real browser."""
 
-import html
-import json
-import os
-import shutil
-import subprocess
-
 import pytest
 
+from browser import probed
 from cutwatch_agent.report.content import Series
-from support import HOSTILE, as_stream, churn, clique, cutwatch, write
+from support import HOSTILE, as_stream, churn, clique, cutwatch
+
+PROBE = """
+    const box = (id) => page.querySelector(id + ' .series').getBBox();
+    return {
+        alarms: all('#min-cut .alarm').length, nodes: all('#network circle').length,
+        cut: all('#network line.cut').map((line) => getComputedStyle(line).stroke),
+        widths: ['#min-cut', '#sizes', '#recourse'].map((id) => box(id).width)}"""
 
 
 @pytest.fixture
 def browse(tmp_path):
-    """Opens a page in a frame of a probe, and gives what the browser made of it."""
-    browser = next(filter(None, map(shutil.which, ["chromium", "google-chrome"])), None)
-    if browser is None:
-        assert not os.environ.get("CI"), "CI needs Chromium or Chrome"
-        pytest.skip("neither Chromium nor Chrome is installed")
-    probe = """<iframe src="page.html" width="1000" height="2000" onload="
-        const page = this.contentDocument, all = (query) => [...page.querySelectorAll(query)];
-        const box = (id) => page.querySelector(id + ' .series').getBBox();
-        document.body.textContent = JSON.stringify({
-            title: page.title, text: page.body.textContent, scripts: all('script').length,
-            fetched: this.contentWindow.performance.getEntriesByType('resource').length,
-            alarms: all('#min-cut .alarm').length, nodes: all('#network circle').length,
-            cut: all('#network line.cut').map((line) => getComputedStyle(line).stroke),
-            widths: ['#min-cut', '#sizes', '#recourse'].map((id) => box(id).width),
-            overflows: page.documentElement.scrollWidth > 1000})"></iframe>"""
-
     def browse(log):
         cutwatch("report", log, "-o", tmp_path / "page.html")
-        quiet = ["gpu", "quic", "background-networking", "component-update", "sync"]
-        flags = ["--headless", "--no-first-run", *(f"--disable-{name}" for name in quiet)]
-        flags += ["--allow-file-access-from-files", f"--user-data-dir={tmp_path / 'profile'}"]
-        flags += ["--no-sandbox"] * (os.geteuid() == 0)
-        page = write(tmp_path / "probe.html", probe).as_uri()
-        dom = subprocess.check_output([browser, *flags, "--dump-dom", page], text=True, timeout=120)
-        return json.loads(html.unescape(dom[dom.index("{") : dom.rindex("}") + 1]))
+        return probed(tmp_path / "page.html", PROBE)
 
     return browse
 

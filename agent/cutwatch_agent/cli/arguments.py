@@ -21,6 +21,7 @@ from cutwatch_agent.commands.options import (
     Question,
     QuestionKind,
     Reading,
+    RiskQuestion,
     Sampling,
     Telling,
     Thinning,
@@ -155,18 +156,20 @@ def sparsify(
 @app.command()
 @with_groups
 def analyze(
-    kind: Annotated[QuestionKind, Argument(metavar="KIND", help="One of the five above.")],
+    kind: Annotated[QuestionKind, Argument(metavar="KIND", help="One of the six above.")],
     file: File,
     *,
+    risks: RiskQuestion,
     question: Question,
     largest_component: LargestComponent = False,
     seed: Annotated[int, Option(min=0, help="Keys the searches.")] = 0,
     json: Json = False,
     reading: Reading,
 ) -> None:
-    """Cuts beyond the minimum one, in the final graph.
+    """Risks, and cuts beyond the minimum one, in the final graph.
 
     \b
+    risks     The links and nodes whose failure cuts off the most, and the best new links
     pairs     The minimum cut between each --pair, or between all pairs as a tree
     sparsest  The bottleneck: the least cut for each node that it cuts off
     multiway  Links that separate all the --terminals from each other
@@ -175,7 +178,8 @@ def analyze(
     """
     from cutwatch_agent.commands.analyze import analyze_file
 
-    analyze_file(kind, file, reading, question, largest_component, Config(global_seed=seed), json)
+    config = Config(global_seed=seed)
+    analyze_file(kind, file, reading, question, risks, largest_component, config, json)
 
 
 @app.command()

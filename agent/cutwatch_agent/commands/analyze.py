@@ -1,16 +1,24 @@
 """`cutwatch analyze`."""
 
-import csv
 import itertools
 import logging
 from collections.abc import Callable, Sequence
+from dataclasses import asdict
 from typing import Any
 
 from cutwatch import Config, Tier
 from cutwatch_agent.analysis import Analysis, Cluster, Separation
 from cutwatch_agent.analysis.checks import proportion
 from cutwatch_agent.commands.inputs import read_final_graph, require_two_vertices
-from cutwatch_agent.commands.options import DEFAULT_CONDUCTANCE, Question, QuestionKind, Reading
+from cutwatch_agent.commands.node_lists import nodes_in, pair_in
+from cutwatch_agent.commands.options import (
+    DEFAULT_CONDUCTANCE,
+    Question,
+    QuestionKind,
+    Reading,
+    RiskQuestion,
+)
+from cutwatch_agent.commands.risks import show_risks
 from cutwatch_agent.model.errors import InputError
 from cutwatch_agent.model.wording import counted, name_nodes, printable, quote
 from cutwatch_agent.outputs.terminal import (
@@ -25,27 +33,12 @@ from cutwatch_agent.outputs.terminal import (
 _log = logging.getLogger("cutwatch")
 
 
-def _nodes(option: str, text: str) -> list[str]:
-    try:
-        return [node.strip() for node in next(csv.reader([text], skipinitialspace=True))]
-    except csv.Error:
-        raise InputError(f"{option} {quote(text)} is not one line of nodes") from None
-
-
 def _pairs(question: Question) -> list[tuple[str, str]]:
-    pairs = []
-    for text in question.pair or ():
-        if len(ends := _nodes("--pair", text)) != 2:
-            raise InputError(
-                f"--pair {quote(text)} must be two nodes, as in --pair a,b. "
-                'Put " around a node that holds a comma'
-            )
-        pairs.append((ends[0], ends[1]))
-    return pairs
+    return [pair_in("--pair", text) for text in question.pair or ()]
 
 
 def _terminals(question: Question) -> list[str]:
-    return [node for text in question.terminals or () for node in _nodes("--terminals", text)]
+    return [node for text in question.terminals or () for node in nodes_in("--terminals", text)]
 
 
 def _conductance(question: Question) -> float:
@@ -53,13 +46,18 @@ def _conductance(question: Question) -> float:
     return float(proportion("--conductance", given))
 
 
-def _check(kind: QuestionKind, question: Question) -> None:
+def _check(kind: QuestionKind, question: Question, risks: RiskQuestion) -> None:
     """Before the file is read, which may take long."""
+    for_risks = [
+        (f"--{name.replace('_', '-')}", value not in (None, []), [QuestionKind.RISKS])
+        for name, value in asdict(risks).items()
+    ]
     for option, is_given, kinds in (
         ("--terminals", question.terminals, [QuestionKind.MULTIWAY]),
         ("--pair", question.pair, [QuestionKind.PAIRS, QuestionKind.MULTICUT]),
         ("--approximate", question.approximate, [QuestionKind.PAIRS]),
         ("--conductance", question.conductance is not None, [QuestionKind.CLUSTERS]),
+        *for_risks,
     ):
         if is_given and kind not in kinds:
             names = " and ".join(each.value for each in kinds)
@@ -191,11 +189,15 @@ def analyze_file(
     file: str,
     reading: Reading,
     question: Question,
+    risks: RiskQuestion,
     largest_component: bool,
     config: Config,
     json: bool,
 ) -> None:
-    _check(kind, question)
+    _check(kind, question, risks)
+    if kind is QuestionKind.RISKS:
+        show_risks(file, reading, risks, largest_component, json)
+        return
     whole = read_final_graph(file, reading)
     graph = whole.largest_component() if largest_component else whole
     require_two_vertices(file, graph, whole)

@@ -34,6 +34,7 @@ LargestComponent = Annotated[
 KeyFile = Annotated[Path | None, Option(metavar="FILE", help="Holds the key of the log's chain.")]
 
 DEFAULT_CONDUCTANCE = 0.1
+DEFAULT_TOP = 10
 _DEFAULTS = Config()
 
 
@@ -109,6 +110,7 @@ class Thinning:
 
 
 class QuestionKind(str, Enum):
+    RISKS = "risks"
     PAIRS = "pairs"
     SPARSEST = "sparsest"
     MULTIWAY = "multiway"
@@ -131,6 +133,45 @@ class Question:
     conductance: Annotated[
         float | None,
         Option(help=f"For clusters: split at any weaker cut. Default: {DEFAULT_CONDUCTANCE}."),
+    ] = None
+
+
+@dataclass(frozen=True)
+class RiskQuestion:
+    gateway: Annotated[
+        list[str] | None,
+        Option(
+            metavar="NODE", help="For risks: a node that the others must reach, or auto. Repeat it."
+        ),
+    ] = None
+    paths: Annotated[
+        int | None,
+        Option(
+            min=1, metavar="N", help="For risks: the separate paths that a node needs. Default: 2."
+        ),
+    ] = None
+    threshold: Annotated[
+        str | None, Option(metavar="AMOUNT", help="For risks: the capacity that it needs instead.")
+    ] = None
+    without: Annotated[
+        list[str] | None, Option(metavar="NODE", help="For risks: take this node out. Repeat it.")
+    ] = None
+    without_link: Annotated[
+        list[str] | None, Option(metavar="A,B", help="For risks: take this link out. Repeat it.")
+    ] = None
+    candidates: Annotated[
+        str | None,
+        Option(metavar="FILE", help="For risks: links that could be built. Default: short ones."),
+    ] = None
+    top: Annotated[
+        int | None,
+        Option(
+            min=1, metavar="N", help=f"For risks: the length of each list. Default: {DEFAULT_TOP}."
+        ),
+    ] = None
+    output: Annotated[
+        str | None,
+        Option("--output", "-o", metavar="OUT.html", help="For risks: write a page with the map."),
     ] = None
 
 

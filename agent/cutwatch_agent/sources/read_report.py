@@ -9,6 +9,8 @@ from cutwatch_agent.model.graph import MapDetails
 from cutwatch_agent.model.units import TimeStyle
 from cutwatch_agent.model.wording import counted
 
+UNIT_CAPACITIES = "every capacity 1"
+
 _MAX_TROUBLES_NAMED = 20
 
 _log = logging.getLogger("cutwatch")
@@ -36,6 +38,10 @@ class ReadReport:
     def assume(self, note: str) -> None:
         if note not in self.assumed:
             self.assumed.append(note)
+
+    @property
+    def has_capacities(self) -> bool:
+        return not any(note.endswith(UNIT_CAPACITIES) for note in self.assumed)
 
     def bad_row(self, line: int | None, cause: str) -> None:
         """Raises, unless bad rows are skipped."""
