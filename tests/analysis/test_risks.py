@@ -15,7 +15,8 @@ from cutwatch_agent.analysis.risks import candidates
 from cutwatch_agent.analysis.risks.assessment import Listed, assess
 from cutwatch_agent.model.gateways import Demand, choose_gateways
 from cutwatch_agent.model.graph import Graph, MapDetails, counting_links, with_details
-from cutwatch_agent.model.risks import Origin, State
+from cutwatch_agent.model.normals import Rank
+from cutwatch_agent.model.risks import Origin
 from risk_oracles import Mesh, pair
 
 TWO_PATHS = Demand(Decimal(2), counts_links=True)
@@ -52,8 +53,8 @@ def named(risks, nodes):
 
 
 def check_states(risks, mesh, threshold):
-    assert named(risks, np.flatnonzero(risks.states == State.OK)) == mesh.ok(threshold)
-    assert named(risks, np.flatnonzero(risks.states == State.CUT_OFF)) == mesh.cut_off()
+    assert named(risks, np.flatnonzero(risks.states == Rank.OK)) == mesh.ok(threshold)
+    assert named(risks, np.flatnonzero(risks.states == Rank.CUT_OFF)) == mesh.cut_off()
     assert risks.graph.labels == mesh.nodes
 
 
@@ -100,7 +101,7 @@ def test_every_figure_is_exact(seeds, threshold, counts_links):
         check_fixes(risks, mesh, threshold, top, offered)
 
         was_cut_off = mesh_of(nodes, rows, gateways).cut_off()
-        assert named(risks, risks.fallen_to(State.CUT_OFF)) == mesh.cut_off() - was_cut_off
+        assert named(risks, risks.fallen_to(Rank.CUT_OFF)) == mesh.cut_off() - was_cut_off
         risks = assess(graph, gateways, demand, top, without=without, links_out=out)
         check_fixes(risks, mesh, threshold, top)
 
@@ -192,6 +193,6 @@ def test_known_answers(data_dir, city, counts, worst):
     nodes = {node["node_id"]: node.get("is_gateway") for node in document["nodes"]}
     graph = graph_of(nodes, [(link["source"], link["target"], 1) for link in document["links"]])
     risks = assess(graph, list(filter(nodes.get, nodes)), TWO_PATHS, 50)
-    assert [risks.count(state) for state in reversed(State)] == counts
+    assert [risks.count(state) for state in reversed(Rank)] == counts
     node = next(lost for (node,), lost in risks.nodes if not risks.is_gateway[node])
     assert (len(node), len(risks.links[0].lost)) == worst

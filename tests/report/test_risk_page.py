@@ -9,7 +9,7 @@ from scipy.spatial.distance import pdist
 
 from browser import probed
 from cutwatch_agent.model.graph import Graph, MapDetails, with_details
-from cutwatch_agent.model.risks import State
+from cutwatch_agent.model.normals import Rank
 from cutwatch_agent.report.maps import picture
 from cutwatch_agent.report.maps.layout import lay_out
 from support import HOSTILE, json_lines
@@ -110,7 +110,7 @@ def test_north_is_up_across_the_date_line_and_despite_a_stray_node():
 
 def test_a_larger_map_is_drawn_around_the_gateways_and_the_marks(monkeypatch):
     monkeypatch.setattr(picture, "MAX_NODES", 10)
-    graph, states = Graph.from_networkx(networkx.path_graph(99)), np.full(99, State.OK, np.int8)
+    graph, states = Graph.from_networkx(networkx.path_graph(99)), np.full(99, Rank.OK, np.int8)
     mark = picture.Mark("worst", "failure", (50,), np.arange(51, 99))
     drawn = picture.draw_map(graph, states, np.arange(99) == 0, [mark])
     assert [at for at in range(99) if f"<title>{at}:" in drawn] == [*range(4), *range(47, 53)]

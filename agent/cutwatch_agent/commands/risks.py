@@ -19,7 +19,8 @@ from cutwatch_agent.model.amounts import parse_threshold
 from cutwatch_agent.model.errors import InputError
 from cutwatch_agent.model.gateways import Demand, choose_gateways, demand_of
 from cutwatch_agent.model.graph import Graph, only_nodes
-from cutwatch_agent.model.risks import STATE_NAMES, Risks, State
+from cutwatch_agent.model.normals import Rank
+from cutwatch_agent.model.risks import STATE_NAMES, Risks
 from cutwatch_agent.model.wording import counted, quote
 from cutwatch_agent.outputs.terminal import progress_bar, say, say_table, to_json
 from cutwatch_agent.report import risk_wording as words
@@ -79,7 +80,7 @@ def _json_lines(risks: Risks) -> Iterator[dict[str, Any]]:
     for (u, v), capacity, protected, _ in risks.fixes:
         fix = {"kind": "fix", "u": labels[u], "v": labels[v], "protects": len(protected)}
         yield fix if risks.demand.counts_links else {**fix, "capacity": capacity}
-    counts = {state.name.lower(): risks.count(state) for state in reversed(State)}
+    counts = {state.name.lower(): risks.count(state) for state in reversed(Rank)}
     yield {"kind": "summary", "gateways": risks.labels(np.flatnonzero(risks.is_gateway)), **counts}
 
 
@@ -88,9 +89,9 @@ def _show_states(risks: Risks) -> None:
     rows = [
         *words.what_if_lines(risks, _NODES_NAMED),
         ("Gateways", gateways or "none"),
-        ("Ok", f"{counted(risks.count(State.OK), 'node')}, with {words.meaning_of_ok(risks)}"),
+        ("Ok", f"{counted(risks.count(Rank.OK), 'node')}, with {words.meaning_of_ok(risks)}"),
     ]
-    for state in (State.WEAK, State.CUT_OFF):
+    for state in (Rank.WEAK, Rank.CUT_OFF):
         nodes = np.flatnonzero(risks.states == state)
         names = f"{counted(len(nodes), 'node')}: {words.name_some(risks, nodes, _NODES_NAMED)}"
         rows.append((STATE_NAMES[state].capitalize(), names if len(nodes) else "none"))

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 from decimal import Decimal
-from enum import Enum, IntEnum
+from enum import Enum
 from typing import NamedTuple
 
 import numpy as np
@@ -11,18 +11,13 @@ from numpy.typing import NDArray
 from cutwatch.engine import Integers
 from cutwatch_agent.model.gateways import Demand
 from cutwatch_agent.model.graph import Graph
+from cutwatch_agent.model.normals import Rank
 
 Flags = NDArray[np.bool_]
 States = NDArray[np.int8]
 
 
-class State(IntEnum):
-    CUT_OFF = 0
-    WEAK = 1
-    OK = 2
-
-
-STATE_NAMES = {State.OK: "ok", State.WEAK: "weak", State.CUT_OFF: "cut off"}
+STATE_NAMES = {Rank.OK: "ok", Rank.WEAK: "weak", Rank.CUT_OFF: "cut off"}
 
 
 class Failure(NamedTuple):
@@ -64,10 +59,10 @@ class Risks:
     origin: Origin
     what_if: WhatIf | None
 
-    def count(self, state: State) -> int:
+    def count(self, state: Rank) -> int:
         return int((self.states == state).sum())
 
-    def fallen_to(self, state: State) -> Integers:
+    def fallen_to(self, state: Rank) -> Integers:
         """The nodes that the what-if brought down to this state."""
         before = self.states if self.what_if is None else self.what_if.states_before
         return np.flatnonzero((self.states == state) & (before > state))

@@ -6,7 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from cutwatch.engine import Integers
-from cutwatch_agent.model.risks import STATE_NAMES, Risks, State
+from cutwatch_agent.model.normals import Rank
+from cutwatch_agent.model.risks import STATE_NAMES, Risks
 from cutwatch_agent.report import risk_wording as words
 from cutwatch_agent.report.maps.picture import Mark, draw_map
 from cutwatch_agent.report.templates import template
@@ -45,7 +46,7 @@ def _rankings(risks: Risks) -> dict[str, list[_Row]]:
 def _groups(risks: Risks) -> list[_Row]:
     """Who is in which state, and who has fallen."""
     groups: dict[str, Integers] = {"Gateways": np.flatnonzero(risks.is_gateway)}
-    for state in (State.CUT_OFF, State.WEAK):
+    for state in (Rank.CUT_OFF, Rank.WEAK):
         groups[f"Newly {STATE_NAMES[state]}"] = risks.fallen_to(state)
         groups[STATE_NAMES[state].capitalize()] = np.flatnonzero(risks.states == state)
     return [
@@ -69,7 +70,7 @@ def render(risks: Risks, name: str) -> str:
         name=name,
         risks=risks,
         words=words,
-        counts={STATE_NAMES[state]: risks.count(state) for state in reversed(State)},
+        counts={STATE_NAMES[state]: risks.count(state) for state in reversed(Rank)},
         rankings=rankings,
         groups=groups,
         marks=marks,

@@ -1,7 +1,8 @@
 """The sentences about risks that the terminal and the page share."""
 
 from cutwatch.engine import Integers
-from cutwatch_agent.model.risks import STATE_NAMES, Fix, Origin, Risks, State
+from cutwatch_agent.model.normals import Rank
+from cutwatch_agent.model.risks import STATE_NAMES, Fix, Origin, Risks
 from cutwatch_agent.model.wording import counted, name_nodes, printable
 
 _ORIGINS = {
@@ -48,7 +49,7 @@ def what_if_lines(risks: Risks, most: int) -> list[tuple[str, str]]:
     nodes, links, _ = risks.what_if
     gone = [*map(printable, nodes), *(" -- ".join(map(printable, link)) for link in links)]
     lines = [("Without", ", ".join(gone))]
-    for state in (State.CUT_OFF, State.WEAK):
+    for state in (Rank.CUT_OFF, Rank.WEAK):
         if len(fallen := risks.fallen_to(state)):
             names = f"{counted(len(fallen), 'node')}: {name_some(risks, fallen, most)}"
             lines.append((f"Newly {STATE_NAMES[state]}", names))
@@ -64,13 +65,11 @@ def about_fixes(risks: Risks) -> str:
     # Only coordinates, a list or a what-if can tell what is near a node that is cut off.
     can_rejoin = risks.origin is not Origin.HOPS or risks.what_if is not None
     hint = " A node that is cut off needs several: --paths 1 seeks the first."
-    return _outcome(risks) + hint * bool(
-        needs_several and can_rejoin and risks.count(State.CUT_OFF)
-    )
+    return _outcome(risks) + hint * bool(needs_several and can_rejoin and risks.count(Rank.CUT_OFF))
 
 
 def _outcome(risks: Risks) -> str:
-    needy, origin = len(risks.states) - risks.count(State.OK), _ORIGINS[risks.origin]
+    needy, origin = len(risks.states) - risks.count(Rank.OK), _ORIGINS[risks.origin]
     if not needy:
         return "Every node is ok, so no new link is needed."
     if not risks.fixes:

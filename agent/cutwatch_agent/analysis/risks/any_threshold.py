@@ -15,7 +15,8 @@ import numpy as np
 from cutwatch import Config, Sparsifier
 from cutwatch.engine import MAX_CAPACITY, Integers
 from cutwatch_agent.model.graph import components_of
-from cutwatch_agent.model.risks import Flags, State, States
+from cutwatch_agent.model.normals import Rank
+from cutwatch_agent.model.risks import Flags, States
 
 
 class AnyThreshold:
@@ -35,15 +36,15 @@ class AnyThreshold:
         self._core.on_reach(lambda event: self._turned_ok.extend(event.ok))
 
     def states(self) -> States:
-        found, states = self._core.reach(), np.full(self._spare + 1, State.OK, np.int8)
-        states[list(found.weak)] = State.WEAK
-        states[list(found.cut_off)] = State.CUT_OFF
+        found, states = self._core.reach(), np.full(self._spare + 1, Rank.OK, np.int8)
+        states[list(found.weak)] = Rank.WEAK
+        states[list(found.cut_off)] = Rank.CUT_OFF
         return states[:-1]
 
     def _groups(self) -> tuple[Integers, Integers]:
         """Each node's group and that group's size. Both are 0 for a node that is ok."""
         group = np.zeros(self._spare, np.int64)
-        lone_gateways = np.flatnonzero(self._is_gateway & (self.states() != State.OK))
+        lone_gateways = np.flatnonzero(self._is_gateway & (self.states() != Rank.OK))
         sides = [found.side for found in self._core.reach().groups]
         for number, side in enumerate([*sides, *lone_gateways[:, None]], 1):
             group[list(side)] = number
@@ -90,7 +91,7 @@ class AnyThreshold:
 
     def build(self, u: int, v: int, capacity: int) -> None:
         self._edges = np.vstack([self._edges, [u, v, capacity]])
-        is_needy = np.append(self.states() != State.OK, False)
+        is_needy = np.append(self.states() != Rank.OK, False)
         parts = components_of(len(is_needy), self._edges[is_needy[self._edges[:, :2]].all(1)])
         is_touched = (np.isin(parts, parts[[u, v]]) & is_needy).tolist()
         self._gains = {

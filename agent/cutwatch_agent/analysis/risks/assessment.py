@@ -16,7 +16,8 @@ from cutwatch_agent.model.errors import InputError
 from cutwatch_agent.model.gateways import Demand
 from cutwatch_agent.model.geometry import Points, metres_between, points_in_space
 from cutwatch_agent.model.graph import Graph, counting_links, only_nodes
-from cutwatch_agent.model.risks import Fix, Flags, Origin, Risks, State, States, WhatIf
+from cutwatch_agent.model.normals import Rank
+from cutwatch_agent.model.risks import Fix, Flags, Origin, Risks, States, WhatIf
 from cutwatch_agent.model.units import capacity_refusal, scaled_threshold, unscale
 
 
@@ -88,8 +89,8 @@ def _near_links(
 ) -> Integers:
     states, promise = np.zeros(len(is_left), np.int8), np.zeros(len(is_left), np.int64)
     states[is_left], promise[is_left] = planner.states(), planner.promise()
-    has_path = (states != State.CUT_OFF) | is_gateway
-    pairs = near_pairs(Sites(whole.edges, points, is_left, states == State.OK, has_path, promise))
+    has_path = (states != Rank.CUT_OFF) | is_gateway
+    pairs = near_pairs(Sites(whole.edges, points, is_left, states == Rank.OK, has_path, promise))
     return np.column_stack([pairs, np.ones(len(pairs), np.int64)])
 
 
@@ -103,12 +104,12 @@ def _origin_of(points: Points) -> Origin:
 def _best_fixes(graph: Graph, planner: Planner, candidates: Integers, top: int) -> list[Fix]:
     """Greedy: each is the best, given those before it."""
     fixes: list[Fix] = []
-    was_ok = planner.states() == State.OK
+    was_ok = planner.states() == Rank.OK
     candidates = np.asfortranarray(candidates)  # Each round reads them by column.
     while len(fixes) < top and (best := planner.best(candidates)) is not None:
         u, v, capacity = candidates[best].tolist()
         planner.build(u, v, capacity)
-        is_ok = planner.states() == State.OK
+        is_ok = planner.states() == Rank.OK
         protected, was_ok = np.flatnonzero(is_ok & ~was_ok), is_ok
         amount = unscale(capacity, graph.decimals)
         fixes.append(Fix((u, v), amount, protected, metres_between(graph, u, v)))

@@ -8,7 +8,8 @@ import numpy as np
 
 from cutwatch.engine import Descent, Integers, descend
 from cutwatch_agent.model.link_keys import group_by_link
-from cutwatch_agent.model.risks import Flags, State, States
+from cutwatch_agent.model.normals import Rank
+from cutwatch_agent.model.risks import Flags, States
 
 
 class TwoPaths:
@@ -53,8 +54,8 @@ class TwoPaths:
         return np.asarray((self._place == 0) | self._is_lone_gateway)
 
     def states(self) -> States:
-        states = np.where(self._exposed > 0, np.int8(State.WEAK), np.int8(State.OK))
-        states[self._is_cut_off()] = State.CUT_OFF
+        states = np.where(self._exposed > 0, np.int8(Rank.WEAK), np.int8(Rank.OK))
+        states[self._is_cut_off()] = Rank.CUT_OFF
         return states
 
     def promise(self) -> Integers:

@@ -8,7 +8,8 @@ from scipy.sparse import csgraph
 
 from cutwatch.engine import Integers
 from cutwatch_agent.model.graph import Graph, one_way_matrix, only_nodes
-from cutwatch_agent.model.risks import STATE_NAMES, Flags, State, States
+from cutwatch_agent.model.normals import Rank
+from cutwatch_agent.model.risks import STATE_NAMES, Flags, States
 from cutwatch_agent.model.wording import printable
 from cutwatch_agent.report.maps.layout import lay_out
 from cutwatch_agent.report.maps.names import FONT_SIZE, Name, Sheet, shortened
@@ -100,13 +101,13 @@ def _ranking(graph: Graph, states: States, is_foremost: Flags, marked: Sequence[
     degrees = np.bincount(graph.edges[:, :2].ravel(), minlength=len(states))
     turn = np.full(len(states), len(marked))
     turn[list(marked)] = np.arange(len(marked))
-    return np.lexsort((-degrees, states != State.WEAK, turn, ~is_foremost))
+    return np.lexsort((-degrees, states != Rank.WEAK, turn, ~is_foremost))
 
 
 def draw_map(graph: Graph, states: States, is_gateway: Flags, marks: Sequence[Mark] = ()) -> str:
     """Labels are escaped. A page can hold one map. Earlier marks get their names shown first."""
     marked = list(dict.fromkeys(end for mark in marks for end in mark.ends))
-    is_foremost = is_gateway & (states == State.OK)
+    is_foremost = is_gateway & (states == Rank.OK)
     is_foremost[marked] = True
     is_drawn = _part_to_draw(graph, np.flatnonzero(is_foremost))
     canvas, ranking = _Canvas(graph, is_drawn), _ranking(graph, states, is_foremost, marked)
