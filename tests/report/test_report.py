@@ -3,7 +3,7 @@
 import pytest
 
 from browser import probed
-from cutwatch_agent.report.content import Series
+from cutwatch_agent.report.series import Series
 from support import HOSTILE, as_stream, churn, clique, cutwatch
 
 PROBE = """

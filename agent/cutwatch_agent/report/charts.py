@@ -1,10 +1,12 @@
 """Geometry for the page's plots. The template turns it into SVG."""
 
 import math
+from collections.abc import Sequence
 from typing import NamedTuple
 
 from cutwatch_agent.model.units import MICROSECONDS, format_time
-from cutwatch_agent.report.content import ReportContent, Series
+from cutwatch_agent.report.content import ReportContent
+from cutwatch_agent.report.series import Series
 
 WIDTH, LEFT, RIGHT, TOP, BOTTOM = 960, 64, 16, 10, 26
 
@@ -17,6 +19,7 @@ class Chart(NamedTuple):
     x_ticks: list[tuple[float, str]]
     y_ticks: list[tuple[float, str]]
     spans: list[tuple[float, float]]  # Of alarms: x and width.
+    silences: list[tuple[float, float]]
     threshold_y: float | None
 
 
@@ -47,11 +50,15 @@ def _x_ticks(content: ReportContent) -> list[tuple[float, str]]:
 
 
 def chart(
-    content: ReportContent, series: list[Series], height: int, marks_alarms: bool = False
+    content: ReportContent,
+    series: list[Series],
+    height: int,
+    alarms: Sequence[list[float]] = (),
+    threshold: float | None = None,
+    least_step: float = 0,
 ) -> Chart:
-    threshold = float(content.threshold) if marks_alarms and content.threshold else None
     highest = max([point[2] for line in series for point in line.points] + [threshold or 0]) or 1
-    y_step = _round_step(highest / 4)
+    y_step = _round_step(max(highest / 4, least_step))
     top = y_step * math.ceil(1.02 * highest / y_step)
 
     def across(x: float) -> float:
@@ -69,13 +76,17 @@ def chart(
             )
         return "".join(moves) + f"H{WIDTH - RIGHT}" * bool(moves)
 
-    # Alarms that share a pixel share a rectangle.
-    ends = {across(alarm[0]): across([*alarm, content.end][1]) for alarm in content.alarms}
+    def shade(spans: Sequence[list[float]]) -> list[tuple[float, float]]:
+        # Those that share a pixel share a rectangle.
+        ends = {across(span[0]): across([*span, content.end][1]) for span in spans}
+        return [(x, round(max(end - x, 1), 1)) for x, end in ends.items()]
+
     return Chart(
         height,
         [steps(line) for line in series],
         [(across(x), text) for x, text in _x_ticks(content)],
         [(up(y), _show_number(y)) for y in _multiples(0, top * 1.001, y_step)],
-        [(x, round(max(end - x, 1), 1)) for x, end in ends.items()] if marks_alarms else [],
+        shade(alarms),
+        shade(content.silences),
         None if threshold is None else up(threshold),
     )

@@ -2,10 +2,10 @@
 
 from collections.abc import Hashable
 from dataclasses import dataclass, field
-from decimal import Decimal
 from typing import Any
 
 from cutwatch.engine import Record
+from cutwatch_agent.log.entries import Entry, EntryKind
 from cutwatch_agent.log.history import History
 from cutwatch_agent.log.replay import Replay
 from cutwatch_agent.model.errors import LogError
@@ -13,6 +13,7 @@ from cutwatch_agent.model.events import (
     DecisionChanged,
     DriftSampled,
     MinCutChanged,
+    SourceChanged,
     TimedEvent,
     Value,
     WarningGiven,
@@ -22,50 +23,16 @@ from cutwatch_agent.model.units import TimeStyle
 from cutwatch_agent.model.wording import printable
 from cutwatch_agent.outputs.narration import Line, Narrator, when_of
 from cutwatch_agent.outputs.output import Asked
+from cutwatch_agent.report.reach_history import ReachHistory
+from cutwatch_agent.report.series import Series, mark_span
 
 MAX_LINES = 1000
 MAX_NODES_DRAWN = 300
 
-_MAX_POINTS = 1500
-_SLOPE_POINTS = 200
 _MAX_LINKS_DRAWN = 3000
 
 
 _CutEvent = DecisionChanged | MinCutChanged
-
-
-class Series:
-    """Points of (x, lowest, highest, last). Once there are too many, neighbours merge, which loses
-    no extreme."""
-
-    def __init__(self) -> None:
-        self.points: list[list[float]] = []
-        self._stride = 1
-        self._in_last = 0
-
-    def add(self, x: float, value: float) -> None:
-        if self.points and self._in_last < self._stride:
-            point = self.points[-1]
-            point[1:] = min(point[1], value), max(point[2], value), value
-            self._in_last += 1
-            return
-        if len(self.points) == _MAX_POINTS:
-            pairs = zip(self.points[::2], self.points[1::2], strict=True)
-            self.points = [[a[0], min(a[1], b[1]), max(a[2], b[2]), b[3]] for a, b in pairs]
-            self._stride *= 2
-        self.points.append([x, value, value, value])
-        self._in_last = 1
-
-    def slopes(self) -> "Series":
-        """Of a running total: its mean growth for each value added, over some 200 stretches."""
-        slopes, before, group = Series(), 0.0, len(self.points) // _SLOPE_POINTS + 1
-        for at in range(0, len(self.points), group):
-            points = self.points[at : at + group]
-            missing = self._stride - self._in_last if at + group >= len(self.points) else 0
-            added = len(points) * self._stride - missing
-            slopes.add(points[0][0], (points[-1][3] - before) / added)
-            before = points[-1][3]
-        return slopes
 
 
 @dataclass
@@ -85,7 +52,7 @@ class Moment:
 class ReportContent:
     name: str
     time_style: TimeStyle = "none"
-    threshold: Decimal | None = None
+    asked: Asked = field(default_factory=Asked)
     start: float = 0
     end: float = 0
     min_cut: Series = field(default_factory=Series)
@@ -93,9 +60,12 @@ class ReportContent:
     h_edges: Series = field(default_factory=Series)
     recourse: Series = field(default_factory=Series)
     alarms: list[list[float]] = field(default_factory=list)  # [from, to], or [from] while it lasts.
+    silences: list[list[float]] = field(default_factory=list)  # The same, of stale sources.
     weakest: Moment | None = None
+    reach: ReachHistory | None = None  # With gateways.
     lines: list[Line] = field(default_factory=list)
     gaps: list[tuple[int, int]] = field(default_factory=list)
+    stale: list[str] = field(default_factory=list)  # At the end.
     lines_left_out: int = 0
     figures: dict[str, Any] = field(default_factory=dict)
 
@@ -144,9 +114,25 @@ class _Gatherer:
         self.replay = Replay(name)
         self.replay.on_record = self._take_record
         self.replay.on_event = self._take_event
-        self.narrator: Narrator | None = None
+        self.narrator = Narrator(self.content.asked, verbose=False)
+        self._latest_event: float = 0
         self._updates = self._changes = self._moved_edges = 0
         self._changes_so_far = Series()
+
+    def feed(self, entry: Entry) -> None:
+        content, replay = self.content, self.replay
+        replay.feed(entry)
+        if entry.kind != EntryKind.CHECKPOINT:
+            return
+        assert replay.base is not None
+        asked = Asked(
+            replay.base.threshold, replay.base.rules.counts_links, bool(replay.told.reach)
+        )
+        content.asked = self.narrator.asked = asked
+        if replay.told.reach:
+            content.reach = content.reach or ReachHistory(replay)
+            time = replay.bookmark.time
+            content.reach.take_checkpoint(replay.epoch if time is None else time)
 
     def _x_of(self, epoch: int, time: int | None) -> float:
         x = epoch if time is None else time
@@ -160,10 +146,11 @@ class _Gatherer:
         content = self.content
         content.start, content.end = content.start + amount, content.end + amount
         for series in (content.min_cut, content.g_edges, content.h_edges, self._changes_so_far):
-            for point in series.points:
-                point[0] += amount
-        for alarm in content.alarms:
-            alarm[:] = [x + amount for x in alarm]
+            series.shift(amount)
+        for span in (*content.alarms, *content.silences):
+            span[:] = [x + amount for x in span]
+        if content.reach:
+            content.reach.shift(amount)
 
     def _take_record(self, record: Record, time: int | None) -> None:
         content, x = self.content, self._x_of(record.epoch, time)
@@ -175,6 +162,8 @@ class _Gatherer:
         if not record.more:
             content.g_edges.add(x, len(self.replay.links.capacities))
             content.h_edges.add(x, len(self.replay.h))
+            if content.reach:
+                content.reach.count_states(x)
 
     def _take_cut(self, event: _CutEvent, shown: _CutEvent, x: float) -> None:
         value = shown.value if isinstance(shown, MinCutChanged) else shown.upper
@@ -187,18 +176,16 @@ class _Gatherer:
     def _take_event(self, event: TimedEvent) -> None:
         content, replay = self.content, self.replay
         assert replay.base is not None
-        self.narrator = self.narrator or Narrator(
-            Asked(replay.base.threshold, replay.base.rules.counts_links, bool(replay.told.reach)),
-            verbose=False,
-        )
         shown = Legend(replay.labels, replay.base.decimals, replay.bookmark.time_style).event(event)
-        before, line = self.narrator.verdict, self.narrator.tell(shown)
+        line = self.narrator.tell(shown)
         x = event.time if isinstance(event.time, int) else event.epoch
-        if self.narrator.verdict == "deny" and before != "deny":
-            content.alarms.append([x])
-        elif before == "deny" and self.narrator.verdict != "deny":
-            content.alarms[-1].append(x)
-        if isinstance(event, _CutEvent) and isinstance(shown, _CutEvent) and event.side:
+        self._latest_event = x
+        mark_span(content.alarms, self.narrator.verdict == "deny", x)
+        if isinstance(event, SourceChanged):
+            mark_span(content.silences, bool(replay.told.stale), x)
+        if content.reach and not isinstance(shown, WarningGiven):
+            content.reach.take_event(event, shown, x)
+        elif isinstance(event, _CutEvent) and isinstance(shown, _CutEvent) and event.side:
             self._take_cut(event, shown, x)
         elif isinstance(shown, DriftSampled):
             content.min_cut.add(x, float(shown.min_cut))
@@ -213,7 +200,9 @@ class _Gatherer:
         content, replay = self.content, self.replay
         if replay.base is None:
             raise LogError(f"{history.path} holds no checkpoint, so it stops before epoch 1")
-        content.time_style, content.threshold = replay.bookmark.time_style, replay.base.threshold
+        content.time_style, content.stale = replay.bookmark.time_style, replay.told.stale
+        # A hold time can end, and a source turn stale, after the last update.
+        content.end = max(content.end, self._latest_event)
         content.gaps = replay.gaps
         content.recourse = self._changes_so_far.slopes()
         content.figures = {
@@ -233,5 +222,5 @@ def read_content(history: History) -> ReportContent:
     """Checks the log as `verify` does."""
     gatherer = _Gatherer(history.path.name)
     for entry in history:
-        gatherer.replay.feed(entry)
+        gatherer.feed(entry)
     return gatherer.finish(history)

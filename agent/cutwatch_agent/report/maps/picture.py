@@ -31,9 +31,11 @@ class Mark(NamedTuple):
     kind: str  # "failure" or "fix".
     ends: tuple[int, ...]  # A node, a link's two, or none.
     nodes: Integers
+    others: Sequence[tuple[int, ...]] = ()  # More nodes and links that failed with it.
+    is_always_shown: bool = True
 
 
-def _part_to_draw(graph: Graph, foremost: Integers) -> Flags:
+def _part_to_draw(graph: Graph, foremost: Integers | list[int]) -> Flags:
     """Of a large graph, the nodes that are fewest hops from the foremost."""
     count = len(graph.labels)
     if count <= MAX_NODES:
@@ -104,12 +106,18 @@ def _ranking(graph: Graph, states: States, is_foremost: Flags, marked: Sequence[
     return np.lexsort((-degrees, states != Rank.WEAK, turn, ~is_foremost))
 
 
-def draw_map(graph: Graph, states: States, is_gateway: Flags, marks: Sequence[Mark] = ()) -> str:
+def draw_map(
+    graph: Graph,
+    states: States,
+    is_gateway: Flags,
+    marks: Sequence[Mark] = (),
+    failure_name: str = "listed failure",
+) -> str:
     """Labels are escaped. A page can hold one map. Earlier marks get their names shown first."""
     marked = list(dict.fromkeys(end for mark in marks for end in mark.ends))
     is_foremost = is_gateway & (states == Rank.OK)
     is_foremost[marked] = True
-    is_drawn = _part_to_draw(graph, np.flatnonzero(is_foremost))
+    is_drawn = _part_to_draw(graph, np.flatnonzero(is_foremost) if is_foremost.any() else [0])
     canvas, ranking = _Canvas(graph, is_drawn), _ranking(graph, states, is_foremost, marked)
     links = graph.edges[is_drawn[graph.edges[:, :2]].all(1), :2]
     links = links[np.argsort(states[links].min(1), kind="stable")[:MAX_LINKS]]
@@ -123,6 +131,7 @@ def draw_map(graph: Graph, states: States, is_gateway: Flags, marks: Sequence[Ma
         state_names=STATE_NAMES,
         is_gateway=is_gateway,
         marks=marks,
+        failure_name=failure_name,
         names={zoom: canvas.names(ranking, int(is_foremost.sum()), zoom) for zoom in _ZOOMS},
         font_size=FONT_SIZE,
     )
