@@ -58,7 +58,9 @@ def test_a_cmake_project_runs_the_readme_example(way, tmp_path):
     assert subprocess.call(tmp_path / "build/header") == 0
 
 
-@pytest.mark.parametrize("page", ["README.md", "docs/python-api.md", "docs/analysis.md"])
+@pytest.mark.parametrize(
+    "page", ["README.md", "docs/python-api.md", "docs/analysis.md", "docs/incidents.md"]
+)
 def test_the_python_examples_print_what_the_docs_show(page, tmp_path):
     found = examples(page, "python")
     assert found
