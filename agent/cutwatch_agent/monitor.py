@@ -32,7 +32,12 @@ from cutwatch_agent.outputs.alarm_commands import AlarmCommands
 from cutwatch_agent.outputs.listeners import Listener, Listeners
 from cutwatch_agent.outputs.output import Output
 from cutwatch_agent.outputs.terminal import PipeClosedError
-from cutwatch_agent.overview import advise_if_never_quiet, status_of, summary_of
+from cutwatch_agent.overview import (
+    advise_if_never_quiet,
+    status_of,
+    summary_of,
+    tell_of_unfinished_holds,
+)
 from cutwatch_agent.pipeline import Pipeline
 from cutwatch_agent.questions.reach import ReachQuestion
 from cutwatch_agent.settings import Settings
@@ -149,6 +154,7 @@ class Monitor:
                 pipeline.bridge_gap(at_once=True)
             raise
         pipeline.finish()
+        tell_of_unfinished_holds(pipeline)
         if may_advise:
             advise_if_never_quiet(pipeline)
 

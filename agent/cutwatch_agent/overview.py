@@ -5,6 +5,7 @@ import logging
 from cutwatch import Decision
 from cutwatch_agent.model.events import Summary, side_and_edges
 from cutwatch_agent.model.units import unscale
+from cutwatch_agent.model.wording import counted, name_nodes
 from cutwatch_agent.outputs.output import ReachStatus, Status
 from cutwatch_agent.pipeline import Pipeline
 
@@ -66,6 +67,16 @@ def summary_of(pipeline: Pipeline) -> Summary:
         reach=reach.counts() if reach else None,
     )
     return announcer.legend.event(summary)
+
+
+def tell_of_unfinished_holds(pipeline: Pipeline) -> None:
+    """The input has ended, so these would go untold."""
+    if (reach := pipeline.questions.reach) and (nodes := reach.sinking()):
+        _log.info(
+            "the input ended within the hold time of %s that fell below normal: %s",
+            counted(len(nodes), "node"),
+            name_nodes(pipeline.announcer.legend.nodes(nodes)),
+        )
 
 
 def advise_if_never_quiet(pipeline: Pipeline) -> None:

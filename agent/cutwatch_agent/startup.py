@@ -55,6 +55,8 @@ def _completed(settings: Settings, saved: Checkpoint | None) -> Settings:
 def _memory_for(settings: Settings, saved: Checkpoint | None) -> ReachMemory | None:
     if not settings.reach:
         return None
+    if settings.rules.forget_isolated:
+        _log.warning("a node that loses all its links is forgotten, so it raises no incident")
     if not saved or not (memory := saved.told.reach):
         return ReachMemory(settings.reach, settings.rules.window)
     is_same = set(memory.options.gateways) == set(settings.reach.gateways)

@@ -63,6 +63,9 @@ def test_states(risks, options, counts):
 
 
 def test_a_what_if_tells_whom_it_harms(risks):
+    summary = risks("--gateway g --without-link a,g --json")[-1]
+    assert (sorted(summary["newly_weak"]), summary["newly_cut_off"]) == (["a", "b"], [])
+    assert "No gateway is left" in risks("--gateway g --without g")
     output = risks("--gateway g --without b")
     assert re.search(r"Without +b\nNewly cut off +2 nodes: c, d\nNewly weak +1 node: a\n", output)
     assert "--paths 1 seeks the first" in output

@@ -67,6 +67,14 @@ def test_an_unknown_gateway_in_a_file_is_an_error_with_the_nearest_names(tmp_pat
     cutwatch("run", path, "--gateway", "relay", "--log", log)
 
 
+def test_what_the_options_leave_untold_is_said(tmp_path):
+    path = write(tmp_path / "in.csv", "".join(RELAY_DIES[: -len(MESH) * 10]))
+    assert "hold time" not in cutwatch("run", path, *WATCH, "--hold", 20).stderr
+    notices = cutwatch("run", path, *WATCH, "--hold", 90).stderr
+    assert "within the hold time of 3 nodes that fell below normal: relay, x, y" in notices
+    assert "raises no incident" in cutwatch("run", path, *WATCH, "--forget-isolated").stderr
+
+
 def test_a_hold_needs_times(tmp_path):
     path = write(tmp_path / "in.txt", "a b\n")
     assert "--hold needs times" in cutwatch("run", path, *WATCH[:2], "--hold", 5, status=2).stderr

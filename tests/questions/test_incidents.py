@@ -98,6 +98,23 @@ def test_a_node_turns_out_down_when_its_last_link_goes():
     assert [(each["id"], each["down"]) for each in told] == [(1, []), (1, []), (1, ["relay"])]
 
 
+@pytest.mark.parametrize("hold", [0, 30])
+def test_a_node_with_a_link_again_is_no_longer_called_down(hold):
+    watched = Watched([*RING, "a relay", "relay x"], time=0, hold=hold)
+    (opened,) = watched.set(["a relay", "relay x"], 0, 100) + watched.at(150)
+    (changed,) = watched.set(["relay x"], 1, 200) + watched.at(300)
+    assert (opened["down"], changed["down"], changed["time"]) == (["relay"], [], 200 + hold)
+    assert named(changed["causes"]) == ["a relay"]
+
+
+def test_links_that_return_one_by_one_within_the_hold_are_one_piece_of_news():
+    watched = Watched([*RING, "a relay", "relay x"], time=0, hold=30)
+    watched.set(["a relay", "relay x"], 0, 100)
+    watched.at(150)
+    told = watched.set(["relay x"], 1, 200) + watched.set(["a relay"], 1, 210) + watched.at(300)
+    assert gist(told) == [(1, "closed", "", "")]
+
+
 def test_a_second_break_of_a_ring_makes_its_incident_worse():
     watched = Watched(RING + LEAVES)
     watched.set(["b c"], 0)

@@ -24,7 +24,8 @@ PROBE = """
         causes: mark.querySelectorAll('.failure').length,
         victims: mark.querySelector('.affected').getAttribute('d').split('M').length - 1,
         shaded: all('#not-ok .alarm').length, min_cut: all('#min-cut').length,
-        rows: all('#incidents tr').slice(1).map((row) => [...row.cells].map((c) => c.textContent))}"""
+        rows: all('#incidents tr').slice(1)
+            .map((row) => [...row.cells].map((cell) => cell.textContent))}"""
 
 
 def story(log, **options):

@@ -81,7 +81,13 @@ def _json_lines(risks: Risks) -> Iterator[dict[str, Any]]:
         fix = {"kind": "fix", "u": labels[u], "v": labels[v], "protects": len(protected)}
         yield fix if risks.demand.counts_links else {**fix, "capacity": capacity}
     counts = {state.name.lower(): risks.count(state) for state in reversed(Rank)}
-    yield {"kind": "summary", "gateways": risks.labels(np.flatnonzero(risks.is_gateway)), **counts}
+    gateways = risks.labels(np.flatnonzero(risks.is_gateway))
+    harmed = {
+        f"newly_{state.name.lower()}": risks.labels(risks.fallen_to(state))
+        for state in (Rank.WEAK, Rank.CUT_OFF)
+        if risks.what_if
+    }
+    yield {"kind": "summary", "gateways": gateways, **counts, **harmed}
 
 
 def _show_states(risks: Risks) -> None:

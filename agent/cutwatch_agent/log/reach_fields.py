@@ -27,6 +27,7 @@ def reach_fields(memory: ReachMemory) -> dict[str, Any]:
         "recent_falls": [(*link_ends(key), *fall) for key, fall in falls.recent.items()],
         "kept_falls": [(*link_ends(key), *fall) for key, fall in falls.kept.items()],
         "touched": [(*link_ends(key), before) for key, before in falls.touched.items()],
+        "relinked": list(memory.relinked.items()),
         "last_id": memory.last_id,
         "incidents": list(map(vars, memory.incidents.values())),
     }
@@ -46,5 +47,5 @@ def read_reach(fields: dict[str, Any], window: int | None) -> ReachMemory:
     falls.touched = {link_key(u, v): before for u, v, before in fields["touched"]}
     for incident in fields["incidents"]:
         memory.keep_incident(IncidentChanged(**incident))
-    memory.last_id = fields["last_id"]
+    memory.last_id, memory.relinked = fields["last_id"], dict(fields["relinked"])
     return memory

@@ -3,7 +3,7 @@
 Updates and events are all that change it, so a log's replay rebuilds it as the run did.
 """
 
-from collections.abc import Collection, Container, Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
 from typing import Any, NamedTuple
 
@@ -48,6 +48,8 @@ class ReachMemory:
         self.told_until: int | None = None  # A hold time may end after the latest update.
         self.members: dict[int, Membership] = {}
         self.blamed: set[int] = set()  # The causes of the open incidents.
+        self.down: set[int] = set()  # According to the open incidents.
+        self.relinked: dict[int, int] = {}  # Those of them that have a link again, and since when.
         self.is_on_wall_clock = False  # A program has never given a time.
         self._window = window or 0
         self._leaving: list[int] = []
@@ -76,15 +78,27 @@ class ReachMemory:
             self._leaving.append(u)
 
     def end_instant(
-        self, capacities: Mapping[int, int], present: Container[int], time: int, is_pending: bool
+        self, capacities: Mapping[int, int], degrees: Mapping[int, int], time: int, is_pending: bool
     ) -> None:
         """With `is_pending`, the states of earlier instants are still to be found."""
         if self.falls.recent and not is_pending:
             self.falls.age(time - self.horizon, self._is_needed)
+        if self.down:
+            ends = self.down.intersection(e for key in self.falls.touched for e in link_ends(key))
+            for node in ends:
+                if degrees.get(node):
+                    self.relinked.setdefault(node, time)
+                else:
+                    self.relinked.pop(node, None)
         self.falls.end_instant(capacities, time)
         while self._leaving:
-            if (node := self._leaving.pop()) not in present:
+            if (node := self._leaving.pop()) not in degrees:
                 self.normals.forget(node)
+
+    def misdiagnosed(self) -> dict[int, int]:
+        """Nodes that were told as down, and are now merely cut off. By when that is news."""
+        states, hold = self.normals.states, self.options.hold
+        return {v: since + hold for v, since in self.relinked.items() if not states.get(v)}
 
     def advance(self, time: int, is_stale: bool) -> None:
         """Nobody is called back on the word of a source that has gone silent."""
@@ -124,6 +138,11 @@ class ReachMemory:
             self.incidents[event.id] = replace(event, sides=())
             self.members |= {v: Membership(event.id, rank) for v, rank in ranks_in(event).items()}
         self.blamed = set().union(*map(links_blamed, self.incidents.values()))
+        self._note_down()
+
+    def _note_down(self) -> None:
+        self.down = {node for incident in self.incidents.values() for node in incident.down}
+        self.relinked = {v: since for v, since in self.relinked.items() if v in self.down}
 
     def relabel(self, vertices: Collection[int]) -> None:
         """These ids are about to stand for new nodes."""
@@ -140,6 +159,7 @@ class ReachMemory:
             self.incidents[incident.id] = replace(
                 incident, causes=causes, cut_edges=edges, down=down
             )
+        self._note_down()
 
     def start_afresh(self) -> None:
         """The question has changed, so normals no longer hold. Open incidents stay."""
@@ -150,6 +170,7 @@ class ReachMemory:
         """The clock has stepped. Everything keeps its age."""
         self.normals.shift(amount)
         self.told_until = None
+        self.relinked = {v: since + amount for v, since in self.relinked.items()}
         self.falls.rewrite(lambda _, fall: fall._replace(time=fall.time + amount))
         for id, incident in self.incidents.items():
             if isinstance(incident.since, int):

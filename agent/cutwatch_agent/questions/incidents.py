@@ -31,7 +31,7 @@ class Review:
         self._epoch, self._time = epoch, time
 
     def events(self, stirred: set[int]) -> list[IncidentChanged]:
-        """`stirred` are incidents in which a node has just lost its last link."""
+        """`stirred` are incidents in which a node has just lost its last link, or has one again."""
         memory, normals = self._memory, self._normals
         moved, normals.moved = normals.moved, set()
         members = memory.members.keys() & moved
@@ -50,7 +50,7 @@ class Review:
         before = self._memory.incidents.get(event.id)
         if before is None or ranks_in(event) != ranks_in(before):
             return True
-        return is_stirred and not set(event.down) <= set(before.down)
+        return is_stirred and set(event.down) != set(before.down)
 
     def _is_below(self, node: int) -> bool:
         return self._normals.states[node] < self._memory.told_rank(node)

@@ -4,9 +4,10 @@ The network runs a batch ahead of the engine, and an incident is about G at its 
 follows the engine's updates with `Links` of its own, and says where the engine must stop.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
 
 import numpy as np
+from numpy.typing import NDArray
 
 from cutwatch import Group, Reach
 from cutwatch.engine import STATES, Engine, Integers, Kind, Listing, Notice, Updates, list_reach
@@ -22,6 +23,12 @@ from cutwatch_agent.questions.incidents import Review, acceptance
 
 _RANKS = {STATES.index(Reach[rank.name]): rank for rank in Rank}
 _PENDING = STATES.index(Reach.PENDING)
+
+
+def _touches(updates: Updates, nodes: Collection[int]) -> NDArray[np.bool_]:
+    ids = list(nodes)
+    is_moved_to = (updates["kind"] == Kind.MOVE) & np.isin(updates["capacity"], ids)
+    return np.isin(updates["u"], ids) | np.isin(updates["v"], ids) | is_moved_to
 
 
 class ReachQuestion:
@@ -72,10 +79,10 @@ class ReachQuestion:
             last = done
         elif due is not None and batch.end.time is not None:
             last = max(int(np.searchsorted(batch.times, due)) - 1, done)
-        if self._dying:
-            ahead, nodes = batch.updates[done:last], list(self._dying)
-            is_near = np.isin(ahead["u"], nodes) | np.isin(ahead["v"], nodes)
-            for index in np.flatnonzero(is_near & (ahead["kind"] != Kind.INSERT))[:1].tolist():
+        if self._dying or self.memory.down:
+            ahead = batch.updates[done:last]
+            may_die = _touches(ahead, self._dying) & (ahead["kind"] != Kind.INSERT)
+            for index in np.flatnonzero(may_die | _touches(ahead, self.memory.down))[:1].tolist():
                 last = done + index
         return batch.last_of_instant(last) + 1
 
@@ -154,7 +161,11 @@ class ReachQuestion:
 
     def _next_due(self) -> int | None:
         due, accepting = self.memory.normals.next_due(), self._due_for_acceptance()
-        return accepting[0] if accepting and (due is None or accepting[0] < due) else due
+        if accepting and (due is None or accepting[0] < due):
+            due = accepting[0]
+        if self.memory.relinked and (dues := self.memory.misdiagnosed().values()):
+            return min(dues) if due is None else min(due, *dues)
+        return due
 
     def _is_due(self, time: int) -> bool:
         return (due := self._next_due()) is not None and due <= time
@@ -188,6 +199,10 @@ class ReachQuestion:
     def _review(self, time: int | None) -> None:
         self.memory.advance(time or 0, bool(self._told.stale))
         stirred = {id for node, id in self._dying.items() if not self._links.degrees.get(node)}
+        relinked = {v for v, due in self.memory.misdiagnosed().items() if due <= (time or 0)}
+        if relinked:
+            incidents = self.memory.incidents.items()
+            stirred |= {id for id, incident in incidents if relinked.intersection(incident.down)}
         events = Review(self.memory, self._scene, self.epoch, time).events(stirred)
         for event in events:
             self._tell(event)
@@ -208,6 +223,11 @@ class ReachQuestion:
     def accept(self, id: int) -> None:
         self._tell(acceptance(self.memory, id, self.epoch, self._time))
         self._note_dying()
+
+    def sinking(self) -> list[int]:
+        """Nodes that are worse off than was told, but not yet for the hold time."""
+        memory, states = self.memory, self.memory.normals.states
+        return sorted({v for v in memory.normals.sinking() if states[v] < memory.told_rank(v)})
 
     def counts(self) -> ReachCounts:
         """Until a gateway appears, nodes have no states, and are all cut off."""

@@ -61,6 +61,8 @@ def no_failures(kind: str) -> str:
 
 
 def about_fixes(risks: Risks) -> str:
+    if not risks.is_gateway.any():
+        return "No gateway is left, so no new link can help."
     needs_several = risks.demand.counts_links and risks.demand.threshold != 1
     # Only coordinates, a list or a what-if can tell what is near a node that is cut off.
     can_rejoin = risks.origin is not Origin.HOPS or risks.what_if is not None
