@@ -32,7 +32,14 @@ from cutwatch._engine import (
 )
 from cutwatch._native import ENGINE_VERSION, MAX_CAPACITY, MAX_TOTAL, NativeEngine
 from cutwatch._reach import list_reach
-from cutwatch._records import Record, decode_record, merge_records, split_records, varints
+from cutwatch._records import (
+    Record,
+    decode_record,
+    decode_records,
+    merge_records,
+    split_records,
+    varints,
+)
 from cutwatch._results import Edge
 from cutwatch._sparsifier import checked_settings
 from cutwatch._updates import make_updates, settling
@@ -69,6 +76,7 @@ __all__ = [
     "Vertices",
     "checked_settings",
     "decode_record",
+    "decode_records",
     "descend",
     "list_reach",
     "make_state",

@@ -1,16 +1,17 @@
 """Rebuilds G and H from a log's entries, without an engine, and checks each against the rest."""
 
-import hashlib
 import operator
 import zlib
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Hashable, Iterable
 from dataclasses import replace
+from hashlib import blake2s
+from itertools import accumulate, chain, repeat
 from typing import Any
 
 import numpy as np
 
 from cutwatch import CutwatchError
-from cutwatch.engine import Integers, Kind, Position, Record, decode_record, split_records
+from cutwatch.engine import Integers, Kind, Position, Record, decode_records, split_records
 from cutwatch_agent.log.checkpoint import (
     Checkpoint,
     decode_checkpoint,
@@ -21,8 +22,8 @@ from cutwatch_agent.log.checkpoint import (
 from cutwatch_agent.log.claims import ContradictionError, check_cut, check_incident, require
 from cutwatch_agent.log.entries import Entry, EntryKind
 from cutwatch_agent.log.labels import read_label
+from cutwatch_agent.log.replayed_h import ReplayedH
 from cutwatch_agent.model.bookmark import Bookmark
-from cutwatch_agent.model.digest import digest_term
 from cutwatch_agent.model.errors import LogError
 from cutwatch_agent.model.events import (
     DecisionChanged,
@@ -39,6 +40,9 @@ from cutwatch_agent.model.reach_memory import ReachMemory, ranks_in
 from cutwatch_agent.model.told import Delivery, Told
 from cutwatch_agent.network.links import Links
 
+_INSERT, _DELETE = Kind.INSERT, Kind.DELETE
+_LOSES_EDGE = frozenset((Kind.DELETE, Kind.MOVE))
+
 
 class Replay:
     """The state after the entries fed so far. The first must be a checkpoint."""
@@ -50,20 +54,19 @@ class Replay:
         self.bookmark = Bookmark()
         self.labels: list[Hashable] = []
         self.links = Links()
-        self.h: dict[int, int] = {}
+        self.h = ReplayedH(np.zeros((0, 3), np.int64))
         self.told = Told()
         self.input_has_ended = False
         self.denials_checked = self.incidents_checked = 0
         self.gaps: list[tuple[int, int]] = []  # The last epoch before each, and the first after.
-        self.on_record: Callable[[Record, int | None], None] = lambda record, time: None
+        self.on_record: Callable[[Record, int | None], None] | None = None
         self.on_event: Callable[[TimedEvent], None] = lambda event: None
-        self._digest = 0
         self._witness = b""
         self._states_digest: int | None = None  # Of the last record, until it has been checked.
 
     @property
     def position(self) -> Position:
-        return Position(self.epoch, self._digest % 2**64, self._witness)
+        return Position(self.epoch, self.h.digest, self._witness)
 
     def checkpoint(self) -> Checkpoint:
         assert self.base is not None
@@ -74,7 +77,7 @@ class Replay:
             labels=self.labels,
             vertices=self.links.vertices(),
             links=self.links.rows(),
-            h_edges=edge_rows(self.h),
+            h_edges=edge_rows(self.h.weights),
             told=self.told,
         )
 
@@ -122,6 +125,7 @@ class Replay:
             require(is_same, "a checkpoint's incidents are not those that were told")
 
     def _take_checkpoint(self, saved: Checkpoint) -> None:
+        has_window, follows_on = saved.rules.window is not None, self.base and not saved.follows_gap
         if saved.follows_gap:
             require(saved.position.epoch >= self.epoch, "a gap goes backwards")
             self.gaps.append((self.epoch, saved.position.epoch))
@@ -132,44 +136,63 @@ class Replay:
         self.labels, self.input_has_ended = list(saved.labels), False
         self._states_digest = None
         require(np.isin(saved.links[:, :2], saved.vertices).all(), "an edge's end is no vertex")
-        self.links = Links.of(saved.vertices, saved.links, saved.rules.window is not None)
+        if follows_on:  # G has been found equal, but no record shows that a link was renewed.
+            self.links.set_times(saved.links, has_window)
+        else:
+            self.links = Links.of(saved.vertices, saved.links, has_window)
+            require(len(self.links.capacities) == len(saved.links), "G lists an edge twice")
         self._replace_h(saved.h_edges)
         require(self.position == saved.position, "a checkpoint's H does not have its digest")
 
     def _replace_h(self, h_edges: Integers) -> None:
-        self.h, self._digest = {}, 0
-        for edge in h_edges.tolist():
-            self._change_h(*edge)
+        self.h = ReplayedH(h_edges)
+        is_simple = len(self.h.weights) == len(h_edges) and h_edges[:, 2].all()
+        require(is_simple, "H lists an edge twice, or without a weight")
+        require(self.h.weights.keys() <= self.links.capacities.keys(), "H has an edge that G lacks")
 
-    def _change_h(self, u: int, v: int, weight: int) -> None:
-        key = link_key(u, v)
-        self._digest += digest_term(key, weight) - digest_term(key, self.h.pop(key, 0))
-        if weight:
-            require(key in self.links.capacities, "H has an edge that G lacks")
-            self.h[key] = weight
-
-    def _apply(self, record: Record, time: int | None) -> None:
+    def _check_update(self, record: Record) -> None:
+        """One that is no insert."""
         kind, u, v, links = record.kind, record.u, record.v, self.links
-        loses_edge = kind is Kind.DELETE or kind is Kind.MOVE
-        if loses_edge:
+        if kind is Kind.REMOVE_VERTEX:
+            require(links.degrees.get(u) == 0, "a vertex is removed that cannot be")
+        elif kind in _LOSES_EDGE:
             require(link_key(u, v) in links.capacities, "an absent edge is deleted or moved")
         if kind is Kind.MOVE:
             is_onto_edge = link_key(record.capacity, v) in links.capacities
             require(record.capacity not in (u, v), "an edge is moved to one of its own ends")
             require(is_onto_edge != record.moved_edges, "a move is not of the kind stated")
-        elif kind is Kind.REMOVE_VERTEX:
-            require(links.degrees.get(u) == 0, "a vertex is removed that cannot be")
-        if memory := self.told.reach:
-            self._check_states()
-            memory.before_update(links.capacities, kind, u, v, record.capacity)
-            self._states_digest = record.states_digest
-        links.apply(kind, u, v, record.capacity, time or 0)
-        if memory and not record.more:
-            memory.end_instant(links.capacities, links.degrees, time or 0, is_pending=False)
-        for change in record.h_changes:
-            self._change_h(*change)
-        if loses_edge:
-            require(link_key(u, v) not in self.h, "H keeps an edge that G has lost")
+
+    def _apply(self, records: Iterable[Record], times: Iterable[int | None]) -> None:
+        """Every epoch comes through here, so it does without calls where it can."""
+        links, memory, on_record, h = self.links, self.told.reach, self.on_record, self.h
+        capacities = links.capacities
+        for record, time in zip(records, times, strict=False):
+            epoch, kind, more, u, v, capacity, h_changes, _, _, _, states_digest = record
+            self.epoch += 1
+            if epoch != self.epoch:
+                raise ContradictionError("a record is missing")
+            if memory:
+                self._check_states()
+                memory.before_update(capacities, kind, u, v, capacity)
+                self._states_digest = states_digest
+            if kind is _INSERT:
+                links.insert(u, v, capacity, time or 0)
+            elif kind is _DELETE and (u << 32 | v) in capacities:
+                links.delete(u, v)
+            else:
+                self._check_update(record)
+                links.apply(kind, u, v, capacity, time or 0)
+            if memory and not more:
+                memory.end_instant(capacities, links.degrees, time or 0, is_pending=False)
+            for low, high, weight in h_changes:
+                key = low << 32 | high
+                if weight and key not in capacities:
+                    raise ContradictionError("H has an edge that G lacks")
+                h.change(key, weight)
+            if kind in _LOSES_EDGE and link_key(u, v) in h.weights:
+                raise ContradictionError("H keeps an edge that G has lost")
+            if on_record:
+                on_record(record, time)
 
     def _check_states(self) -> None:
         stated, self._states_digest = self._states_digest, None
@@ -181,7 +204,6 @@ class Replay:
     def _take_records(self, fields: dict[str, Any], data: bytes) -> None:
         bookmark, size = read_bookmark(fields["mark"]), fields["record_bytes"]
         steps = unpack_integers(data[size:], fields["times"])
-        times = iter(np.cumsum(steps).tolist())
         for vertex, label in sorted(fields["labels"], key=operator.itemgetter(0)):
             require(vertex not in self.links.degrees, "a vertex of G is given another label")
             if self.told.reach and vertex < len(self.labels):
@@ -189,13 +211,12 @@ class Replay:
             self.labels += [None] * (vertex == len(self.labels))
             self.labels[vertex] = read_label(label)
         self.bookmark = bookmark
-        for encoded in split_records(data[:size]):
-            record, time = decode_record(encoded), next(times, bookmark.time)
-            self.epoch += 1
-            require(record.epoch == self.epoch, "a record is missing")
-            self._witness = hashlib.blake2s(self._witness + encoded).digest()
-            self._apply(record, time)
-            self.on_record(record, time)
+        records, witness = split_records(data[:size]), self._witness
+        for encoded in records:
+            witness = blake2s(witness + encoded).digest()
+        self._witness = witness
+        times = chain(accumulate(steps.tolist()), repeat(bookmark.time))
+        self._apply(decode_records(records), times)
         stated = read_position(fields)
         require(stated.head == self._witness, "the records do not give the engine's witness")
         require(stated == self.position, "the records do not give the engine's H")

@@ -55,7 +55,7 @@ def verify(
         found.problem = str(error)
     found.position, found.is_complete = replay.position, replay.input_has_ended
     found.vertices, found.edges = len(replay.links.degrees), len(replay.links.capacities)
-    found.h_edges, found.denials_checked = len(replay.h), replay.denials_checked
+    found.h_edges, found.denials_checked = len(replay.h.weights), replay.denials_checked
     found.incidents_checked = replay.incidents_checked if replay.told.reach else None
     found.gaps = replay.gaps
     return found

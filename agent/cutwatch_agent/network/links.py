@@ -12,6 +12,8 @@ from cutwatch_agent.model.link_keys import edge_rows, link_ends, link_key, link_
 from cutwatch_agent.model.units import rescale
 from cutwatch_agent.network.expiry import LastSeen
 
+_INSERT, _DELETE = int(Kind.INSERT), int(Kind.DELETE)  # Quicker to look up.
+
 
 class Links:
     def __init__(self, has_window: bool = False) -> None:
@@ -24,11 +26,30 @@ class Links:
     @staticmethod
     def of(vertices: Integers, rows: Integers, has_window: bool) -> "Links":
         """The reverse of `vertices` and `rows`."""
-        links = Links(has_window)
+        links, keys, capacities = Links(), link_keys(rows[:, 0], rows[:, 1]), rows[:, 2].tolist()
+        links.capacities = dict(zip(keys.tolist(), capacities, strict=True))
+        links.total = sum(capacities)
         links.degrees = dict.fromkeys(vertices.tolist(), 0)
-        for row in rows[np.argsort(rows[:, 3], kind="stable")].tolist():
-            links.insert(*row)
+        ends, degrees = np.unique(rows[:, :2], return_counts=True)
+        links.degrees.update(zip(ends.tolist(), degrees.tolist(), strict=True))
+        links.set_times(rows, has_window)
         return links
+
+    def set_times(self, rows: Integers, has_window: bool) -> None:
+        """From `rows` of just these links."""
+        self.last_seen = LastSeen() if has_window else None
+        if self.last_seen is not None:
+            u, v, _, times = rows[np.argsort(rows[:, 3], kind="stable")].T
+            for key, time in zip(link_keys(u, v).tolist(), times.tolist(), strict=True):
+                self.last_seen.renew(key, time)
+
+    @property
+    def count(self) -> int:
+        return len(self.capacities)
+
+    @property
+    def vertex_count(self) -> int:
+        return len(self.degrees)
 
     def vertices(self) -> Integers:
         return np.sort(np.fromiter(self.degrees, np.int64, len(self.degrees)))
@@ -60,9 +81,9 @@ class Links:
 
     def apply(self, kind: int, u: int, v: int, capacity: int, time: int = 0) -> None:
         """An update in the core's own form. It must be one that the core would accept."""
-        if kind == Kind.INSERT:
+        if kind == _INSERT:
             self.insert(u, v, capacity, time)
-        elif kind == Kind.DELETE:
+        elif kind == _DELETE:
             self.delete(u, v)
         elif kind == Kind.MOVE:
             self._move(u, v, to=capacity)

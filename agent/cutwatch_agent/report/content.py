@@ -118,10 +118,13 @@ class _Gatherer:
         self._latest_event: float = 0
         self._updates = self._changes = self._moved_edges = 0
         self._changes_so_far = Series()
+        self._unplotted_changes: list[float] = []  # Flat: x and the total of each record.
+        self._unplotted_sizes: list[float] = []  # Flat: x, G and H of each instant.
 
     def feed(self, entry: Entry) -> None:
         content, replay = self.content, self.replay
         replay.feed(entry)
+        self._plot()
         if entry.kind != EntryKind.CHECKPOINT:
             return
         assert replay.base is not None
@@ -134,15 +137,9 @@ class _Gatherer:
             time = replay.bookmark.time
             content.reach.take_checkpoint(replay.epoch if time is None else time)
 
-    def _x_of(self, epoch: int, time: int | None) -> float:
-        x = epoch if time is None else time
-        content = self.content
-        if self._updates and x < content.end:
-            self._shift_earlier(x - content.end)
-        return x
-
     def _shift_earlier(self, amount: float) -> None:
         """A clock has stepped back. The whole plot follows it, so that time runs one way."""
+        self._plot()
         content = self.content
         content.start, content.end = content.start + amount, content.end + amount
         for series in (content.min_cut, content.g_edges, content.h_edges, self._changes_so_far):
@@ -153,17 +150,28 @@ class _Gatherer:
             content.reach.shift(amount)
 
     def _take_record(self, record: Record, time: int | None) -> None:
-        content, x = self.content, self._x_of(record.epoch, time)
-        content.start, content.end = content.start if self._updates else x, x
+        """Every epoch comes through here, so the plots get their points in bulk."""
+        content, replay, x = self.content, self.replay, record.epoch if time is None else time
+        if not self._updates:
+            content.start = x
+        elif x < content.end:
+            self._shift_earlier(x - content.end)
+        content.end = x
         self._updates += 1
         self._changes += record.recourse.h_edge_changes
         self._moved_edges += record.moved_edges
-        self._changes_so_far.add(x, self._changes)
+        self._unplotted_changes += x, self._changes
         if not record.more:
-            content.g_edges.add(x, len(self.replay.links.capacities))
-            content.h_edges.add(x, len(self.replay.h))
+            self._unplotted_sizes += x, len(replay.links.capacities), len(replay.h.weights)
             if content.reach:
                 content.reach.count_states(x)
+
+    def _plot(self) -> None:
+        changes, sizes = self._unplotted_changes, self._unplotted_sizes
+        self._changes_so_far.add_many(changes[::2], changes[1::2])
+        self.content.g_edges.add_many(sizes[::3], sizes[1::3])
+        self.content.h_edges.add_many(sizes[::3], sizes[2::3])
+        self._unplotted_changes, self._unplotted_sizes = [], []
 
     def _take_cut(self, event: _CutEvent, shown: _CutEvent, x: float) -> None:
         value = shown.value if isinstance(shown, MinCutChanged) else shown.upper
@@ -209,7 +217,7 @@ class _Gatherer:
             "epochs": replay.epoch,
             "vertices": len(replay.links.degrees),
             "edges": len(replay.links.capacities),
-            "h_edges": len(replay.h),
+            "h_edges": len(replay.h.weights),
             "mean_h_edge_changes": self._changes / max(self._updates, 1),
             "moved_edges": self._moved_edges,
             "digest": f"{replay.position.digest:016x}",

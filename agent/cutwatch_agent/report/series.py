@@ -1,5 +1,7 @@
 """A figure over time, in bounded memory."""
 
+from collections.abc import Sequence
+
 _MAX_POINTS = 1500
 _SLOPE_POINTS = 200
 
@@ -14,17 +16,25 @@ class Series:
         self._in_last = 0
 
     def add(self, x: float, value: float) -> None:
-        if self.points and self._in_last < self._stride:
-            point = self.points[-1]
-            point[1:] = min(point[1], value), max(point[2], value), value
-            self._in_last += 1
-            return
+        self.add_many([x], [value])
+
+    def add_many(self, xs: Sequence[float], values: Sequence[float]) -> None:
+        done = 0
+        while done < len(xs):
+            if not self.points or self._in_last == self._stride:
+                self._start_point(xs[done], values[done])
+            point, taken = self.points[-1], values[done : done + self._stride - self._in_last]
+            point[1:] = min(point[1], min(taken)), max(point[2], max(taken)), taken[-1]
+            self._in_last += len(taken)
+            done += len(taken)
+
+    def _start_point(self, x: float, value: float) -> None:
         if len(self.points) == _MAX_POINTS:
             pairs = zip(self.points[::2], self.points[1::2], strict=True)
             self.points = [[a[0], min(a[1], b[1]), max(a[2], b[2]), b[3]] for a, b in pairs]
             self._stride *= 2
         self.points.append([x, value, value, value])
-        self._in_last = 1
+        self._in_last = 0
 
     def shift(self, amount: float) -> None:
         for point in self.points:
