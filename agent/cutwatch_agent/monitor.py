@@ -139,7 +139,7 @@ class Monitor:
                 is_between_changes = False
                 pipeline.take(change)
                 is_between_changes = True
-                if may_advise and isinstance(change, Pause) and pipeline.network.links.degrees:
+                if may_advise and isinstance(change, Pause) and pipeline.network.held.vertex_count:
                     may_advise = False
                     advise_if_never_quiet(pipeline)
                 if announcer.is_output_closed and is_endless:

@@ -184,7 +184,7 @@ class Pipeline:
             self._run_with_reach(batch, self.questions.reach)
         else:
             self._run(batch)
-        edges = len(self.network.links.capacities)
+        edges = self.network.held.count
         if batch.is_closed:
             self.questions.sample_drift(self._position.epoch, self._bookmark.time, edges)
         if batch.is_retimed:
@@ -283,7 +283,7 @@ class Pipeline:
             self.refresh(is_pause)
 
     def bridge_gap(self, at_once: bool) -> None:
-        recorder, edges = self._recorder, len(self.network.links.capacities)
+        recorder, edges = self._recorder, self.network.held.count
         if recorder and recorder.bridge_gap(partial(self._checkpoint, False), edges, at_once):
             message = f"{recorder.writer.path} can be written again. It marks its gap, up to epoch"
             self.announcer.warn(Trouble(Topic.LOG, f"{message} {self._position.epoch:,}"))
@@ -328,8 +328,8 @@ class Pipeline:
             threshold=self.settings.threshold,
             decimals=network.decimals,
             labels=network.labels.by_id,
-            vertices=network.links.vertices(),
-            links=network.links.rows(),
+            vertices=network.held.vertices(),
+            links=network.held.rows(),
             h_edges=h_edges,
             told=self.announcer.told,
         )

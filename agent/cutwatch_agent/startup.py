@@ -71,7 +71,7 @@ def _network_of(saved: Checkpoint, rules: Rules) -> Network:
     if saved.rules != rules:
         raise InputError(f"the log was written with {_as_options(saved.rules)}. Resume with those")
     network = Network(rules, saved.decimals)
-    network.links = Links.of(saved.vertices, saved.links, rules.window is not None)
+    network.held = Links.of(saved.vertices, saved.links, rules.window is not None)
     network.labels = Labels(saved.labels, network.links.degrees)
     network.now = saved.bookmark.time
     return network

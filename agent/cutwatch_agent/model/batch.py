@@ -24,11 +24,30 @@ class Queue:
     splits_and_merges: list[tuple[int, int, SplitOrMerge]] = field(default_factory=list)
     new_labels: dict[int, Hashable] = field(default_factory=dict)
 
+    # Before `numbers`: updates that came as arrays, a field a row; and ends of instants among them.
+    blocks: list[Integers] = field(default_factory=list)
+    ends_in_blocks: list[Integers] = field(default_factory=list)
+    _in_blocks: int = 0
+
     def __len__(self) -> int:
-        return len(self.numbers) // _FIELDS
+        return self._in_blocks + len(self.numbers) // _FIELDS
 
     def end_instant(self) -> None:
-        self.instant_ends.append(len(self.numbers) // _FIELDS)
+        self.instant_ends.append(self._in_blocks + len(self.numbers) // _FIELDS)
+
+    def extend(self, block: Integers, instant_ends: Integers) -> None:
+        """The ends count the block's own updates."""
+        self.ends_in_blocks.append(instant_ends + len(self))
+        self._in_blocks = len(self) + block.shape[1]
+        self.blocks += self._own_fields(), block
+        self.numbers = []
+
+    def _own_fields(self) -> Integers:
+        return np.fromiter(self.numbers, np.int64, len(self.numbers)).reshape(-1, _FIELDS).T
+
+    def fields(self) -> Integers:
+        """Of all its updates, a field a row."""
+        return np.hstack([*self.blocks, self._own_fields()]) if self.blocks else self._own_fields()
 
 
 class Batch:
@@ -41,20 +60,21 @@ class Batch:
         is_retimed: bool,
         clock_shift: int,
     ) -> None:
-        columns = np.fromiter(queue.numbers, np.int64, len(queue.numbers)).reshape(-1, _FIELDS)
-        more = np.ones(len(columns) + 1, bool)
+        fields, more = queue.fields(), np.ones(len(queue) + 1, bool)
         more[queue.instant_ends] = False
-        self.updates = updates = np.zeros(len(columns), UPDATE)
-        updates["capacity"], updates["u"], updates["v"], updates["kind"] = columns[:, :4].T
+        for ends in queue.ends_in_blocks:
+            more[ends] = False
+        self.updates = updates = np.zeros(len(queue), UPDATE)
+        updates["capacity"], updates["u"], updates["v"], updates["kind"] = fields[:4]
         updates["more"] = more[1:]
-        self.times: Integers = columns[:, 4]
+        self.times: Integers = fields[4]
         self.new_labels = queue.new_labels
         self.end = end
         self.starts_instant = not more[0]  # So it ends any that the batch before left open.
         self.is_closed = is_closed  # It ends an instant.
         self.is_retimed = is_retimed  # Times have changed in a way that no update shows.
         self.clock_shift = clock_shift  # The clock stepped by this after the last update.
-        self._rows = columns[:, 5]
+        self._rows = fields[5]
         self._position_after = position_after
         self._splits_and_merges = queue.splits_and_merges
 

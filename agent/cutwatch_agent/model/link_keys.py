@@ -21,9 +21,17 @@ def link_keys(u: Integers, v: Integers) -> Integers:
 
 def group_by_link(u: Integers, v: Integers) -> tuple[Integers, NDArray[np.bool_]]:
     """An order that sorts rows by link, keeping each link's own order, and where links start."""
-    keys = link_keys(u, v)
-    order = np.argsort(keys, kind="stable")
-    keys = keys[order]
+    low, high = np.minimum(u, v), np.maximum(u, v)
+    id_bits, row_bits = int(high.max(initial=0)).bit_length(), len(u).bit_length()
+    if 2 * id_bits + row_bits < 64:  # Sorting numbers is several times quicker than ranking them.
+        keys = (low << id_bits | high) << row_bits | np.arange(len(u))
+        keys.sort()
+        order = keys & (1 << row_bits) - 1
+        keys >>= row_bits
+    else:
+        keys = low << 32 | high
+        order = np.argsort(keys, kind="stable")
+        keys = keys[order]
     starts = np.ones(len(keys), np.bool_)
     starts[1:] = keys[1:] != keys[:-1]
     return order, starts

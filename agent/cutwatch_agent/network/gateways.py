@@ -67,7 +67,7 @@ class Gateways:
             _log.info("%s: %s", reason, name_nodes(self._found))
 
     def follow_network(self) -> None:
-        if self._is_undecided and self._network.links.capacities:
+        if self._is_undecided and self._network.held.count:
             self._choose(self._network.graph())
 
     def follow_map(self, graph: Graph) -> None:

@@ -17,6 +17,7 @@ from cutwatch_agent.model.changes import ClockStep, RowKind, Rows, Snapshot, Top
 from cutwatch_agent.model.errors import InputError, OversizedLinkError
 from cutwatch_agent.model.graph import Graph, counting_links
 from cutwatch_agent.model.units import TimeStyle, format_amount, format_duration, unscale
+from cutwatch_agent.network.bulk import Bulk
 from cutwatch_agent.network.difference import apply_difference, nodes_kept
 from cutwatch_agent.network.network import Network
 from cutwatch_agent.network.refusals import explain_refusal
@@ -45,6 +46,7 @@ class Intake:
         self.network.empty_queue = self.flush
         self._is_open = False  # More rows of the present timestamp may come.
         self._has_rounded = False
+        self._bulk = Bulk(self.network)
         self._neighbours: list[str] = []  # Of the split that comes next.
         self._entered: list[tuple[int, Rows]] = []  # Each after the network's count of rows.
 
@@ -123,7 +125,9 @@ class Intake:
         capacities = self._in_own_units(graph.edges[:, 2], graph.decimals, snapshot.is_faint)
         links = [
             (labels[u], labels[v], max(capacity, 0))
-            for (u, v), capacity in zip(graph.edges[:, :2].tolist(), capacities, strict=True)
+            for (u, v), capacity in zip(
+                graph.edges[:, :2].tolist(), capacities.tolist(), strict=True
+            )
         ]
         apply_difference(self.network, nodes, links)
 
@@ -148,17 +152,18 @@ class Intake:
         rows = rows.counting_links() if network.rules.counts_links else rows
         if rows.time is None or rows.time[0] != network.now:
             self.close_open_instant()
-        if rows.time is None:
-            stops = [*range(_ROWS_PER_BATCH, count, _ROWS_PER_BATCH), count]
-        else:
+        closed = count
+        if rows.time is not None:
             self._start_at(rows.origin.name, int(rows.time[0]))
             self.time_style = rows.time_style
-            last = int(np.searchsorted(rows.time, rows.time[-1]))
-            marks = rows.time[_ROWS_PER_BATCH:last:_ROWS_PER_BATCH]
-            stops = [*np.searchsorted(rows.time, marks).tolist(), last]
+            closed = int(np.searchsorted(rows.time, rows.time[-1]))
         self._choose_scale(rows)
-        start = 0
-        for stop in stops:
+        start = mark = 0
+        while start < closed:
+            mark += max(_ROWS_PER_BATCH, self._bulk.rows_wanted())
+            stop = min(mark, closed)
+            if rows.time is not None:
+                stop = int(np.searchsorted(rows.time, rows.time[stop]))
             if stop > start:
                 self._enter(rows.between(start, stop))
                 self.close_instant()
@@ -196,7 +201,7 @@ class Intake:
 
     def _in_own_units(
         self, capacities: Integers, decimals: int, is_faint: NDArray[np.bool_] | None
-    ) -> list[int]:
+    ) -> Integers:
         own = self.network.decimals
         if own < decimals:
             amounts = Amounts(capacities, np.full(len(capacities), decimals))
@@ -204,27 +209,31 @@ class Intake:
             capacities, rounded = amounts.scale(own)
             if rounded and not self._has_rounded:
                 self._warn_of_rounding(own)
-        scaled: list[int] = capacities.tolist()
         if own > decimals:
             factor = 10 ** (own - decimals)
-            scaled = [capacity * factor for capacity in scaled]
+            # Python's integers hold what is too large for NumPy's, until it is refused.
+            fits = max(int(capacities.max(initial=0)), 1) * factor < 2**63
+            capacities = (capacities if fits else capacities.astype(object)) * factor
         if self.has_threshold and is_faint is not None and is_faint.any():
-            for index in np.flatnonzero(is_faint).tolist():
-                scaled[index] = _FAINT
+            capacities = np.where(is_faint, _FAINT, capacities)
             self._warn_of_faint_link()
-        return scaled
+        return capacities
 
     def _warn_of_faint_link(self) -> None:
         message = "a capacity is too small to hold beside the largest, so its link counts as absent"
         self.warn(Trouble(Topic.ROUNDING, message))
 
     def _enter(self, rows: Rows) -> None:
-        network, labels, first = self.network, rows.labels, self.network.row
         capacities = self._in_own_units(rows.capacity, rows.decimals, rows.is_faint)
-        times = [None] * len(rows.kind) if rows.time is None else rows.time.tolist()
-        columns = rows.kind.tolist(), rows.u.tolist(), rows.v.tolist(), capacities, times
-        self._entered.append((first, rows))
+        self._entered.append((self.network.row, rows))
         self._is_open = True
+        if not self._bulk.enter(rows, capacities):
+            self._enter_each(rows, capacities)
+
+    def _enter_each(self, rows: Rows, capacities: Integers) -> None:
+        network, labels, first = self.network, rows.labels, self.network.row
+        times = [None] * len(rows.kind) if rows.time is None else rows.time.tolist()
+        columns = rows.kind.tolist(), rows.u.tolist(), rows.v.tolist(), capacities.tolist(), times
         for kind, u, v, capacity, time in zip(*columns, strict=True):
             if time is None:
                 network.queue.end_instant()

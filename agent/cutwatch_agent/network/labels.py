@@ -1,6 +1,7 @@
 """Gives each label a vertex id, and uses the ids of nodes that have left again."""
 
 from collections.abc import Container, Hashable, Iterable, Sequence
+from itertools import count
 
 
 class Labels:
@@ -26,6 +27,15 @@ class Labels:
         self.ids[label] = vertex
         self.maybe_absent.add(vertex)
         return vertex
+
+    @property
+    def has_free_ids(self) -> bool:
+        return bool(self._free)
+
+    def append(self, labels: Sequence[Hashable]) -> None:
+        """As `add` for each, while no id is free. They must all become vertices."""
+        self.ids.update(zip(labels, count(len(self.by_id))))
+        self.by_id += labels
 
     def reclaim(self, present: Container[int]) -> None:
         absent = {vertex for vertex in self.maybe_absent if vertex not in present}

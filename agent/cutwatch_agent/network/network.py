@@ -18,6 +18,7 @@ from cutwatch_agent.model.options import Repeats, Rules
 from cutwatch_agent.model.units import capacity_refusal
 from cutwatch_agent.network.labels import Labels
 from cutwatch_agent.network.links import Links
+from cutwatch_agent.network.packed_links import PackedLinks
 from cutwatch_agent.network.refusals import NetworkFullError
 
 # Plain integers are quicker to look up, and to turn into an array.
@@ -36,7 +37,7 @@ class Network:
         self.decimals = decimals  # Capacities count units of 10^-decimals.
         self.limits = Limits(2**32 - 1, 2**32 - 1, MAX_CAPACITY)  # Until an engine sets its own.
         self.labels = Labels()
-        self.links = Links(rules.window is not None)
+        self.held: Links | PackedLinks = Links(rules.window is not None)
         self.now: int | None = None
         self.row = 0  # Marks each update with the row that caused it.
         self.absent_deletes = 0
@@ -44,6 +45,23 @@ class Network:
         # Ids cannot be used again while the queue may name them.
         self.empty_queue: Callable[[], None] = lambda: None
         self._fold = _FOLDS[rules.repeats]
+
+    @property
+    def links(self) -> Links:
+        """What only counts or lists them should ask `held`, which need not be unpacked."""
+        if type(held := self.held) is not Links:
+            assert isinstance(held, PackedLinks)
+            held = self.held = held.unpacked()
+        return held
+
+    @property
+    def is_packed(self) -> bool:
+        return isinstance(self.held, PackedLinks)
+
+    def pack(self) -> PackedLinks:
+        if isinstance(self.held, Links):
+            self.held = PackedLinks(self.held)
+        return self.held
 
     def set_limits(self, limits: Limits) -> None:
         """Raises if what is held does not fit them."""
@@ -56,8 +74,8 @@ class Network:
 
     def graph(self) -> Graph:
         is_present = np.zeros(len(self.labels.by_id), np.bool_)
-        is_present[self.links.vertices()] = True
-        return restrict(self.labels.by_id, self.links.edges(), self.decimals, is_present)
+        is_present[self.held.vertices()] = True
+        return restrict(self.labels.by_id, self.held.edges(), self.decimals, is_present)
 
     def has_node(self, label: Hashable) -> bool:
         return self.labels.ids.get(label) in self.links.degrees
@@ -147,7 +165,7 @@ class Network:
 
     def close_instant(self) -> None:
         """A link that is due now expires, unless this instant's rows have just renewed it."""
-        if (last_seen := self.links.last_seen) and (window := self.rules.window):
+        if (window := self.rules.window) and (last_seen := self.links.last_seen):
             while (oldest := last_seen.oldest()) and oldest[1] + window <= (self.now or 0):
                 self._drop(*link_ends(oldest[0]))
         self.queue.end_instant()
@@ -155,7 +173,7 @@ class Network:
     def advance(self, time: int) -> None:
         """Closes the present instant. Links that are due before `time` expire at their own."""
         self.close_instant()
-        if (last_seen := self.links.last_seen) and (window := self.rules.window):
+        if (window := self.rules.window) and (last_seen := self.links.last_seen):
             while (oldest := last_seen.oldest()) and oldest[1] + window < time:
                 self.now = oldest[1] + window
                 self.close_instant()

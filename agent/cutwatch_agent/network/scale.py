@@ -16,9 +16,9 @@ from cutwatch_agent.network.network import Network
 
 def _finest_that_fits(network: Network, wanted: int) -> int:
     """From the present decimals up to `wanted`, as far as the links that are held allow."""
-    present, links = network.decimals, network.links
-    if wanted <= present:
+    if wanted <= (present := network.decimals):
         return present
+    links = network.links
     largest = max(links.capacities.values(), default=0)
     while (
         rescale(largest, present, wanted) > network.limits.max_capacity
