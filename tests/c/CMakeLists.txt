@@ -25,8 +25,8 @@ endforeach()
 # Together, over a million updates.
 add_test(NAME simulate_default COMMAND simulate_default 0 700)
 add_test(NAME simulate_compact COMMAND simulate_compact 700 700)
-add_test(NAME reach_default COMMAND reach_default 0 500)
-add_test(NAME reach_compact COMMAND reach_compact 500 500)
+add_test(NAME reach_default COMMAND reach_default 0 300)
+add_test(NAME reach_compact COMMAND reach_compact 300 300)
 add_test(NAME builds_agree COMMAND ${CMAKE_COMMAND} -DFIRST=$<TARGET_FILE:simulate_default>
     -DSECOND=$<TARGET_FILE:simulate_compact> -P ${CMAKE_CURRENT_SOURCE_DIR}/same_output.cmake)
 

@@ -22,6 +22,36 @@ static void test_setting_up(void) {
     CHECK(strstr(cw_config_problem(&limits, &config), "max_edges") != NULL);
 }
 
+/* Programs have static arenas of the sizes that release 0.1.0 asked for on a 64-bit machine. */
+static void test_arenas_do_not_grow(void) {
+    const cw_config config = cw_default_config();
+    const cw_limits limits[] = {{1, 1, 0}, {64, 256, 0}, {256, 1558, 4096}, {20000, 32000, 0}};
+    const size_t released[][2] = {
+        {11135, 7695}, {48703, 29663}, {227327, 131039}, {6693503, 3997359}};
+    bool is_compact = cw_get_build_limits().max_vertices == UINT16_MAX;
+    for (size_t at = 0; at < sizeof limits / sizeof *limits; at++) {
+        CHECK(cw_arena_size(&limits[at], &config) <= released[at][is_compact]);
+    }
+}
+
+static void test_refused_gateways(void) {
+    static uint8_t arena[32768];
+    const cw_limits limits = {8, 16, 0};
+    const cw_config config = cw_default_config();
+    const cw_vertex gateways[] = {0, 8};
+    size_t bytes = cw_arena_size(&limits, &config) + cw_reach_size(8);
+    cw_sparsifier *sp = NULL;
+    CHECK(cw_init(&sp, arena, bytes - 1, &limits, &config) == CW_OK);
+    CHECK(cw_set_gateways(sp, gateways, 1) == CW_ERR_ARENA &&
+          cw_set_gateways(sp, NULL, 0) == CW_OK);
+    CHECK(cw_init(&sp, arena, bytes, &limits, &config) == CW_OK && cw_insert(sp, 0, 1, 1) == CW_OK);
+    CHECK(cw_set_gateways(sp, gateways, 1) == CW_OK);
+    CHECK(cw_set_gateways(sp, gateways, 2) == CW_ERR_VERTEX_RANGE);
+    CHECK(cw_set_gateways(sp, NULL, 1) == CW_ERR_ARGUMENT);
+    CHECK(cw_set_threshold(sp, UINT64_MAX) == CW_ERR_CONFIG);
+    CHECK(cw_state(sp, 1) == CW_REACH_OK && cw_state(sp, 8) == CW_REACH_NONE);
+}
+
 /* Sums of the largest capacities pass 32 bits, in the compact build too. */
 static void test_largest_capacities(void) {
     const cw_config config = cw_default_config();
@@ -73,6 +103,8 @@ static bool try_to_update(void *context, const cw_event *event) {
     CHECK(event->record_bytes > 0 && event->record[0] == 1);
     CHECK(cw_insert(context, 5, 6, 1) == CW_ERR_IN_CALLBACK);
     CHECK(cw_min_cut(context, true, &verdict) == CW_ERR_IN_CALLBACK);
+    CHECK(cw_set_gateways(context, NULL, 0) == CW_ERR_IN_CALLBACK);
+    CHECK(cw_set_threshold(context, 1) == CW_ERR_IN_CALLBACK);
     return true;
 }
 
@@ -112,6 +144,8 @@ static void test_epochs_past_32_bits(void) {
 
 int main(void) {
     test_setting_up();
+    test_arenas_do_not_grow();
+    test_refused_gateways();
     test_largest_capacities();
     test_refused_splits_and_merges();
     test_observer();

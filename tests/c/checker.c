@@ -10,7 +10,21 @@ static void expect_noticed(const cw_sparsifier *sp, void *field, const char *wor
     check_invariants(sp);
 }
 
+static void test_reach(void) {
+    static uint8_t arena[32768];
+    const cw_limits limits = {8, 8, 0};
+    cw_config config = cw_default_config();
+    cw_sparsifier *sp = NULL;
+    config.threshold = 2;
+    CHECK(cw_init(&sp, arena, sizeof arena, &limits, &config) == CW_OK);
+    CHECK(cw_set_gateways(sp, (const cw_vertex[]){0}, 1) == CW_OK);
+    CHECK(cw_insert(sp, 0, 1, 1) == CW_OK);
+    expect_noticed(sp, &sp->reach->states.flags[1], "reach labels");
+    expect_noticed(sp, &sp->reach->last_cover->values[cw_group_of(sp, 1)], "reach groups");
+}
+
 int main(void) {
+    test_reach();
     cw_config config = cw_default_config();
     config.k_forests = 1;
     instance opened = instance_open(30, 200, &config);

@@ -5,6 +5,8 @@
 #include "wire/session.h"
 
 enum { LENGTH = 0x3f, RAW = 0x40, OWN_HEADER = 0x80 };
+/* The first byte says how the session starts. */
+enum { ALL_EDGES = 1, WITH_GATEWAYS = 2 };
 
 typedef struct {
     uint8_t bytes[512];
@@ -65,7 +67,10 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size);
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
     /* 24 vertices, 60 edges, threshold 3, one forest a level and small budgets. */
-    static const uint8_t opening[] = {CW_COMMAND_OPEN, 24, 60, 0, 7, 3, 1, 2, 3, 3, 9, 4, 0, 8, 0};
+    uint8_t opening[] = {CW_COMMAND_OPEN, 24, 60, 0, 7, 3, 1, 2, 3, 3, 9, 4, 0, 8, 0};
+    static const uint8_t gateways[] = {CW_COMMAND_SET_GATEWAYS, 0, 0, 1};
+    static const uint8_t observing[] = {CW_COMMAND_OBSERVE, CW_EVENT_REACH};
+    uint8_t start = size > 0 ? data[0] : 0;
     static uint8_t memory[32768];
     static uint8_t reply[CW_SERVER_MIN_REPLY_BYTES + CW_CRC_BYTES];
     cw_deframer replies = {.bytes = reply, .room = sizeof reply};
@@ -78,9 +83,15 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
                                    .reply_bytes = CW_SERVER_MIN_REPLY_BYTES};
     cw_server *server = NULL;
     CHECK(cw_server_init(&server, memory, sizeof memory, &setup) == CW_OK);
+    opening[2] = (start & ALL_EDGES) != 0 ? 0 : opening[2];
     deliver(server, 0, opening, sizeof opening);
     CHECK(server->sparsifier != NULL);
-    for (size_t at = 0; at < size;) {
+    if ((start & WITH_GATEWAYS) != 0) {
+        deliver(server, 0, observing, sizeof observing);
+        deliver(server, 0, gateways, sizeof gateways);
+        CHECK(server->reply.start[CW_HEADER_BYTES - 1] == CW_OK);
+    }
+    for (size_t at = 1; at < size;) {
         uint8_t control = data[at++];
         size_t bytes = (size_t)cw_min(control & LENGTH, size - at);
         deliver(server, control, data + at, bytes);

@@ -1,9 +1,11 @@
 /* A seeded simulator for reach: after every update, states and groups against plain flows on a
- * capacity matrix. Usage: reach FIRST_SEED COUNT. A twin without gateways must have the same H. */
+ * capacity matrix. Usage: reach FIRST_SEED COUNT. A twin without gateways must have the same H.
+ * Odd seeds have a budget. */
 #include "model.h"
 
 #define UPDATES 1000u
-#define MAX_IDS 14u
+#define MAX_IDS 32u
+#define FEW_IDS 15u /* Most worlds stay below this, and have their verdicts checked too. */
 
 typedef struct {
     uint64_t random;
@@ -28,7 +30,7 @@ static uint64_t flow_to_gateways(const world *w, uint32_t v, uint64_t enough) {
     uint64_t left[MAX_IDS][MAX_IDS];
     uint64_t total = 0;
     for (uint32_t at = 0; at < w->ids; at++) {
-        memcpy(left[at], w->graph.capacity[at], sizeof left[at]);
+        memcpy(left[at], w->graph.capacity[at], w->ids * sizeof left[at][0]);
     }
     while (total < enough) {
         uint32_t queue[MAX_IDS] = {v};
@@ -108,7 +110,7 @@ static void check_all(world *w, bool is_mid_instant) {
         CHECK(groups[group] == 0 || model_cut(&w->graph, groups[group]) < needed(w));
     }
     cw_decision decision = cw_get_verdict(w->sp).decision;
-    if (decision != CW_DEFER && model_vertices(&w->graph) >= 2) {
+    if (decision != CW_DEFER && w->ids < FEW_IDS && model_vertices(&w->graph) >= 2) {
         CHECK((decision == CW_PERMIT) == (model_min_cut(&w->graph) >= w->config.threshold));
     }
     CHECK(cw_digest(w->sp) == cw_digest(w->twin));
@@ -132,7 +134,7 @@ static void apply(world *w, cw_update update) {
     size_t applied = 0;
     CHECK(cw_apply_many(w->sp, &update, 1, &applied) == CW_OK && applied == 1);
     CHECK(cw_apply_many(w->twin, &update, 1, &applied) == CW_OK);
-    checked_updates++;
+    checked_updates += update.kind == CW_UPDATE_TICK || update.kind == CW_UPDATE_SETTLE ? 0 : 1;
     check_all(w, update.more);
 }
 
@@ -215,21 +217,25 @@ static void disturb(world *w) {
         CHECK(cw_settled(w->sp));
     } else if (roll < 40) {
         check_invariants(w->sp);
+    } else if (roll < 80) {
+        for (uint32_t ticks = below(w, 20); ticks > 0 && !cw_settled(w->sp); ticks--) {
+            apply(w, (cw_update){.kind = CW_UPDATE_TICK});
+        }
     }
 }
 
 static void simulate(uint64_t seed) {
-    static const uint32_t budgets[] = {0, 0, 0, 1, 5, 20, 60, 200};
+    static const uint32_t budgets[] = {1, 5, 10, 20, 20, 40, 60, 200};
     static world storage;
     world *w = memset(&storage, 0, sizeof storage);
     w->random = seed;
-    w->ids = 3 + below(w, MAX_IDS - 2);
+    w->ids = 3 + below(w, below(w, 4) == 0 ? MAX_IDS - 2 : FEW_IDS - 3);
     w->density = w->ids + below(w, w->ids);
     w->spread = below(w, 2) == 0 ? 0 : below(w, 12);
     w->config = cw_default_config();
     w->config.k_forests = 1 + below(w, 4);
     w->config.threshold = draw_threshold(w);
-    w->config.gate_budget = budgets[below(w, 8)];
+    w->config.gate_budget = seed % 2 == 0 ? 0 : budgets[below(w, 8)];
 
     const cw_limits limits = {w->ids, 3 * w->ids, 0};
     size_t bytes = cw_arena_size(&limits, &w->config) + cw_reach_size(w->ids);

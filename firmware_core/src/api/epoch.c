@@ -80,7 +80,7 @@ CW_OUT_OF_LINE static void tally(uint64_t figure, uint64_t *total, uint64_t *wor
     *worst = cw_max(*worst, figure);
 }
 
-static void count(cw_stats *stats, const cw_sampler *sampler) {
+static void count(cw_counters *stats, const cw_sampler *sampler) {
     const cw_recourse *now = &sampler->delta.recourse;
     stats->updates++;
     stats->moved_edges += sampler->delta.moved_edges;
@@ -99,8 +99,7 @@ static void judge_and_record(cw_sparsifier *sp, const cw_update *update) {
         states = states_to_record(sp->reach);
     } else if (cw_reach_is_on(sp->reach) && update->kind != CW_UPDATE_MOVE &&
                sp->gate.task == CW_GATE_IDLE) {
-        /* One at a time, failures take local flows. Together, they would take flows between them.
-         */
+        /* Failures that wait for each other would run together, and take longer flows. */
         cw_reach_run(sp->reach, sp->config.gate_budget, true);
     }
     cw_verdict verdict = cw_gate_verdict(&sp->gate);

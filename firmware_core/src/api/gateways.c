@@ -44,6 +44,7 @@ void cw_add_gateway(cw_sparsifier *sp, cw_vertex v) {
 void cw_judge_afresh(cw_sparsifier *sp, bool more) {
     if (sp->reach != NULL) {
         cw_reach_reset(sp->reach);
+        sp->boundary.searches_only_if_observed = cw_reach_is_on(sp->reach);
     }
     if (!more) {
         cw_judge(sp);

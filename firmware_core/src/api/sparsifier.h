@@ -9,6 +9,18 @@
 #include "witness/record.h"
 #include "witness/witness.h"
 
+/* The figures of cw_stats that no layer keeps itself. */
+typedef struct {
+    uint64_t arena_bytes;
+    uint64_t updates;
+    uint64_t unsettled_updates;
+    uint64_t refusals;
+    cw_recourse total;
+    cw_recourse worst;
+    uint64_t moved_edges;
+    uint64_t reach_changes;
+} cw_counters;
+
 struct cw_sparsifier {
     cw_config config;
     cw_store store;
@@ -26,7 +38,7 @@ struct cw_sparsifier {
     cw_capacity announced_minimum;
     uint64_t announced_record;
 
-    cw_stats stats; /* Only the figures that no layer keeps itself. */
+    cw_counters stats;
 };
 
 /* Spends an epoch's budget on the gate and on reach. */

@@ -32,7 +32,9 @@ static void report(cw_boundary *boundary, cw_event_kind kind, const cw_vertex *v
 
 static void search_from(cw_boundary *boundary, cw_vertex start) {
     bool has_room = boundary->free_spot != CW_NONE || boundary->last_spot < boundary->max_spots;
-    if (!has_room || boundary->spot_of[start] != CW_NONE) {
+    bool is_wanted = !boundary->searches_only_if_observed ||
+                     (boundary->observing->events & (CW_EVENT_WEAK | CW_EVENT_HEALED)) != 0;
+    if (!is_wanted || !has_room || boundary->spot_of[start] != CW_NONE) {
         return;
     }
     cw_capacity value = 0;

@@ -24,6 +24,7 @@ typedef struct {
     uint32_t max_spots;
     uint32_t last_spot;
     uint32_t free_spot;
+    bool searches_only_if_observed; /* Where reach has groups, few programs want these sets too. */
 } cw_boundary;
 
 void cw_boundary_layout(cw_boundary *boundary, cw_arena *arena, uint32_t max_vertices);

@@ -6,13 +6,13 @@ void cw_cover_layout(cw_cover *cover, cw_arena *arena, uint32_t max_vertices) {
     cover->values = cw_arena_take(arena, max_vertices + 1, sizeof(cw_capacity));
     cw_set_layout(&cover->broken, arena, max_vertices + 1);
     cw_set_layout(&cover->unknown, arena, max_vertices);
-    cw_set_layout(&cover->doubted, arena, max_vertices);
+    cw_doubts_layout(&cover->doubts, arena, max_vertices);
 }
 
 void cw_cover_reset(cw_cover *cover) {
     const cw_set *present = &cover->states->store->present;
-    cover->last_group = cover->free_group = cover->absorbed = 0;
-    cover->broken.count = cover->unknown.count = cover->doubted.count = 0;
+    cover->last_group = cover->free_group = cover->broken.count = cover->unknown.count = 0;
+    cw_doubts_clear(&cover->doubts);
     for (uint32_t at = 0; at < present->count; at++) {
         cw_vertex v = present->members[at];
         cover->members[v].group = CW_NONE;
@@ -23,18 +23,12 @@ void cw_cover_reset(cw_cover *cover) {
     }
 }
 
-CW_OUT_OF_LINE static void include(cw_set *set, uint32_t item) {
-    if (!cw_set_has(set, item)) {
-        cw_set_add(set, item);
-    }
-}
-
 /* The sum is modular, so that `change` can also subtract. */
 static void adjust(cw_cover *cover, uint32_t group, cw_capacity change) {
     if (group != CW_NONE && cover->values[group] != CW_UNBOUNDED) {
         cover->values[group] += change;
         if (cover->values[group] >= cover->threshold) {
-            include(&cover->broken, group);
+            cw_set_include(&cover->broken, group);
         }
     }
 }
@@ -119,12 +113,8 @@ void cw_cover_follow(cw_cover *cover, const cw_change *change) {
         adjust(cover, one, change->after - change->before);
         adjust(cover, other, change->after - change->before);
     }
-    /* What was absorbed stood for its neighbours as they were. */
-    for (uint32_t side = 0; side < 2 && cover->absorbed > 0; side++) {
-        cw_vertex end = change->end[side];
-        if (cw_set_has(&cover->doubted, end) && cover->doubted.position[end] < cover->absorbed) {
-            cover->absorbed = 0;
-        }
+    if (change->before == 0) {
+        cw_doubts_link(&cover->doubts, change->end);
     }
 }
 
@@ -146,24 +136,5 @@ void cw_cover_try_merge(cw_cover *cover, const cw_change *change, uint32_t max_s
     }
     while (cover->groups[small].size > 0 && cover->groups[small].size <= max_size) {
         cw_cover_move(cover, cover->groups[small].first, large);
-    }
-}
-
-void cw_cover_doubt(cw_cover *cover, cw_vertex v) { include(&cover->doubted, v); }
-
-void cw_cover_absorb(cw_cover *cover, cw_vertex v) {
-    const cw_store *store = cover->states->store;
-    cw_set *doubted = &cover->doubted;
-    cw_cover_doubt(cover, v);
-    cw_index at = doubted->position[v];
-    if (at < cover->absorbed) {
-        return;
-    }
-    cw_index other = doubted->members[at] = doubted->members[cover->absorbed];
-    doubted->position[other] = at;
-    doubted->members[cover->absorbed] = (cw_index)v;
-    doubted->position[v] = (cw_index)cover->absorbed++;
-    for (uint32_t arc = store->vertices[v].first; arc != CW_NONE; arc = cw_arc_next(store, arc)) {
-        cw_cover_doubt(cover, cw_arc_head(store, arc));
     }
 }

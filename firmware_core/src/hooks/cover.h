@@ -3,11 +3,12 @@
  *
  * Each vertex but the gateways has the cover's label, or is in a group, or is unknown. Always:
  * - Every group's value is its cut. One that is not bad is listed as broken.
- * - A bad set that holds a labelled vertex has doubted vertices both inside and outside it.
+ * - A bad set that holds a labelled vertex splits the open doubts, or a ring of waiting ones.
  * So once nothing is broken, unknown or doubted, the labels are exact. */
 #ifndef CW_COVER_H
 #define CW_COVER_H
 
+#include "hooks/doubts.h"
 #include "hooks/recompute.h"
 #include "hooks/states.h"
 
@@ -33,9 +34,7 @@ typedef struct {
     uint32_t free_group;
     cw_set broken;
     cw_set unknown;
-    /* The first `absorbed` have been put in groups, and their neighbours doubted in their stead. */
-    cw_set doubted;
-    uint32_t absorbed;
+    cw_doubts doubts;
 } cw_cover;
 
 void cw_cover_layout(cw_cover *cover, cw_arena *arena, uint32_t max_vertices);
@@ -59,9 +58,6 @@ void cw_cover_follow(cw_cover *cover, const cw_change *change);
  * `max_size` members. It spares dissolving a large group for one more leaf. */
 void cw_cover_try_merge(cw_cover *cover, const cw_change *change, uint32_t max_size);
 
-void cw_cover_doubt(cw_cover *cover, cw_vertex v);
-void cw_cover_absorb(cw_cover *cover, cw_vertex v);
-
 /* The group's cut if v left it, given that it is `value` now. Those in `gone` count as having left
  * together with v, and may be NULL. */
 cw_capacity cw_cover_value_without(const cw_cover *cover, cw_vertex v, cw_capacity value,
@@ -73,7 +69,7 @@ CW_INLINE bool cw_cover_is_in_bad_group(const cw_cover *cover, cw_vertex v) {
 }
 
 CW_INLINE bool cw_cover_has_work(const cw_cover *cover) {
-    return (cover->broken.count | cover->unknown.count | cover->doubted.count) != 0;
+    return (cover->broken.count | cover->unknown.count) != 0 || cw_doubts_exist(&cover->doubts);
 }
 
 #endif

@@ -31,15 +31,8 @@ void cw_reach_reset(cw_reach *reach) {
     }
 }
 
-static void note_vertex(cw_reach *reach, cw_vertex v, uint32_t slot) {
-    if (reach->task != CW_REACH_IDLE && cw_separation_uses(&reach->search, v, slot)) {
-        reach->task = CW_REACH_IDLE;
-    }
-    cw_states_label(&reach->states, v, 0, false);
-}
-
 void cw_reach_vertex_joined(cw_reach *reach, cw_vertex v) {
-    note_vertex(reach, v, CW_NONE);
+    cw_states_label(&reach->states, v, 0, false);
     for (cw_cover *cover = reach->covers; cover <= reach->last_cover; cover++) {
         cover->members[v].group = CW_NONE;
         if (!cw_states_has(&reach->states, v, CW_LABEL_GATEWAY)) {
@@ -48,16 +41,17 @@ void cw_reach_vertex_joined(cw_reach *reach, cw_vertex v) {
     }
 }
 
+/* Doubts may tie others together through it, so among them it lives on as a vertex alone. */
 void cw_reach_vertex_left(cw_reach *reach, cw_vertex v) {
-    reach->task = CW_REACH_IDLE;
     cw_states_label(&reach->states, v, CW_LABEL_CONNECTED | CW_LABEL_OK, false);
     for (cw_cover *cover = reach->covers; cover <= reach->last_cover; cover++) {
         cw_cover_remove(cover, v);
-        /* A gateway that is doubted stands for them all. */
-        if (!cw_states_has(&reach->states, v, CW_LABEL_GATEWAY) && cw_set_has(&cover->doubted, v)) {
-            cover->absorbed = 0;
-            cw_set_discard(&cover->doubted, v);
-        }
+    }
+    if (reach->task == CW_REACH_SEARCHING && reach->search.flow->end[0] == v) {
+        reach->task = CW_REACH_IDLE;
+    } else if (reach->task == CW_REACH_MOVING &&
+               reach->working->groups[reach->new_group].size == 0) {
+        reach->new_group = CW_NONE;
     }
 }
 
@@ -65,7 +59,7 @@ void cw_reach_vertex_left(cw_reach *reach, cw_vertex v) {
 static bool is_within_dead_end(const cw_cover *cover, cw_vertex u, cw_vertex v) {
     uint32_t group = cover->members[u].group;
     return group != CW_NONE && group == cover->members[v].group && cover->values[group] <= 1 &&
-           cover->doubted.count == 0;
+           !cw_doubts_exist(&cover->doubts);
 }
 
 /* Only the cuts between u and v have lost capacity. */
@@ -74,33 +68,34 @@ static void weaken(cw_reach *reach, cw_vertex u, cw_vertex v) {
         cw_sampler_certify(reach->gate->bounds.sampler, u, v, reach->last_cover->threshold);
     for (cw_cover *cover = reach->covers; cover <= reach->last_cover; cover++) {
         if (proven < cover->threshold && !is_within_dead_end(cover, u, v)) {
-            if (cover == reach->working && cover->doubted.count > 0) {
-                reach->task = CW_REACH_IDLE;
-            }
-            cover->absorbed = 0;
-            cw_cover_doubt(cover, u);
-            cw_cover_doubt(cover, v);
+            cw_doubts_add(&cover->doubts, u, v);
         }
     }
 }
 
+static bool has_budget(const cw_reach *reach) { return reach->gate->config->gate_budget > 0; }
+
 void cw_reach_edges_changed(cw_reach *reach, uint32_t slot, const cw_change *first,
                             const cw_change *last) {
-    uint32_t max_merge = reach->gate->config->gate_budget == 0 ? UINT32_MAX : MAX_BUDGETED_MERGE;
     for (const cw_change *change = first; change <= last && change->after != change->before;
          change++) {
-        note_vertex(reach, change->end[0], slot);
-        note_vertex(reach, change->end[1], change->slot);
+        cw_states_label(&reach->states, change->end[0], 0, false);
+        cw_states_label(&reach->states, change->end[1], 0, false);
         for (cw_cover *cover = reach->covers; cover <= reach->last_cover; cover++) {
             cw_cover_follow(cover, change);
         }
     }
     if (first->after < first->before) {
+        bool has_flow = reach->task == CW_REACH_SEARCHING || reach->task == CW_REACH_LABELLING;
+        if (has_flow && !cw_separation_survives(&reach->search, slot, first)) {
+            reach->task = CW_REACH_IDLE;
+        }
         weaken(reach, first->end[0], last->end[1]);
     }
     for (cw_cover *cover = reach->covers; cover <= reach->last_cover; cover++) {
-        if (last->after > last->before) {
-            cw_cover_try_merge(cover, last, max_merge);
+        if (last->after > last->before &&
+            (reach->task < CW_REACH_NOTING || cover != reach->working)) {
+            cw_cover_try_merge(cover, last, has_budget(reach) ? MAX_BUDGETED_MERGE : UINT32_MAX);
         }
     }
 }
@@ -112,23 +107,28 @@ bool cw_reach_has_work(const cw_reach *reach) {
 }
 
 /* Groups are mended first, as putting a new one among them relies on their being bad. */
-static void begin_task(cw_reach *reach, cw_cover *cover) {
-    cw_set *doubted = &cover->doubted;
+static void begin_task(cw_reach *reach, cw_cover *cover, uint32_t *budget) {
+    const cw_set *open = &cover->doubts.open;
     reach->working = cover;
     if (cover->broken.count > 0) {
         cw_cover_dissolve(cover);
-    } else if (doubted->count >= cover->absorbed + 2) {
-        reach->task = CW_REACH_SEARCHING;
-        cw_separation_begin(&reach->search, doubted->members[doubted->count - 1],
-                            doubted->members[doubted->count - 2], cover->threshold, 0);
-    } else if (doubted->count > 0) {
-        doubted->count = cover->absorbed = 0;
-    } else {
-        /* In any fixed order, a long ring would take a long flow for each of its vertices. */
+    } else if (!cw_doubts_exist(&cover->doubts)) {
+        /* In any fixed order, a long ring could take a long flow for each of its vertices. */
         uint32_t drawn = (uint32_t)((cw_mix(++reach->draws) >> 32) * cover->unknown.count >> 32);
         reach->task = CW_REACH_SEARCHING;
         cw_separation_begin(&reach->search, cover->unknown.members[drawn],
                             reach->states.gateways.members[0], cover->threshold, cover->label);
+    } else if (cw_doubts_advance(&cover->doubts, reach->states.store, budget)) {
+        reach->task = CW_REACH_SEARCHING;
+        cw_separation_begin(&reach->search, open->members[open->count - 1],
+                            open->members[open->count - 2], cover->threshold, 0);
+    }
+}
+
+static void label_if_unknown(cw_cover *cover, cw_vertex v) {
+    if (cw_set_has(&cover->unknown, v)) {
+        cw_set_discard(&cover->unknown, v);
+        cw_states_label(cover->states, v, cover->label, true);
     }
 }
 
@@ -136,19 +136,32 @@ static void search(cw_reach *reach, uint32_t *budget) {
     cw_cover *cover = reach->working;
     cw_vertex first_end = reach->search.flow->end[0];
     cw_flow_result result = cw_separation_run(&reach->search, budget);
+    reach->cursor = 0;
     if (result == CW_FLOW_CUT) {
         reach->task = CW_REACH_NOTING;
-        reach->cursor = 0;
         reach->new_group = CW_NONE;
-    } else if (result == CW_FLOW_REACHED) {
-        reach->task = CW_REACH_IDLE;
-        if (reach->search.sinks == 0) {
-            cw_set_discard(&cover->doubted, first_end);
-        } else {
-            cw_cover_remove(cover, first_end);
-            cw_states_label(&reach->states, first_end, cover->label, true);
+        if (has_budget(reach)) { /* The graph may have changed since they were dropped. */
+            cw_doubts_recall_dropped(&cover->doubts);
         }
+    } else if (result == CW_FLOW_REACHED && reach->search.sinks == 0) {
+        reach->task = CW_REACH_IDLE;
+        cw_doubts_drop(&cover->doubts, first_end);
+    } else if (result == CW_FLOW_REACHED) {
+        reach->task = CW_REACH_LABELLING;
+        label_if_unknown(cover, first_end);
     }
+}
+
+/* The paths now have labels at both ends. A set that holds only their middle cuts them twice. */
+static void label_next_edge(cw_reach *reach) {
+    const cw_flow *flow = reach->search.flow;
+    if (reach->cursor == flow->carrying.count || 2 * reach->search.narrowest < flow->target) {
+        reach->task = CW_REACH_IDLE;
+        return;
+    }
+    const cw_edge *edge = &flow->store->edges[flow->carrying.members[reach->cursor++]];
+    label_if_unknown(reach->working, edge->end[0]);
+    label_if_unknown(reach->working, edge->end[1]);
 }
 
 /* The set that was found takes its overlap with an old group if what remains of that is still bad.
@@ -160,12 +173,14 @@ static void place_next_vertex(cw_reach *reach, uint32_t *budget) {
     cw_vertex v = found->members[reach->cursor];
     uint32_t group = cover->members[v].group;
     cw_capacity *remainder = &reach->gate->workspace.sums[0][group == CW_NONE ? 0 : group - 1];
-    *budget -=
-        (uint32_t)cw_min(*budget, reach->task == CW_REACH_NOTING ? 0 : flow->store->degree[v]);
+    bool takes_arcs =
+        reach->task == CW_REACH_WEIGHING ? group != CW_NONE : reach->task == CW_REACH_MOVING;
+    *budget -= (uint32_t)cw_min(*budget, takes_arcs ? flow->store->degree[v] : 0);
     if (reach->task == CW_REACH_ABSORBING) {
-        cw_cover_absorb(cover, v);
+        cw_doubts_absorb(&cover->doubts, v);
     } else if (reach->task == CW_REACH_MOVING) {
-        if (group == CW_NONE || *remainder < cover->threshold) {
+        if (group == CW_NONE ? cw_store_has_vertex(flow->store, v)
+                             : *remainder < cover->threshold) {
             reach->new_group = cw_cover_move(cover, v, reach->new_group);
         }
     } else if (group != CW_NONE) {
@@ -186,7 +201,7 @@ void cw_reach_run(cw_reach *reach, uint32_t limit, bool doubts_only) {
     cw_cover *cover = reach->covers;
     while (cover <= reach->last_cover) {
         budget = limit == 0 ? UINT32_MAX : budget;
-        bool is_wanted = doubts_only ? cover->doubted.count > 0 : cw_cover_has_work(cover);
+        bool is_wanted = doubts_only ? cw_doubts_exist(&cover->doubts) : cw_cover_has_work(cover);
         if (reach->task == CW_REACH_IDLE && !is_wanted) {
             cover++;
         } else if (budget == 0) {
@@ -195,7 +210,10 @@ void cw_reach_run(cw_reach *reach, uint32_t limit, bool doubts_only) {
             search(reach, &budget);
         } else if (reach->task == CW_REACH_IDLE) {
             budget--;
-            begin_task(reach, cover);
+            begin_task(reach, cover, &budget);
+        } else if (reach->task == CW_REACH_LABELLING) {
+            budget--;
+            label_next_edge(reach);
         } else {
             budget--;
             place_next_vertex(reach, &budget);
@@ -204,7 +222,7 @@ void cw_reach_run(cw_reach *reach, uint32_t limit, bool doubts_only) {
 }
 
 static bool is_proven(const cw_cover *cover, cw_vertex v) {
-    return cover->doubted.count == 0 && cw_states_has(cover->states, v, cover->label);
+    return !cw_doubts_exist(&cover->doubts) && cw_states_has(cover->states, v, cover->label);
 }
 
 cw_reach_state cw_reach_state_of(const cw_reach *reach, cw_vertex v) {

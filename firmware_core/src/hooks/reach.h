@@ -12,10 +12,12 @@
 #include "hooks/gate.h"
 #include "hooks/separation.h"
 
-/* After the search, these go through the set that it found, in turn. */
+/* After a search, either the first goes along its paths, or the others go through the set that it
+ * found, in turn. */
 typedef enum {
     CW_REACH_IDLE,
     CW_REACH_SEARCHING,
+    CW_REACH_LABELLING,
     CW_REACH_NOTING,
     CW_REACH_WEIGHING,
     CW_REACH_MOVING,

@@ -1,14 +1,18 @@
 #include "hooks/separation.h"
 
 #define NEITHER 2u
+/* In place of a tree's arc that has gone. It is of the unused slot, and so has no capacity. */
+#define LOST_ARC 1u
 /* A try at widening may take this many steps more than the flow did. */
 #define LEAST_PATIENCE 32u
+/* A tree's turn is one vertex, or this many of its arcs. */
+#define ARCS_PER_TURN 8u
 
-static bool is_gateway(const cw_separation *search, cw_vertex v) {
+CW_TINY bool is_gateway(const cw_separation *search, cw_vertex v) {
     return cw_states_has(search->states, v, CW_LABEL_GATEWAY);
 }
 
-static void add(cw_separation *search, uint32_t side, cw_vertex v, uint32_t arc) {
+CW_TINY void add(cw_separation *search, uint32_t side, cw_vertex v, uint32_t arc) {
     cw_set_add(&search->flow->sides[side], v);
     search->flow->parent_arc[v] = (cw_index)arc;
     if (search->gateway_side == NEITHER && is_gateway(search, v)) {
@@ -35,13 +39,14 @@ void cw_separation_begin(cw_separation *search, cw_vertex u, cw_vertex v, cw_cap
     flow->side = 1;
     search->sinks = sinks;
     search->steps = LEAST_PATIENCE;
+    search->narrowest = CW_UNBOUNDED;
     begin_phase(search);
 }
 
-/* The next arc out of the first `count` vertices of the tree, or CW_NONE. A vertex takes a step. */
-static uint32_t next_arc(const cw_flow *flow, cw_arc_cursor *cursor, uint32_t count) {
+/* The next arc out of the tree's vertices, or CW_NONE at a vertex without any. */
+CW_TINY uint32_t next_arc(const cw_flow *flow, cw_arc_cursor *cursor) {
     uint32_t arc = cursor->arc;
-    if (arc == CW_NONE && cursor->scanned < count) {
+    if (arc == CW_NONE) {
         arc = flow->store->vertices[flow->sides[flow->side].members[cursor->scanned++]].first;
     }
     cursor->arc = arc == CW_NONE ? CW_NONE : cw_arc_next(flow->store, arc);
@@ -52,23 +57,32 @@ CW_TINY bool is_done(const cw_arc_cursor *cursor, uint32_t count) {
     return cursor->arc == CW_NONE && cursor->scanned == count;
 }
 
-CW_OUT_OF_LINE static bool is_in_tree(const cw_separation *search, uint32_t side, cw_vertex v) {
+/* Whether v belongs to the tree that is not taking its turn. */
+CW_TINY bool is_opposite(const cw_separation *search, cw_vertex v) {
+    uint32_t other = search->flow->side ^ 1;
     if (is_gateway(search, v)) {
-        return search->gateway_side == side;
+        return search->gateway_side == other;
     }
-    return cw_set_has(&search->flow->sides[side], v) ||
-           (side == 1 && cw_states_has(search->states, v, search->sinks));
+    return cw_set_has(&search->flow->sides[other], v) ||
+           (other == 1 && cw_states_has(search->states, v, search->sinks));
 }
 
-/* The next vertex that the tree can take, over `*arc` in the way that flow goes. False if this
- * step found none. */
-static bool scan(cw_separation *search, cw_vertex *reached, uint32_t *arc) {
+/* Goes on among one vertex's arcs, `*steps` at most, to the next that the tree can take. Returns
+ * that in the way out of the tree, or CW_NONE. */
+CW_TINY uint32_t scan(cw_separation *search, uint32_t *steps) {
     const cw_flow *flow = search->flow;
+    const cw_store *store = flow->store;
     const cw_set *tree = &flow->sides[flow->side];
-    uint32_t outwards = next_arc(flow, &search->cursors[flow->side], tree->count);
-    *arc = outwards ^ flow->side;
-    *reached = cw_arc_head(flow->store, outwards);
-    return outwards != CW_NONE && !cw_set_has(tree, *reached) && cw_flow_residual(flow, *arc) > 0;
+    cw_arc_cursor *cursor = &search->cursors[flow->side];
+    do {
+        uint32_t arc = next_arc(flow, cursor);
+        --*steps;
+        if (arc != CW_NONE && !cw_set_has(tree, cw_arc_head(store, arc)) &&
+            cw_flow_residual(flow, arc ^ flow->side) > 0) {
+            return arc;
+        }
+    } while (*steps > 0 && cursor->arc != CW_NONE);
+    return CW_NONE;
 }
 
 static void begin_walk(cw_separation *search, cw_separation_stage stage) {
@@ -78,31 +92,53 @@ static void begin_walk(cw_separation *search, cw_separation_stage stage) {
     flow->walk_vertex = cw_arc_tail(flow->store, flow->bridge);
 }
 
-static void grow(cw_separation *search) {
+/* Returns the steps that it took. */
+static uint32_t take_turn(cw_separation *search, uint32_t most) {
     cw_flow *flow = search->flow;
-    const cw_set *gateways = &search->states->gateways;
-    cw_vertex reached = 0;
-    uint32_t arc = CW_NONE;
-    flow->side ^= 1;
-    bool is_dry = is_done(&search->cursors[flow->side], flow->sides[flow->side].count);
-    if (is_dry && search->gateway_side != flow->side) {
-        search->stage = CW_SEPARATION_WIDENING;
-        search->rim = (cw_arc_cursor){0, CW_NONE};
-        search->kept = flow->sides[flow->side].count;
-    } else if (is_dry && search->gateways_added < gateways->count) {
-        reached = gateways->members[search->gateways_added++];
-        if (!cw_set_has(&flow->sides[flow->side], reached)) {
-            add(search, flow->side, reached, CW_NONE);
+    uint32_t left = most;
+    do {
+        uint32_t outwards = scan(search, &left);
+        if (outwards == CW_NONE) {
+            break;
         }
-    } else if (scan(search, &reached, &arc)) {
-        if (is_in_tree(search, flow->side ^ 1, reached)) {
+        cw_vertex reached = cw_arc_head(flow->store, outwards);
+        uint32_t arc = outwards ^ flow->side;
+        if (is_opposite(search, reached)) {
             flow->bridge = arc;
             flow->bottleneck = cw_min(cw_flow_residual(flow, arc), flow->target - flow->value);
             begin_walk(search, CW_SEPARATION_MEASURING);
-        } else {
-            add(search, flow->side, reached, arc);
+            break;
+        }
+        add(search, flow->side, reached, arc);
+    } while (left > 0 && search->cursors[flow->side].arc != CW_NONE);
+    return most - left;
+}
+
+/* Returns the steps that it took. */
+static uint32_t grow(cw_separation *search, uint32_t budget) {
+    cw_flow *flow = search->flow;
+    const cw_set *gateways = &search->states->gateways;
+    flow->side ^= 1;
+    if (!is_done(&search->cursors[flow->side], flow->sides[flow->side].count)) {
+        return take_turn(search, budget < ARCS_PER_TURN ? budget : ARCS_PER_TURN);
+    }
+    if (search->gateway_side != flow->side) {
+        search->stage = CW_SEPARATION_WIDENING;
+        search->rim = (cw_arc_cursor){0, CW_NONE};
+        search->kept = flow->sides[flow->side].count;
+    } else if (search->gateways_added < gateways->count) {
+        cw_vertex gateway = gateways->members[search->gateways_added++];
+        if (!cw_set_has(&flow->sides[flow->side], gateway)) {
+            add(search, flow->side, gateway, CW_NONE);
         }
     }
+    return 1;
+}
+
+static void push(cw_separation *search, uint32_t arc) {
+    cw_flow *flow = search->flow;
+    search->narrowest = cw_min(search->narrowest, cw_arc_edge(flow->store, arc)->capacity);
+    cw_flow_push(flow, arc, flow->bottleneck);
 }
 
 /* One step along the path through the bridge, first to measure it and then to push. */
@@ -114,7 +150,9 @@ static void walk(cw_separation *search) {
     if (arc != CW_NONE) {
         flow->walk_vertex = cw_arc_tail(flow->store, arc ^ flow->walk_side);
         if (search->stage == CW_SEPARATION_PUSHING) {
-            cw_flow_push(flow, arc, flow->bottleneck);
+            push(search, arc);
+        } else if (cw_flow_residual(flow, arc) == 0) {
+            begin_phase(search);
         } else {
             flow->bottleneck = cw_min(flow->bottleneck, cw_flow_residual(flow, arc));
         }
@@ -124,7 +162,7 @@ static void walk(cw_separation *search) {
     } else if (search->stage == CW_SEPARATION_MEASURING) {
         begin_walk(search, CW_SEPARATION_PUSHING);
     } else {
-        cw_flow_push(flow, flow->bridge, flow->bottleneck);
+        push(search, flow->bridge);
         flow->value += flow->bottleneck;
         begin_phase(search);
     }
@@ -134,24 +172,22 @@ static void walk(cw_separation *search) {
 static bool widen(cw_separation *search) {
     cw_flow *flow = search->flow;
     cw_set *tree = &flow->sides[flow->side];
-    cw_vertex reached = 0;
     uint32_t arc = CW_NONE;
+    uint32_t one_step = 1;
     bool is_dry = is_done(&search->cursors[flow->side], tree->count);
-    bool has_found = false;
     if (is_dry) {
         search->kept = tree->count;
         search->patience = search->steps;
         if (flow->value == 0 || is_done(&search->rim, tree->count)) {
             return false;
         }
-        arc = next_arc(flow, &search->rim, tree->count);
-        reached = cw_arc_head(flow->store, arc);
-        has_found = arc != CW_NONE && !cw_set_has(tree, reached);
+        arc = next_arc(flow, &search->rim);
     } else {
-        has_found = scan(search, &reached, &arc);
+        arc = scan(search, &one_step);
     }
-    bool is_barred =
-        has_found && (is_gateway(search, reached) || is_in_tree(search, flow->side ^ 1, reached));
+    cw_vertex reached = cw_arc_head(flow->store, arc);
+    bool has_found = arc != CW_NONE && !cw_set_has(tree, reached);
+    bool is_barred = has_found && (is_gateway(search, reached) || is_opposite(search, reached));
     if (!is_dry && (is_barred || search->patience-- == 0)) {
         tree->count = search->kept;
         return false;
@@ -164,27 +200,48 @@ static bool widen(cw_separation *search) {
 
 cw_flow_result cw_separation_run(cw_separation *search, uint32_t *budget) {
     while (search->flow->value < search->flow->target) {
-        if (!cw_spend(budget)) {
+        uint32_t taken = 1;
+        if (*budget == 0) {
             return CW_FLOW_PAUSED;
         }
-        if (search->stage == CW_SEPARATION_WIDENING) {
-            if (!widen(search)) {
-                return CW_FLOW_CUT;
-            }
-            continue;
-        }
-        search->steps++;
         if (search->stage == CW_SEPARATION_GROWING) {
-            grow(search);
-        } else {
+            taken = grow(search, *budget);
+        } else if (search->stage != CW_SEPARATION_WIDENING) {
             walk(search);
+        } else if (!widen(search)) {
+            return CW_FLOW_CUT;
         }
+        *budget -= taken;
+        search->steps += search->stage == CW_SEPARATION_WIDENING ? 0 : taken;
     }
     return CW_FLOW_REACHED;
 }
 
-bool cw_separation_uses(const cw_separation *search, cw_vertex v, uint32_t slot) {
-    const cw_flow *flow = search->flow;
-    return cw_set_has(&flow->sides[0], v) || cw_set_has(&flow->sides[1], v) ||
-           cw_set_has(&flow->carrying, slot);
+static void rescan_if_at(cw_arc_cursor *cursor, uint32_t slot) {
+    if (cursor->arc >> 1 == slot) {
+        *cursor = (cw_arc_cursor){cursor->scanned - 1, CW_NONE};
+    }
+}
+
+bool cw_separation_survives(cw_separation *search, uint32_t slot, const cw_change *loss) {
+    cw_flow *flow = search->flow;
+    bool may_be_on_path = flow->bridge >> 1 == slot;
+    rescan_if_at(&search->rim, slot);
+    for (uint32_t side = 0; side < 2; side++) {
+        cw_index *parent = &flow->parent_arc[loss->end[side]];
+        rescan_if_at(&search->cursors[side], slot);
+        if (*parent >> 1 == slot) {
+            may_be_on_path = true;
+            *parent = loss->after == 0 ? LOST_ARC : *parent;
+        }
+    }
+    if (cw_set_has(&flow->carrying, slot)) {
+        search->narrowest = cw_min(search->narrowest, loss->after);
+        if (loss->after < flow->amount[flow->carrying.position[slot]]) {
+            return false;
+        }
+    }
+    bool is_walking =
+        search->stage == CW_SEPARATION_MEASURING || search->stage == CW_SEPARATION_PUSHING;
+    return !is_walking || !may_be_on_path || loss->after >= flow->value + flow->bottleneck;
 }

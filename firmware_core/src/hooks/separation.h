@@ -1,12 +1,16 @@
 /* A resumable flow that shows two vertices to be joined by a threshold, or finds a set without
  * gateways that separates them by less. The gateways count as one vertex.
  *
- * A tree grows from each end, an arc at a time in turn, so the cost follows the smaller side. The
- * set that runs dry is then widened under the same flow, which finds a whole chain at once. */
+ * A tree grows from each end, a few arcs at a time in turn, so the cost follows the smaller side.
+ * The set that runs dry is then widened under the same flow, which finds a whole chain at once.
+ *
+ * Updates may come while it is paused. Its flow stays real, but a tree may miss a new edge, so the
+ * set that it finds is then only a good guess. */
 #ifndef CW_SEPARATION_H
 #define CW_SEPARATION_H
 
 #include "hooks/flow.h"
+#include "hooks/recompute.h"
 #include "hooks/states.h"
 
 typedef enum {
@@ -36,6 +40,7 @@ typedef struct {
     cw_arc_cursor rim; /* Seeks the next vertex to widen by. */
     uint32_t kept;     /* So many of the tree's vertices are a cut. */
     uint32_t patience;
+    cw_capacity narrowest; /* Of the edges that its paths have taken. */
 } cw_separation;
 
 void cw_separation_begin(cw_separation *search, cw_vertex u, cw_vertex v, cw_capacity threshold,
@@ -44,7 +49,7 @@ void cw_separation_begin(cw_separation *search, cw_vertex u, cw_vertex v, cw_cap
 /* After CW_FLOW_CUT, the set is the flow's sides[side]. */
 cw_flow_result cw_separation_run(cw_separation *search, uint32_t *budget);
 
-/* Whether a change at v, to the edge in `slot` if any, voids the search or its result. */
-bool cw_separation_uses(const cw_separation *search, cw_vertex v, uint32_t slot);
+/* The edge that was in `slot` has lost capacity. Returns false if the flow is now void. */
+bool cw_separation_survives(cw_separation *search, uint32_t slot, const cw_change *loss);
 
 #endif

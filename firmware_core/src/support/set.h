@@ -27,6 +27,12 @@ CW_INLINE void cw_set_add(cw_set *set, uint32_t item) {
     set->members[set->count++] = (cw_index)item;
 }
 
+CW_INLINE void cw_set_include(cw_set *set, uint32_t item) {
+    if (!cw_set_has(set, item)) {
+        cw_set_add(set, item);
+    }
+}
+
 CW_INLINE void cw_set_discard(cw_set *set, uint32_t item) {
     if (cw_set_has(set, item)) {
         cw_index last = set->members[--set->count];
