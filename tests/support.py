@@ -75,6 +75,20 @@ class Model:
     def min_cut(self):
         return round(self.as_igraph().mincut_value(capacity=list(self.edges.values()) or None))
 
+    def states(self, gateways, threshold):
+        """By a maximum flow from each vertex to a sink that stands for the gateways."""
+        number = {vertex: at for at, vertex in enumerate(self.vertices - set(gateways), 1)}
+        ends = [(number.get(u, 0), number.get(v, 0)) for u, v in self.edges]
+        graph, capacities = igraph.Graph(len(number) + 1, ends), list(self.edges.values()) or None
+        states = {}
+        for vertex in self.vertices:
+            if vertex in number:
+                reach = graph.maxflow_value(number[vertex], 0, capacities)
+            else:
+                reach = max(threshold, 1) * len(self.neighbours(vertex))
+            states[vertex] = "cut_off" if not reach else "weak" if reach < threshold else "ok"
+        return states
+
     def check_cut(self, cut):
         """A real cut, by its smaller side, whose edges add up to its value."""
         assert list(cut.side) == sorted(set(cut.side) & self.vertices)

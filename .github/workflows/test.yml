@@ -13,6 +13,8 @@ jobs:
     timeout-minutes: 45
     steps:
       - uses: actions/checkout@v7
+        with:
+          fetch-depth: 0 # The tests build the last release.
       # For the lowest versions of the dependencies. All else runs on the system's Python.
       - uses: actions/setup-python@v7
         with:

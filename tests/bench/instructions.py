@@ -30,12 +30,16 @@ def tree_edges_only(rows, vertices, random):
     return np.array(stream)
 
 
-def measure(name, rows, stream, config=None):
-    with connect(BOARD, config) as board:
+def count_instructions(rows, stream, config=None, gateways=()):
+    with connect(BOARD, config, gateways=gateways) as board:
         board.apply_many(rows, together=True)
         board.settle()
         stretches = board._driver.run(rows_to_updates(stream), Collect.TIMES)
-        counts = np.concatenate([progress.nanoseconds for progress in stretches])
+        return np.concatenate([progress.nanoseconds for progress in stretches])
+
+
+def measure(name, rows, stream, config=None):
+    counts = count_instructions(rows, stream, config)
     row(name, f"{len(rows):,}", f"{counts.mean():,.0f}", f"{counts.max():,}")
 
 

@@ -21,6 +21,7 @@ from cutwatch.engine import (
     Listing,
     Notice,
     Progress,
+    ReachNotice,
     State,
     Updates,
     Verdict,
@@ -43,6 +44,7 @@ from cutwatch_agent.engines.board.protocol import (
     pack,
     varint,
 )
+from cutwatch_agent.engines.board.told_states import ToldStates
 from cutwatch_agent.engines.loading import START, loading_updates
 from cutwatch_agent.model.errors import DeviceError
 from cutwatch_agent.network.links import Links
@@ -90,6 +92,7 @@ class RemoteEngine:
         self._asked = max_vertices, max_edges
         self._events = Events.NONE
         self._decision: Decision | None = None
+        self._told = ToldStates()
         # As far as the board has confirmed it, from which a restarted board is refilled.
         self._links = Links()
         self._position = START
@@ -164,7 +167,8 @@ class RemoteEngine:
             if progress.status:
                 raise DeviceError(f"{self.name} refused its own graph after a restart")
         if self._gateways:
-            self._send_gateways(self._gateways)
+            self._send_gateways(self._gateways, self._is_mid_instant)
+            self._told.is_behind = True
         if not self._is_mid_instant:
             list(self._send(settling(), Collect.NOTHING))
         self._resume(self._position.epoch, self._position.head)
@@ -201,8 +205,17 @@ class RemoteEngine:
         """A restarted board counts its revisions from 0 again."""
         return verdict._replace(revision=verdict.revision + (self.restarts << 64))
 
+    def _has_new_states(self, were_announced: bool) -> bool:
+        if Events.REACH not in self._events or not self._gateways:
+            return False
+        if self._told.is_behind and (were_announced or not self._is_mid_instant):
+            return self._told.catch_up(self._links.vertices(), self._list(Listing.NOT_OK))
+        return were_announced and self._told.take_changes(
+            self._list(Listing.REACH_CHANGES).tolist()
+        )
+
     def _news(self, notices: Sequence[Notice]) -> list[Notice]:
-        """A refilled board announces its decision anew, which is no news."""
+        """A refilled board announces its decision and its states anew, which is no news."""
         news: list[Notice] = []
         for notice in notices:
             if isinstance(notice, CutNotice):
@@ -211,7 +224,11 @@ class RemoteEngine:
                     if notice.verdict.decision is self._decision:
                         continue
                     self._decision = notice.verdict.decision
-            news.append(notice)
+            if not isinstance(notice, ReachNotice):
+                news.append(notice)
+        were_announced = any(isinstance(notice, ReachNotice) for notice in notices)
+        if self._surviving(lambda: self._has_new_states(were_announced)):
+            news.append(ReachNotice(self._position.epoch))
         return news
 
     def _send(self, updates: Updates, collect: Collect) -> Iterator[Progress]:
@@ -235,6 +252,8 @@ class RemoteEngine:
         for capacity, u, v, kind, more in applied:
             self._links.apply(kind, u, v, capacity)
             self._is_mid_instant = more
+            if kind == Kind.REMOVE_VERTEX:
+                self._told.forget(u)
 
     def run(self, updates: Updates, collect: Collect) -> Iterator[Progress]:
         # Only the records name the edges of a vertex that is removed or merged.
@@ -262,6 +281,8 @@ class RemoteEngine:
         return progress.status, None if progress.status else delta, progress.notices
 
     def observe(self, events: Events) -> None:
+        if Events.REACH in events & ~self._events and self._gateways:
+            self._told.start_from(self._links.vertices(), self.listing(Listing.NOT_OK))
         self._events = events
         self._query(Command.OBSERVE, bytes([events]))
 
@@ -270,10 +291,11 @@ class RemoteEngine:
         notices = self._news(fields.progress(status, 0).notices)
         return status, self._own(fields.verdict()), notices
 
-    def _send_gateways(self, gateways: list[int]) -> list[Notice]:
+    def _send_gateways(self, gateways: list[int], leaves_open: bool = False) -> list[Notice]:
         groups = list(pack(map(varint, gateways), self._room))
         for at, group in enumerate(groups):
-            flags = _ADD_GATEWAYS * (at > 0) | _MORE_GATEWAYS * (at < len(groups) - 1)
+            more = leaves_open or at < len(groups) - 1
+            flags = _ADD_GATEWAYS * (at > 0) | _MORE_GATEWAYS * more
             status, fields = self._ask(Command.SET_GATEWAYS, bytes([flags]) + b"".join(group))
             if status:
                 raise DeviceError(
@@ -288,6 +310,8 @@ class RemoteEngine:
         notices = self._surviving(lambda: self._send_gateways(gateways.tolist()))
         self._gateways, self._wants_reach = gateways.tolist(), True
         self._is_mid_instant = False
+        if not self._gateways:
+            self._told = ToldStates()
         return self._news(notices)
 
     def set_threshold(self, config: Config) -> Sequence[Notice]:
@@ -331,6 +355,8 @@ class RemoteEngine:
         return array if listing.is_flat else array.reshape(-1, 3)
 
     def listing(self, listing: Listing) -> Integers:
+        if listing is Listing.REACH_CHANGES:
+            return self._told.changes
         return self._surviving(lambda: self._list(listing))
 
     def cut_on_record(self) -> tuple[Integers, Integers]:
