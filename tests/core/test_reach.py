@@ -68,7 +68,9 @@ def test_pending_ends_while_the_links_that_a_search_covers_waver():
     sp.apply_many(ring, together=True)
     sp.settle()
     noise = [(u, v, chance.randint(9, 15)) for u, v, _ in chance.choices(ring[:-1], k=600)]
-    assert 10 < longest_wait(sp, 1, [(999, 0, 0), (0, 1, 3), *(row for row in noise if row[0])]) < 400
+    assert (
+        10 < longest_wait(sp, 1, [(999, 0, 0), (0, 1, 3), *(row for row in noise if row[0])]) < 400
+    )
     assert sp.reach().weak == tuple(range(1, 1000))
 
 

@@ -7,12 +7,13 @@ from dataclasses import replace
 import pytest
 
 from cutwatch import Config
-from cutwatch_agent import DeviceError, connect
+from cutwatch_agent import DeviceError, InputError, connect
 from cutwatch_agent.commands.compare import compare_file
 from cutwatch_agent.commands.options import Device, Reading, Watching
 from cutwatch_agent.engines import factories
 from cutwatch_agent.engines.board.connection import Connection
 from cutwatch_agent.engines.board.emulator import ProcessTransport, emulator_command
+from cutwatch_agent.engines.board.remote_engine import RemoteEngine
 from cutwatch_agent.engines.factories import HostFactory
 from serial_lines import Line
 from support import as_stream, churn, clique, cutwatch, cutwatch_here, json_lines, of_kind, write
@@ -67,9 +68,26 @@ def test_the_larger_boards_hold_what_they_promise():
         assert (board.max_vertices >= 200_000, board.max_edges >= 2_100_000) == (True, True)
 
 
-def compare_here(file, json):
+@pytest.mark.parametrize(
+    "options", [["--paths", 3], ["--threshold", 9, "--gate-budget", 100, "--forget-isolated"]]
+)
+def test_states_and_groups_are_the_same(device, options, tmp_path):
+    file = write(tmp_path / "in.txt", as_stream(churn(5, 30, 50, 200, max_capacity=9)))
+    gateways = ["--gateway", "auto", "--gateway", "n7"]
+    (result,) = json_lines("compare", file, "--device", device, *gateways, *options)
+    assert (result["identical"], result["reach_checks"] > 30) == (True, True)
+
+
+def test_a_map_is_compared_towards_the_gateways_that_it_marks(data_dir):
+    file = data_dir / "zigbee2mqtt-networkMapRequest.json"
+    result = cutwatch("compare", file, "--device", "qemu:netduinoplus2", "--gateway", "auto")
+    assert "the input marks 1 gateway" in result.stderr
+    assert "States and groups were the same at all 3 checks" in result.stdout
+
+
+def compare_here(file, json, *reach):
     device = Device("qemu:linux-armhf")
-    return compare_file(str(file), Reading(), Watching(), Config(k_forests=1), device, json)
+    return compare_file(str(file), Reading(), Watching(), Config(k_forests=1), device, json, *reach)
 
 
 def test_the_rig_catches_a_difference(tmp_path, monkeypatch, capsys):
@@ -89,6 +107,38 @@ def test_the_rig_catches_a_difference(tmp_path, monkeypatch, capsys):
     assert "H differs at epoch 3, after: + n1 n2 1\n  n1 -- n2: 1 on" in capsys.readouterr().out
 
 
+def test_the_rig_catches_other_states(tmp_path, monkeypatch, capsys):
+    opened = HostFactory.start
+    monkeypatch.setattr(
+        HostFactory,
+        "start",
+        lambda factory, config, hook: opened(factory, replace(config, threshold=1), hook),
+    )
+    file = write(tmp_path / "in.txt", as_stream(clique(range(3))))
+    assert not compare_here(file, True, ["n0"])
+    result = json.loads(capsys.readouterr().out)
+    assert (result["difference"], result["first_epoch"]) == ("the states differ", 1)
+    assert result["nodes"] == [{"node": "n1", "host": "ok", "device": "weak"}]
+    assert not compare_here(file, False, ["n0"])
+    assert "+ n0 n1 1\n  n1: ok on the host, weak on the board" in capsys.readouterr().out
+
+
+def test_the_rig_catches_other_groups(tmp_path, monkeypatch, capsys):
+    listed = RemoteEngine.states_and_group_edges
+    monkeypatch.setattr(
+        RemoteEngine,
+        "states_and_group_edges",
+        lambda engine: (listed(engine)[0] * [1, 1, 0], listed(engine)[1]),
+    )
+    assert not compare_here(write(tmp_path / "in.txt", "+ a b\n"), False, ["a"])
+    assert "the groups differ at epoch 1, after: + a b 1\n  b: weak" in capsys.readouterr().out
+
+
+def test_compare_offers_names_for_an_unknown_gateway(tmp_path):
+    with pytest.raises(InputError, match='The nearest: "roof"'):
+        compare_here(write(tmp_path / "in.txt", "+ roof b\n"), False, ["rof"])
+
+
 @pytest.fixture
 def restarting(monkeypatch):
     """The board restarts at the host's 12th and 40th requests."""
@@ -101,6 +151,22 @@ def restarting(monkeypatch):
 def test_compare_never_passes_over_a_restart(restarting, tmp_path):
     with pytest.raises(DeviceError, match=r"restarted after epoch \d+"):
         compare_here(write(tmp_path / "in.txt", as_stream(churn(1, 30, 200, 20_000))), json=True)
+
+
+@pytest.mark.parametrize("request_number", range(8, 14))
+def test_a_run_with_gateways_survives_a_restart(restarting, request_number, tmp_path, capsys):
+    """Some of these fall between a change of states and its listing."""
+    line, log = restarting, tmp_path / "log"
+    line.outward = lambda frame: (len(line.sent) == request_number and line.restart()) or frame
+    file = write(tmp_path / "in.txt", as_stream(churn(1, 8, 12, 40)))
+    cutwatch_here("run", file, "--gateway", "n0", "--json", "--log", log, "--device", "a test line")
+    events = [json.loads(line) for line in capsys.readouterr().out.splitlines()]
+    cutwatch_here("run", file, "--gateway", "n0", "--json")
+    unbroken = [json.loads(line) for line in capsys.readouterr().out.splitlines()]
+    assert len(of_kind(events, "restart")) == 1
+    assert of_kind(events, "reach") == of_kind(unbroken, "reach") != []
+    cutwatch_here("verify", log, "--rerun", "--json")
+    assert json.loads(capsys.readouterr().out)["valid"]
 
 
 def test_a_run_survives_restarts_and_its_log_verifies(restarting, tmp_path, capsys):

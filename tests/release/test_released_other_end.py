@@ -22,7 +22,9 @@ EDGES_HELD = {"netduinoplus2": 1558, "mps2-an386": 144_673, "linux-armhf": 2_654
 
 
 def run(*command, **options):
-    return subprocess.run([*map(str, command)], check=True, stdout=subprocess.PIPE, **options).stdout
+    return subprocess.run(
+        [*map(str, command)], check=True, stdout=subprocess.PIPE, **options
+    ).stdout
 
 
 @pytest.fixture(scope="module")

@@ -20,6 +20,7 @@ from cutwatch_agent.commands.options import (
     Logging,
     Question,
     QuestionKind,
+    Reaching,
     Reading,
     RiskQuestion,
     Sampling,
@@ -188,16 +189,20 @@ def compare(
     file: File,
     *,
     device: Device,
+    reaching: Reaching,
     watching: Watching,
     json: Json = False,
     reading: Reading,
     sampling: Sampling,
     budgets: Budgets,
 ) -> None:
-    """Run a stream on the host and on a board, and compare H at every epoch."""
+    """Run a stream on the host and on a board, and compare H, and any reach, at every epoch."""
     from cutwatch_agent.commands.compare import compare_file
 
-    _exit_unless(compare_file(file, reading, watching, sampling.config(budgets), device, json))
+    config, gateways = sampling.config(budgets), reaching.gateway or ()
+    _exit_unless(
+        compare_file(file, reading, watching, config, device, json, gateways, reaching.paths)
+    )
 
 
 @app.command()

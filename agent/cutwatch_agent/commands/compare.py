@@ -1,5 +1,7 @@
 """`compare`."""
 
+from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 from cutwatch import Config
@@ -12,10 +14,12 @@ from cutwatch_agent.model.amounts import parse_threshold
 from cutwatch_agent.model.batch import Batch
 from cutwatch_agent.model.changes import Rows, Snapshot
 from cutwatch_agent.model.errors import DeviceError, InputError
+from cutwatch_agent.model.gateways import demand_of
 from cutwatch_agent.model.legend import Legend
 from cutwatch_agent.model.options import Room, Size
 from cutwatch_agent.model.units import unscale
 from cutwatch_agent.model.wording import printable
+from cutwatch_agent.network.gateways import Gateways
 from cutwatch_agent.network.intake import Intake
 from cutwatch_agent.network.network import Network
 from cutwatch_agent.outputs.terminal import progress_bar, say, to_json
@@ -23,7 +27,7 @@ from cutwatch_agent.questions.gate import gate_config
 from cutwatch_agent.sources.read_report import tell_assumptions
 from cutwatch_agent.sources.sizing import decimals_of_first, size_of
 
-_EDGES_SHOWN = 20
+_LINES_SHOWN = 20
 
 
 class _DifferenceError(Exception):
@@ -32,14 +36,25 @@ class _DifferenceError(Exception):
 
 
 def _first_difference(
-    rig: Rig, network: Network, content: Rows | Snapshot, fills_board: bool, has_threshold: bool
+    rig: Rig,
+    network: Network,
+    gateways: Gateways,
+    content: Rows | Snapshot,
+    fills_board: bool,
+    has_threshold: bool,
 ) -> Difference | None:
     def apply(batch: Batch) -> None:
-        if difference := rig.apply(batch.updates):
+        if difference := rig.set_gateways(gateways.ids()) or rig.apply(batch.updates):
             raise _DifferenceError(difference)
         progress(network.row)
 
-    intake = Intake(network, apply, has_threshold=has_threshold, fills_board=fills_board)
+    intake = Intake(
+        network,
+        apply,
+        has_threshold=has_threshold,
+        fills_board=fills_board,
+        on_map=gateways.follow_map,
+    )
     with progress_bar(
         "Comparing", len(content.kind) if isinstance(content, Rows) else None
     ) as progress:
@@ -79,26 +94,43 @@ def _describe(difference: Difference, legend: Legend) -> dict[str, Any]:
             {"u": label(u), "v": label(v), "host": weight(host), "device": weight(board)}
             for u, v, host, board in difference.edges
         ],
+        "nodes": [
+            {"node": label(vertex), "host": host, "device": board}
+            for vertex, host, board in difference.nodes
+        ],
     }
 
 
 def _say_difference(found: dict[str, Any]) -> None:
     after = f", after: {printable(found['update'])}" if found["update"] else ""
     say(f"DIFFERENT: {found['difference']} at epoch {found['first_epoch']}{after}")
-    for edge in found["edges"][:_EDGES_SHOWN]:
+    for edge in found["edges"][:_LINES_SHOWN]:
         u, v, host, board = (printable("unchanged" if x is None else x) for x in edge.values())
         say(f"  {u} -- {v}: {host} on the host, {board} on the board")
+    for node in found["nodes"][:_LINES_SHOWN]:
+        where = "in another group" if node["host"] == node["device"] else node["device"]
+        say(f"  {printable(node['node'])}: {node['host']} on the host, {where} on the board")
 
 
 def compare_file(
-    file: str, reading: Reading, watching: Watching, config: Config, device: Device, json: bool
+    file: str,
+    reading: Reading,
+    watching: Watching,
+    config: Config,
+    device: Device,
+    json: bool,
+    names: Sequence[str] = (),
+    paths: int | None = None,
 ) -> bool:
     if device.device is None:
         raise InputError("compare needs --device: a port, a pyserial URL or qemu:BOARD")
-    rules, threshold = watching.rules(reading), parse_threshold(watching.threshold)
+    threshold, counts_links = demand_of(parse_threshold(watching.threshold), paths, bool(names))
+    rules = replace(watching.rules(reading), counts_links=counts_links)
     content, report = read_whole(file, reading)
     tell_assumptions(report)
-    network = Network(rules, decimals_of_first([content]))
+    network = Network(rules, 0 if counts_links else decimals_of_first([content]))
+    gateways = Gateways(network, names, ())
+    gateways.survey([content], is_all=True)
     config = gate_config(config, threshold, network.decimals)
 
     def refuse_restart() -> None:
@@ -107,13 +139,18 @@ def compare_file(
             "being compared. Find the cause, and run the comparison again"
         )
 
-    room = Room(watching.max_vertices, watching.max_edges, size_of([content]))
+    room = Room(
+        watching.max_vertices, watching.max_edges, size_of([content]), has_gateways=bool(names)
+    )
     with open_factory(device.options(), room, Size()) as factory:
         board = factory.start(config, refuse_restart)
         rig = Rig(HostFactory(*board.limits[:2]).start(config, refuse_restart), board)
         network.set_limits(board.limits)
-        difference = _first_difference(rig, network, content, factory.fills_board, bool(threshold))
+        difference = _first_difference(
+            rig, network, gateways, content, factory.fills_board, bool(threshold)
+        )
     result = {"identical": not difference, "epochs": rig.epoch, "digest": f"{rig.digest:016x}"}
+    result |= {"reach_checks": rig.reach_checks} if names else {}
     found = (
         _describe(difference, Legend(network.labels.by_id, network.decimals)) if difference else {}
     )
@@ -126,4 +163,6 @@ def compare_file(
             f"Identical: the host and {device.device} had the same H at all {rig.epoch:,} epochs, "
             f"and the same witness chain. Digest {result['digest']}"
         )
+        if names:
+            say(f"States and groups were the same at all {rig.reach_checks:,} checks")
     return not difference

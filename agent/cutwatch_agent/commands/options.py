@@ -217,7 +217,7 @@ class Watching:
 
 
 @dataclass(frozen=True)
-class Incidents:
+class Reaching:
     gateway: Annotated[
         list[str] | None,
         Option(
@@ -234,6 +234,10 @@ class Incidents:
             help="Count each link as 1, and ask for N separate paths. Default with gateways: 2.",
         ),
     ] = None
+
+
+@dataclass(frozen=True)
+class Incidents(Reaching):
     hold: Annotated[
         str, Option(metavar="SECONDS", help="A change must last this long to be news.")
     ] = "0"

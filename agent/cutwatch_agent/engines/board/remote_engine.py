@@ -205,14 +205,22 @@ class RemoteEngine:
         """A restarted board counts its revisions from 0 again."""
         return verdict._replace(revision=verdict.revision + (self.restarts << 64))
 
+    def _catch_up(self) -> bool:
+        return self._told.catch_up(self._links.vertices(), self._list(Listing.NOT_OK))
+
     def _has_new_states(self, were_announced: bool) -> bool:
         if Events.REACH not in self._events or not self._gateways:
             return False
-        if self._told.is_behind and (were_announced or not self._is_mid_instant):
-            return self._told.catch_up(self._links.vertices(), self._list(Listing.NOT_OK))
-        return were_announced and self._told.take_changes(
-            self._list(Listing.REACH_CHANGES).tolist()
-        )
+        try:
+            if self._told.is_behind and (were_announced or not self._is_mid_instant):
+                return self._catch_up()
+            return were_announced and self._told.take_changes(
+                self._list(Listing.REACH_CHANGES).tolist()
+            )
+        except SessionLostError:
+            # The refill must wait until the caller has had the stretch that came before it.
+            self._told.were_lost = True
+            return were_announced
 
     def _news(self, notices: Sequence[Notice]) -> list[Notice]:
         """A refilled board announces its decision and its states anew, which is no news."""
@@ -227,7 +235,7 @@ class RemoteEngine:
             if not isinstance(notice, ReachNotice):
                 news.append(notice)
         were_announced = any(isinstance(notice, ReachNotice) for notice in notices)
-        if self._surviving(lambda: self._has_new_states(were_announced)):
+        if self._has_new_states(were_announced):
             news.append(ReachNotice(self._position.epoch))
         return news
 
@@ -356,6 +364,8 @@ class RemoteEngine:
 
     def listing(self, listing: Listing) -> Integers:
         if listing is Listing.REACH_CHANGES:
+            if self._told.were_lost:
+                self._surviving(self._catch_up)
             return self._told.changes
         return self._surviving(lambda: self._list(listing))
 

@@ -1,4 +1,4 @@
-"""What a board has told of its vertices' states, so that a restart neither loses nor repeats one."""
+"""The states that a board has told, so that a restart neither loses nor repeats a change."""
 
 import numpy as np
 
@@ -19,6 +19,7 @@ class ToldStates:
     def __init__(self) -> None:
         self.changes: Integers = np.zeros((0, 3), np.int64)
         self.is_behind = False  # The board was refilled, so its own list of changes is of no use.
+        self.were_lost = False  # It restarted before `changes` could be listed.
         self._states: dict[int, int] = {}
 
     def start_from(self, vertices: Integers, not_ok: Integers) -> None:
@@ -31,6 +32,7 @@ class ToldStates:
         """Returns whether there are any."""
         self._states.update((vertex, state) for vertex, state, _ in rows)
         self.changes = np.array(rows, np.int64).reshape(-1, 3)
+        self.were_lost = False
         return bool(rows)
 
     def catch_up(self, vertices: Integers, not_ok: Integers) -> bool:
