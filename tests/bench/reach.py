@@ -119,21 +119,24 @@ def share_pending(rows, stream, config, gateways):
 
 
 def on_a_board():
-    print(f"{BOARD}, 200 nodes, two gateways, `gate_budget` 200, five links down at a time:\n")
-    header("Mesh", "Mean (target 20,000)", "Worst (168,000)", "Pending", "Without gateways")
+    print(f"{BOARD}, 200 nodes, two gateways, five links down at a time:\n")
+    targets = "Mean (target 20,000)", "Worst (168,000)"
+    header("Mesh", "`gate_budget`", *targets, "Pending", "Without gateways")
     random = np.random.default_rng(1)
     meshes = {f"Radio, degree {degree}": radio_mesh(200, degree, random) for degree in (4, 6, 10)}
     meshes["Grid"] = grid(15, wraps=False)[np.all(grid(15, wraps=False)[:, :2] < 200, axis=1)]
-    cases = [(name, rows, 2) for name, rows in meshes.items()]
+    cases = [(name, rows, 2, [200]) for name, rows in meshes.items()]
     rows = meshes["Radio, degree 6"]
-    cases.append(("Capacities 1 to 100", np.c_[rows[:, :2], random.integers(1, 101, 600)], 100))
-    for name, rows, threshold in cases:
+    weighted = np.c_[rows[:, :2], random.integers(1, 101, len(rows))]
+    cases.append(("Capacities 1 to 100", weighted, 100, [200, 800]))
+    for name, rows, threshold, budgets in cases:
         stream, gateways = outages(rows, 2000, 5, random), busiest(rows, 2)
-        config = Config(threshold=threshold, gate_budget=200)
-        ours, plain = (count_instructions(rows, stream, config, each) for each in (gateways, ()))
-        pending = f"{share_pending(rows, stream, config, gateways):.0%}"
-        figures = f"{plain.mean():,.0f} / {plain.max():,}"
-        row(name, f"{ours.mean():,.0f}", f"{ours.max():,}", pending, figures)
+        for budget in budgets:
+            config = Config(threshold=threshold, gate_budget=budget)
+            ours, plain = (count_instructions(rows, stream, config, ids) for ids in (gateways, ()))
+            pending = f"{share_pending(rows, stream, config, gateways):.0%}"
+            figures = f"{plain.mean():,.0f} / {plain.max():,}"
+            row(name, budget, f"{ours.mean():,.0f}", f"{ours.max():,}", pending, figures)
 
 
 def first_states(graphs):

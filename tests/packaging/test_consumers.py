@@ -58,6 +58,16 @@ def test_a_cmake_project_runs_the_readme_example(way, tmp_path):
     assert subprocess.call(tmp_path / "build/header") == 0
 
 
+@pytest.mark.slow
+def test_the_c_example_of_reach_prints_what_the_docs_show(tmp_path):
+    ((code, output),) = examples("docs/c-api.md", "c")
+    core, program = ROOT / "firmware_core", tmp_path / "example"
+    sources = [write(tmp_path / "example.c", code), *core.glob("src/*/*.c")]
+    flags = ["-std=c99", "-Wall", "-Wextra", "-Werror", f"-I{core}/include", f"-I{core}/src"]
+    subprocess.run(["cc", *flags, *sources, "-o", program], check=True)
+    assert subprocess.check_output(program, text=True) == output
+
+
 @pytest.mark.parametrize(
     "page", ["README.md", "docs/python-api.md", "docs/analysis.md", "docs/incidents.md"]
 )
