@@ -76,8 +76,10 @@ static void repair(cw_sparsifier *sp, const cw_update *update) {
 }
 
 CW_OUT_OF_LINE static void tally(uint64_t figure, uint64_t *total, uint64_t *worst) {
-    *total += figure;
-    *worst = cw_max(*worst, figure);
+    if (figure > 0) { /* Most are 0, and a 32-bit processor takes many steps to add that. */
+        *total += figure;
+        *worst = cw_max(*worst, figure);
+    }
 }
 
 static void count(cw_counters *stats, const cw_sampler *sampler) {
