@@ -69,7 +69,7 @@ def test_the_larger_boards_hold_what_they_promise():
 
 
 @pytest.mark.parametrize(
-    "options", [["--paths", 3], ["--threshold", 9, "--gate-budget", 100, "--forget-isolated"]]
+    "options", [["--paths", 3], ["--threshold", 9, "--gate-budget", 300, "--forget-isolated"]]
 )
 def test_states_and_groups_are_the_same(device, options, tmp_path):
     file = write(tmp_path / "in.txt", as_stream(churn(5, 30, 50, 200, max_capacity=9)))
