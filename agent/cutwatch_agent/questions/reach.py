@@ -27,7 +27,8 @@ _PENDING = STATES.index(Reach.PENDING)
 
 def _touches(updates: Updates, nodes: Collection[int]) -> NDArray[np.bool_]:
     ids = list(nodes)
-    is_moved_to = (updates["kind"] == Kind.MOVE) & np.isin(updates["capacity"], ids)
+    is_move: NDArray[np.bool_] = updates["kind"] == Kind.MOVE
+    is_moved_to = is_move & np.isin(updates["capacity"], ids)
     return np.isin(updates["u"], ids) | np.isin(updates["v"], ids) | is_moved_to
 
 
