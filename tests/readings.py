@@ -23,9 +23,11 @@ def links(graph):
 class Reading:
     """All that the readers say about one file."""
 
-    def __init__(self, path, repeats="last", **options):
-        self.rows, self.report = read_file(path, ReadOptions(repeats=Repeats(repeats), **options))
-        self.graph = final_graph(self.rows, Repeats(repeats), self.report)
+    def __init__(self, path, repeats=None, **options):
+        rule = Repeats(repeats or "last")
+        chosen = ReadOptions(repeats=rule, is_last_chosen=repeats == "last", **options)
+        self.rows, self.report = read_file(path, chosen)
+        self.graph = final_graph(self.rows, rule, self.report)
         self.links = links(self.graph)
         self.note = describe(self.report)
 

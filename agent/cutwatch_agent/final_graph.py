@@ -12,19 +12,32 @@ from cutwatch_agent.sources.files import read_file
 from cutwatch_agent.sources.read_report import ReadReport, tell_assumptions
 
 
+class _Default(str):
+    """Tells an argument that was left out from the same word given by the caller."""
+
+
+_LAST = _Default("last")
+
+
 def read_graph(
     path: str | Path,
     *,
     format: str | None = None,
     columns: str | None = None,
-    repeats: str = "last",
+    repeats: str = _LAST,
     encoding: str | None = None,
 ) -> Graph:
     """The graph that a file leaves after its last row. The options are those of the commands."""
     if not isinstance(path, str | Path) or not isinstance(columns, str | None):
         raise InputError('read_graph takes a path, and columns as one string such as "time,u,v"')
     try:
-        options = ReadOptions(format, columns, Repeats(repeats), encoding)
+        options = ReadOptions(
+            format,
+            columns,
+            Repeats(repeats),
+            encoding,
+            is_last_chosen=repeats == _LAST and repeats is not _LAST,
+        )
     except ValueError:
         raise InputError(f"repeats is {repeats!r}. Use last, sum, max or min") from None
     content, report = read_file(path, options)

@@ -52,7 +52,7 @@ GRAPHML = """<graphml><key id="k" for="edge" attr.name="{}"><default>7</default>
         ("edgelist", "# 3 2\n0 1 5\n1 2 7\n", {"0-1": "5", "1-2": "7"}),
     ],
 )
-@pytest.mark.parametrize("repeats", ["last", "sum"])
+@pytest.mark.parametrize("repeats", [None, "sum"])
 def test_a_format_is_told_by_its_content(read, format, text, links, repeats):
     reading = read(text, repeats=repeats)
     assert (reading.report.format, reading.links) == (format, links)
@@ -132,7 +132,7 @@ def test_netjson_cost_is_inverted(read):
     costs = [("a", "b", 3), ("b", "c", 1.25), ("c", "b", 1), ("c", "d", 1e9)]
     links = [{"source": u, "target": v, "cost": cost} for u, v, cost in costs]
     reading = read(json.dumps({"type": "NetworkGraph", "metric": "ETX", "links": links}))
-    assert reading.links == {"a-b": "0.333333", "b-c": "1.8", "c-d": "0.000001"}
+    assert reading.links == {"a-b": "0.333333", "b-c": "0.8", "c-d": "0.000000001"}
 
 
 def test_meshviewer_takes_the_weaker_direction(read):

@@ -6,30 +6,34 @@ import igraph
 import numpy as np
 import pytest
 
+from cutwatch import Config, Sparsifier
+from cutwatch_agent import read_graph
 from cutwatch_agent.model.changes import RowKind
 from cutwatch_agent.model.errors import InputError
+from cutwatch_agent.model.gateways import automatic_gateways
+from cutwatch_agent.model.graph import counting_links
 from cutwatch_agent.model.units import unscale
 from readings import Reading, live_items
 
 HOSPITAL = "detailed_list_of_contacts_Hospital.dat_.gz"
 KNOWN = [
-    (HOSPITAL, "last", (75, 1139, 1), "6"),
+    (HOSPITAL, None, (75, 1139, 1), "6"),
     (HOSPITAL, "sum", (75, 1139, 1), "12"),
-    ("primaryschool.csv", "last", (242, 8317, 1), "20"),
-    ("tij_WS16.dat", "last", (138, 7497, 1), "1"),
-    ("out.sociopatterns-infectious", "last", (410, 2765, 1), "1"),
+    ("primaryschool.csv", None, (242, 8317, 1), "20"),
+    ("tij_WS16.dat", None, (138, 7497, 1), "1"),
+    ("out.sociopatterns-infectious", None, (410, 2765, 1), "1"),
     ("grenoble.k7.gz", "last", (50, 243, 1), "0.21"),
-    ("CollegeMsg.txt", "last", (1899, 13838, 4), "1"),
-    ("facebook_combined.txt", "last", (4039, 88234, 1), "1"),
+    ("CollegeMsg.txt", None, (1899, 13838, 4), "1"),
+    ("facebook_combined.txt", None, (4039, 88234, 1), "1"),
     ("flights-airport.csv", "sum", (305, 2834, 1), "2"),
     ("out.opsahl-usairport", "sum", (1574, 17215, 2), "1"),
-    ("USAir97.mtx", "last", (332, 2126, 1), "0.0009"),
-    ("power.graph", "last", (4941, 6594, 1), "1"),
-    ("polblogs.graph", "last", (1490, 16715, 268), "1"),
-    ("rome99.gr", "last", (3353, 4831, 1), "1"),
-    ("Kdl.graphml", "last", (754, 895, 1), "1"),
-    ("Cogentco.gml", "last", (197, 243, 1), "1"),
-    ("ninux-roma-netjson.json", "last", (147, 191, 2), None),
+    ("USAir97.mtx", None, (332, 2126, 1), "0.0009"),
+    ("power.graph", None, (4941, 6594, 1), "1"),
+    ("polblogs.graph", None, (1490, 16715, 268), "1"),
+    ("rome99.gr", None, (3353, 4831, 1), "1"),
+    ("Kdl.graphml", None, (754, 895, 1), "1"),
+    ("Cogentco.gml", None, (197, 243, 1), "1"),
+    ("ninux-roma-netjson.json", None, (147, 191, 2), None),
 ]
 
 
@@ -83,3 +87,56 @@ def test_a_zigbee_map_inside_a_message(data_dir):
     graph = Reading(data_dir / "zigbee2mqtt-networkMapRequest.json").graph
     assert len(graph.labels) == 13
     assert "Coordinator" in graph.labels
+
+
+MARCH, APRIL = "ospf_state_output_mar_29_2023.txt", "ospf_state_output_apr_16_2023.txt"
+
+
+def states_for_two_paths(path):
+    """The counts of nodes, links and gateways, and the labels that are ok, weak and cut off."""
+    graph = counting_links(read_graph(path))
+    gateways = [graph.labels.index(node) for node in automatic_gateways(graph)[0]]
+    count = len(graph.labels)
+    sparsifier = Sparsifier(count, len(graph.edges), Config(threshold=2), gateways=gateways)
+    for vertex in range(count):
+        sparsifier.add_vertex(vertex)
+    sparsifier.apply_many(graph.edges.tolist())
+    reach = sparsifier.reach()
+    weak, cut_off = ({graph.labels[v] for v in found} for found in (reach.weak, reach.cut_off))
+    sizes = count, graph.edges[:, 2].sum(), len(gateways)
+    return sizes, (set(graph.labels) - weak - cut_off, weak, cut_off)
+
+
+@pytest.mark.parametrize(
+    ("name", "expected", "counts"),
+    [
+        (MARCH, (590, 1127, 4), [377, 211, 2]),
+        (APRIL, (595, 1182, 4), [387, 208, 0]),
+        ("freifunk-munich-meshviewer.json", (1808, 2228, 39), [417, 1255, 136]),
+        ("freifunk-leipzig-meshviewer.json", (279, 347, 21), [89, 55, 135]),
+    ],
+)
+def test_maps_with_gateways(data_dir, name, expected, counts):
+    found, states = states_for_two_paths(data_dir / name)
+    assert (found, list(map(len, states))) == (expected, counts)
+
+
+def test_what_changed_from_march_to_april(data_dir):
+    (ok, weak, _), april = (states_for_two_paths(data_dir / name)[1] for name in (MARCH, APRIL))
+    assert (len(ok & april[1]), len((ok | weak) - set().union(*april))) == (5, 7)
+
+
+def test_half_a_bird_dump_is_refused(data_dir, refusal):
+    lines = (data_dir / MARCH).read_text().splitlines(keepends=True)
+    for count in range(1, len(lines) - 100, 97):
+        assert "show ospf state again" in refusal("".join(lines[:count]))
+
+
+def test_the_advice_on_link_speeds_leads_to_the_right_cut(data_dir):
+    path = data_dir / "Rediris.graphml"
+    assert "(--columns cap=LinkSpeedRaw uses it)" in Reading(path).note
+    assert minimum_cut(Reading(path, columns="cap=LinkSpeedRaw").graph) == 310_000_000
+    assert (
+        "mixes units (try --columns cap=LinkSpeedRaw)"
+        in Reading(path, columns="cap=LinkSpeed").note
+    )

@@ -20,7 +20,7 @@ def read_whole(file: str, reading: Reading) -> tuple[Rows | Snapshot, ReadReport
 
 def read_final_graph(file: str, reading: Reading) -> Graph:
     content, report = read_whole(file, reading)
-    graph = final_graph(content, reading.repeats, report)
+    graph = final_graph(content, reading.options().repeats, report)
     tell_assumptions(report)
     return graph
 

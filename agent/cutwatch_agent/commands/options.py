@@ -51,13 +51,17 @@ class Reading:
             "cap=ATTRIBUTE.",
         ),
     ] = None
-    repeats: Annotated[Repeats, Option(help="What a row does to a link that exists.")] = (
-        Repeats.LAST
-    )
+    repeats: Annotated[
+        Repeats | None,
+        Option(help="What a row does to a link that exists. Default: last, or the format's rule."),
+    ] = None
     encoding: Annotated[str | None, Option(metavar="NAME", help="Such as cp1252.")] = None
 
     def options(self) -> ReadOptions:
-        return ReadOptions(self.format, self.columns, self.repeats, self.encoding)
+        repeats, is_last = self.repeats or Repeats.LAST, self.repeats is Repeats.LAST
+        return ReadOptions(
+            self.format, self.columns, repeats, self.encoding, is_last_chosen=is_last
+        )
 
 
 @dataclass(frozen=True)
@@ -213,7 +217,7 @@ class Watching:
         from cutwatch_agent.model.amounts import parse_duration
 
         window = parse_duration("the window", self.window)
-        return Rules(window, reading.repeats, self.forget_isolated)
+        return Rules(window, reading.options().repeats, self.forget_isolated)
 
 
 @dataclass(frozen=True)

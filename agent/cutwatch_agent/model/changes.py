@@ -42,6 +42,7 @@ class Rows:
     origin: Origin = field(default_factory=Origin)
     first_row: int = 0  # The rows of its file that came before.
     fingerprints: NDArray[np.uint64] | None = None  # Of the file up to each row, for a log.
+    strand: Integers | None = None  # Tells two nodes' links or channels apart, within a source.
 
     @property
     def has_splits_or_merges(self) -> bool:

@@ -30,6 +30,12 @@ class ReadOptions:
     encoding: str | None = None
     is_resuming: bool = False  # There is a graph already, so a stream may open with a split.
     skips_bad_rows: bool = False
+    is_last_chosen: bool = False  # The user asked for it, so it is more than the default.
+
+    @property
+    def overrides_format(self) -> bool:
+        """Whether `repeats` takes the place of the format's own rule for a link's rows."""
+        return self.is_last_chosen or self.repeats is not Repeats.LAST
 
 
 @dataclass(frozen=True)

@@ -64,6 +64,10 @@ def assemble(raw_parts: Iterable[RawRows | None], is_summed: bool, report: ReadR
     rows = Rows(list(numbers), np.concatenate([part.kind for part in parts]), u, v, amounts.digits)
     rows.line = _join([part.line for part in parts])
     rows.time, rows.time_style = _join([part.time for part in parts]), parts[-1].time_style
+    if any(part.strand is not None for part in parts):
+        rows.strand = _join(
+            [np.zeros(len(p.kind), np.int64) if p.strand is None else p.strand for p in parts]
+        )
     rows.origin = Origin(report.name)
     del parts, ends
     for note in lookalike_labels(rows.labels):
@@ -81,6 +85,7 @@ def _sort_by_time(rows: Rows, amounts: Amounts, report: ReadReport) -> Amounts:
     order = np.argsort(rows.time, kind="stable")
     rows.kind, rows.time = rows.kind[order], rows.time[order]
     rows.line = None if rows.line is None else rows.line[order]
+    rows.strand = None if rows.strand is None else rows.strand[order]
     # Labels are numbered as the sorted file would number them, so that ties break alike.
     ends = np.column_stack((rows.u[order], rows.v[order]))
     by_appearance = np.argsort(np.unique(ends, return_index=True)[1])

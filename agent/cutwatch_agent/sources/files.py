@@ -6,7 +6,8 @@ from pathlib import Path
 from cutwatch_agent.model.changes import Rows, Snapshot
 from cutwatch_agent.model.options import ReadOptions, Repeats
 from cutwatch_agent.sources.assembly import assemble
-from cutwatch_agent.sources.maps import MapSequence, read_map
+from cutwatch_agent.sources.map_sequence import MapSequence
+from cutwatch_agent.sources.maps import read_only_map
 from cutwatch_agent.sources.notices import note_odd_rows
 from cutwatch_agent.sources.opening import identify, text_of
 from cutwatch_agent.sources.read_report import ReadReport
@@ -24,7 +25,7 @@ def read_file(
     with closing(read_chunks(path, progress)) as chunks:
         reader, layout = _open(chunks, options, report)
         if layout is None:
-            return read_map(reader, options, report), report
+            return read_only_map(reader, options, report), report
         return _read_rows(reader, layout, options, report), report
 
 

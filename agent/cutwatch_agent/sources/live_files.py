@@ -15,7 +15,7 @@ from cutwatch_agent.model.errors import InputError
 from cutwatch_agent.model.options import ReadOptions
 from cutwatch_agent.sources.following import FollowedFile, possible_copies, rotated_since
 from cutwatch_agent.sources.live_assembly import LiveAssembler
-from cutwatch_agent.sources.maps import MapSequence
+from cutwatch_agent.sources.map_sequence import MapSequence
 from cutwatch_agent.sources.opening import identify, text_of
 from cutwatch_agent.sources.read_report import ReadReport
 from cutwatch_agent.sources.resuming import Content, Item, RowCounter, after, starts_with

@@ -21,6 +21,7 @@ class RawRows:
     line: Integers | None = None
     time: Integers | None = None
     time_style: TimeStyle = "none"
+    strand: Integers | None = None  # As in Rows.
 
     @staticmethod
     def of_links(
@@ -45,6 +46,7 @@ class RawRows:
             None if self.line is None else self.line[indices],
             None if self.time is None else self.time[indices],
             self.time_style,
+            None if self.strand is None else self.strand[indices],
         )
 
 

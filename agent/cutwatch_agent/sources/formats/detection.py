@@ -5,6 +5,7 @@ from pathlib import PurePath
 
 from cutwatch_agent.model.errors import error_at
 from cutwatch_agent.model.options import ReadOptions
+from cutwatch_agent.model.wording import quote
 from cutwatch_agent.sources.formats import dimacs
 from cutwatch_agent.sources.formats.metis import resembles_metis
 from cutwatch_agent.sources.formats.registry import ANY_JSON, FORMATS
@@ -14,7 +15,7 @@ from cutwatch_agent.sources.tables.splits_and_merges import SPLIT_AND_MERGE
 from cutwatch_agent.sources.text.reader import Head
 
 _JSON = re.compile(r'\{\s*(?:["}]|\Z)|\[\s*(?:[{\["\]]|\Z)')
-_JSON_LINKS = re.compile(r'"(?:links|edges)\\*"\s*:\s*\[')
+_JSON_LINKS = re.compile(r'"(?:(?:links|edges|topology)\\*"\s*:\s*\[|ieeeAddr\\*")')
 _GML = re.compile(r'\s*(?:\w+\s+(?:"[^"]*"|[\d.]+)\s+){0,9}graph\s*\[', re.IGNORECASE)
 _GML_PREAMBLE = re.compile(r'\s*(?:graph\s*$|(?:creator|version)\s+["\d])', re.IGNORECASE)
 _FOREIGN = {
@@ -22,6 +23,16 @@ _FOREIGN = {
     "DOT": re.compile(r"\s*(?:strict\s+)?(?:di)?graph\b[^,;\t]*\{"),
     "GDF": re.compile(r"\s*nodedef>"),
 }
+# What daemons, their clients and web servers say in place of a map.
+_COMPLAINT = re.compile(
+    r"(?i)(?:% ?(?:OSPF\w* .*not|Unknown command|Command incomplete|Can't)|\w+d is not running"
+    r"|Exiting: failed|(?:Unable to|Can't|Cannot|Could not|Failed to) connect|Connection refused"
+    r"|(?:curl|wget|ssh|nc|vtysh|birdc|bash|sh|cat): \S+ \S|HTTP/\d[.\d]* \d{3}|error: \S+ \S"
+    r"|(?:[45]\d\d:? )?(?:(?:page )?Not Found|Bad Gateway|Gateway Time-?out|Service Unavailable"
+    r"|Internal Server Error)\s*$|40[13]:? (?:Forbidden|Unauthorized)\s*$).*"
+)
+_FRR_TEXT = re.compile(r"OSPF (?:Router with ID|Instance)")
+_DUMP_PREAMBLE = re.compile(r"(?:HTTP/1\.\d 200.*(?:\n.+)*|digraph\s*\{|area 0\.0\.0\.0)\s*")
 _UPDATE = re.compile(r"\s*[-+]\s")
 _SPLIT_OR_MERGE = re.compile(rf"\s*(?:{'|'.join(SPLIT_AND_MERGE)})\s+\S+\s+(\S+)", re.IGNORECASE)
 _SEQUENCE_HEADER = re.compile(r"\s*#\s*[0-9]+\s+[0-9]+\s*\n")
@@ -38,6 +49,9 @@ def detect_format(head: Head, name: str, options: ReadOptions) -> str | None:
     for format, entry in FORMATS.items():
         if entry.opening and re.match(entry.opening, text):
             return format
+    if not head.is_final and _DUMP_PREAMBLE.fullmatch(text):
+        return None
+    _refuse_messages(text, name)
     if _JSON.match(text):
         # Without links, it may yet turn out to be the first line of a k7 trace.
         return ANY_JSON if head.is_final or _JSON_LINKS.search(text) else None
@@ -56,6 +70,15 @@ def detect_format(head: Head, name: str, options: ReadOptions) -> str | None:
     if other is not None and _UPDATE.match(other):
         return "stream"
     return _detect_by_rows(head, content, name, bool(options.columns))
+
+
+def _refuse_messages(text: str, name: str) -> None:
+    if _FRR_TEXT.match(text):
+        way_out = "Run show ip ospf database router json, and the same for network and external"
+        raise error_at(name, None, f"this is FRR's database as text. {way_out}")
+    if found := _COMPLAINT.match(text):
+        cause = f"this is a message, not a network: {quote(found[0])}"
+        raise error_at(name, None, f"{cause}. Fetch it again, or pass --format")
 
 
 def _detect_by_splits_and_merges(head: Head, content: list[str], name: str) -> str | None:

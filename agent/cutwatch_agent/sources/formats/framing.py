@@ -28,14 +28,24 @@ _GML_TOKEN = re.compile(
 class Framing(NamedTuple):
     find_end: Callable[[str, int], int | None]  # Of the map that starts there; None: not yet.
     next_map: str  # A pattern that is worth a look for an end, without waiting for a pause.
-    is_counted: bool = False  # It has no closing mark, but is whole once its header's counts hold.
     filler: str = _COMMENTS  # What may follow the last map.
+    ends_at_pause: bool = False  # It has no closing mark, so it is taken if it reads well by then.
+    patience: int = 1  # The pauses in a row that it takes.
+    may_go_on: bool = False  # What comes after that, up to the next map, still belongs to it.
+    is_counted: bool = False  # Its header has its sizes, which are limited in place of its length.
 
     def is_filler(self, text: str) -> bool:
         pattern, at = re.compile(rf"(?s)\s+|{self.filler}"), 0
         while found := pattern.match(text, at):
             at = found.end()
         return at == len(text)
+
+
+def open_ended(
+    find_end: Callable[[str, int], int | None], next_map: str, filler: str = r"\s"
+) -> Framing:
+    """For a map that shows where it begins, but not where it ends."""
+    return Framing(find_end, next_map, filler, ends_at_pause=True, patience=5, may_go_on=True)
 
 
 def _json_end(text: str, start: int) -> int | None:
@@ -95,7 +105,7 @@ def _counted(header: str) -> Framing:
         headers = pattern.finditer(text, start)
         return next((found.start() for found in itertools.islice(headers, 1, None)), None)
 
-    return Framing(second_header, header, is_counted=True)
+    return Framing(second_header, header, ends_at_pause=True, is_counted=True)
 
 
 JSON = Framing(_json_end, r"[}\]]\s*[{\[]|\n\{", filler=r"\s")

@@ -31,18 +31,23 @@ def read_gml(reader: TextReader, choice: CapacityChoice, report: ReadReport) -> 
         if path == ["graph", "node"]:
             id = _take(values, "id", reader.name, line)
             builder.names[id] = values.get("label") or values.get("name", "")
-            builder.locate(id, inner | values)
+            builder.describe(id, inner | values)
+            if values.get("isGroup") == "1":  # yEd's.
+                builder.groups.add(id)
             inner = {}
         elif path[:-1] == ["graph", "node"]:
             inner[path[-1]] = values
         elif path == ["graph", "edge"]:
             source, target = (_take(values, end, reader.name, line) for end in ("source", "target"))
             builder.links.append(MapLink(source, target, values, line))
-        graph_count += path == ["graph"]
+        elif path == ["graph"]:
+            graph_count += 1
+            for link in builder.links:
+                link.is_undirected = values.get("directed", "0") == "0"
     if graph_count != 1:
         message = f"found {graph_count} graphs. A GML file must hold one graph [ ... ]"
         raise error_at(reader.name, None, message)
-    yield from builder.raw_parts(builder.amounts(builder.capacities(choice)))
+    yield from builder.raw_parts(choice)
 
 
 def _take(values: dict[str, str], key: str, name: str, line: int) -> str:

@@ -26,7 +26,7 @@ def read_graphml(
     _Parser(builder, reader.name).read(reader.text())
     if not all(map(_GENERATED_ID.fullmatch, builder.names)):
         builder.names = dict.fromkeys(builder.names, "")  # Such ids are the author's own labels.
-    yield from builder.raw_parts(builder.amounts(builder.capacities(choice)))
+    yield from builder.raw_parts(choice)
 
 
 class _Parser:
@@ -42,6 +42,7 @@ class _Parser:
         self._node_values: list[dict[str, object]] = []  # For each of those, which may nest.
         self._text: list[str] = []
         self._graph_count = 0
+        self._are_directed: list[bool] = []  # For each graph that is open, as they may nest.
         self._skipped_lines = 0
         self._parser = expat.ParserCreate("utf-8")
         self._parser.buffer_text = True
@@ -88,6 +89,8 @@ class _Parser:
             raise too_deep(self._name, self._line)
         if parent is None and tag != "graphml":
             raise self._fault(f"this XML is {quote(tag)}, not GraphML. Export the graph as GraphML")
+        if tag == "graph":
+            self._start_graph(attributes)
         if parent == "graphml":
             self._start_section(tag, attributes)
         elif parent == "graph":
@@ -97,6 +100,11 @@ class _Parser:
             self._key = self._keys.get(key, key)
         elif tag == "Geometry" and self._nodes:  # yEd's.
             self._node_values[-1]["geometry"] = attributes
+
+    def _start_graph(self, attributes: dict[str, str]) -> None:
+        outer = "directed" if self._are_directed[-1:] == [True] else "undirected"
+        self._are_directed.append(attributes.get("edgedefault", outer) == "directed")
+        self._builder.groups.update(self._nodes[-1:])
 
     def _start_section(self, tag: str, attributes: dict[str, str]) -> None:
         if tag == "key":
@@ -113,10 +121,14 @@ class _Parser:
             self._nodes.append(self._require(attributes, "id"))
             self._node_values.append({})
             self._builder.names.setdefault(self._nodes[-1], "")
+            if "yfiles.foldertype" in attributes:
+                self._builder.groups.add(self._nodes[-1])
         elif tag == "edge":
             ends = self._require(attributes, "source"), self._require(attributes, "target")
             extras = {key: attributes[key] for key in attributes.keys() & {"weight", "capacity"}}
-            self._builder.links.append(MapLink(*ends, extras, self._line))
+            directed = attributes.get("directed", str(self._are_directed[-1])).lower()
+            is_undirected = directed not in ("true", "1")
+            self._builder.links.append(MapLink(*ends, extras, self._line, is_undirected))
         elif tag == "hyperedge":
             raise self._fault("a hyperedge has no single capacity. Replace it with edges")
 
@@ -125,8 +137,10 @@ class _Parser:
         self._text.clear()
         place = self._path[-3:]
         self._path.pop()
-        if place[1:] == ["graph", "node"]:
-            self._builder.locate(self._nodes.pop(), self._node_values.pop())
+        if place[-1] == "graph":
+            self._are_directed.pop()
+        elif place[1:] == ["graph", "node"]:
+            self._builder.describe(self._nodes.pop(), self._node_values.pop())
         elif not text:
             return
         elif place == ["graph", "edge", "data"]:

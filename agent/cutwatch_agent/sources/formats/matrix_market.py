@@ -35,7 +35,9 @@ def read_matrix_market(
     table, amounts = links.finish()
     if "pattern" in banner or choice.is_unit:
         report.assume("every capacity 1")
-    yield from links.raw_parts(*each_edge_once(table, amounts, mirrors(table, amounts)), names)
+    yield from links.raw_parts(
+        *each_edge_once(table, amounts, mirrors(table, amounts)), names=names
+    )
 
 
 def _entries(reader: TextReader, banner: list[str], names: dict[int, str]) -> Entries:

@@ -66,12 +66,12 @@ def read_metis(reader: TextReader, choice: CapacityChoice, report: ReadReport) -
         u, v, line = (table[lone[0]] + (1, 1, 0)).tolist()
         cause = f"vertex {u} lists {v}, but {v} does not list {u} alike, as METIS requires"
         raise error_at(reader.name, line, f"{cause}. Correct the file, or pass --format edgelist")
-    table, amounts = each_edge_once(table, amounts, mirror)
+    table, amounts, strand = each_edge_once(table, amounts, mirror)
     if len(table) != links.edge_count:  # Every edge was listed twice, so nothing is missing.
         report.assume(f"the header's count of {links.edge_count:,} edges is wrong")
     if not is_weighted:
         report.assume("every capacity 1")
-    yield from links.raw_parts(table, amounts)
+    yield from links.raw_parts(table, amounts, strand)
 
 
 def _add_lines(

@@ -1,35 +1,51 @@
-"""NetJSON's NetworkGraph."""
+"""NetJSON's NetworkGraph. Whatever the metric is called, a lower cost is a better link."""
 
 from decimal import Decimal
+from typing import Any
 
+from cutwatch_agent.model.errors import InputError
 from cutwatch_agent.model.wording import quote
-from cutwatch_agent.sources.formats.json_maps import Flavour, JsonObject
-from cutwatch_agent.sources.formats.map_builder import MapBuilder, MapLink
-from cutwatch_agent.sources.read_report import ReadReport
-from cutwatch_agent.sources.tables.roles import CapacityChoice
+from cutwatch_agent.sources.formats import costs
+from cutwatch_agent.sources.formats.json_documents import texts_in
+from cutwatch_agent.sources.formats.json_maps import Flavour
+from cutwatch_agent.sources.formats.map_builder import ONLY_PORTS, MapBuilder, MapLink
+from cutwatch_agent.sources.formats.nodelink import add_links, add_nodes, first_keys, has_links
 
-# A board's 32-bit capacities hold an inverse of this precision with room to spare.
-_INVERSE_STEP = Decimal("0.000001")
-_QUALITY_METRICS = ("tq", "lq", "lqi", "pdr", "throughput", "bandwidth", "capacity")
-
-
-def _recognises(document: JsonObject, keys: set[str]) -> bool:
-    return document.get("type") == "NetworkGraph" or ("metric" in document and "cost" in keys)
-
-
-def _capacities(builder: MapBuilder, document: JsonObject, report: ReadReport) -> list[str]:
-    metric = str(document.get("metric") or "unnamed")
-    if metric.lower() in _QUALITY_METRICS:
-        return builder.capacities(CapacityChoice("cost"))
-    report.assume(f"the capacity is 1/cost, to 6 places, for the metric {quote(metric)}")
-    return [_inverse_cost(builder, link) for link in builder.links]
+_INFINITIES = {
+    **dict.fromkeys(("olsr", "olsrd", "olsrv1"), costs.OLSR_INFINITY),
+    **dict.fromkeys(("olsr2", "olsrv2"), 2**24 - 1),
+    "babel": 2**16 - 1,
+}
 
 
-def _inverse_cost(builder: MapBuilder, link: MapLink) -> str:
-    (cost,) = builder.values(link, "cost")
-    if cost == 0:
-        raise builder.link_fault(link, "a cost of 0 has no inverse")
-    return f"{max(1 / cost, _INVERSE_STEP):.6f}"
+def _recognises(document: Any) -> bool:
+    return has_links(document) and (
+        document.get("type") == "NetworkGraph"
+        or ("metric" in document and "cost" in first_keys(document))
+    )
 
 
-NETJSON = Flavour(_recognises, "label", _capacities)
+def _fill(builder: MapBuilder, document: Any) -> None:
+    for id, node in add_nodes(builder, document, "label"):
+        builder.add_aliases(id, texts_in(node.get("local_addresses")))
+    links = [link for link, _ in add_links(builder, document)]
+    protocol = str(document.get("protocol")).lower()
+    keys = {key for link in links for key in link.attributes}
+    key = "weight" if "weight" in keys and "cost" not in keys else "cost"  # As early files say.
+    for link in links:
+        texts = link.attributes.get(key), link.attributes.get("cost_text")
+        link.is_down = any(costs.is_infinite(text, _INFINITIES.get(protocol)) for text in texts)
+        # olsrd's plugin lists its own router's links twice: as sensed, and as announced.
+        link.ports = ONLY_PORTS if protocol == "olsrv1" else None
+    costed = {(x.source, x.target) for x in links if x.attributes.get(key, "").strip("0.")}
+
+    def measure(link: MapLink) -> Decimal | None:
+        if link.number(key) == 0 and (link.target, link.source) not in costed:
+            raise InputError("a cost of 0 has no inverse")
+        return costs.inverse_cost(link, key)
+
+    metric = quote(str(document.get("metric") or "unnamed"))
+    builder.measure_by(measure, f"the capacity is 1/{key}, for the metric {metric}")
+
+
+NETJSON = Flavour(_recognises, _fill)

@@ -1,6 +1,7 @@
 """What Matrix Market, METIS and DIMACS share: declared sizes, and vertices numbered from 1."""
 
 from collections.abc import Iterator, Mapping
+from dataclasses import replace
 
 import numpy as np
 
@@ -92,7 +93,11 @@ class NumberedLinks:
         return np.concatenate(self._tables), Amounts.join(self._amounts)
 
     def raw_parts(
-        self, table: Integers, amounts: Amounts, names: Mapping[int, str] | None = None
+        self,
+        table: Integers,
+        amounts: Amounts,
+        strand: Integers | None = None,
+        names: Mapping[int, str] | None = None,
     ) -> Iterator[RawRows]:
         labels = [str(number) for number in range(1, self.vertex_count + 1)]
         if names:
@@ -101,7 +106,7 @@ class NumberedLinks:
                 raise self.header_fault("two vertices have one label. Correct the label comments")
         yield RawRows.of_vertices(labels, self._header_line)
         u, v = ([labels[number] for number in table[:, end].tolist()] for end in (0, 1))
-        yield RawRows.of_links(u, v, amounts, table[:, 2])
+        yield replace(RawRows.of_links(u, v, amounts, table[:, 2]), strand=strand)
 
 
 def mirrors(table: Integers, amounts: Amounts) -> Integers:
@@ -125,6 +130,9 @@ def mirrors(table: Integers, amounts: Amounts) -> Integers:
     return mirror
 
 
-def each_edge_once(table: Integers, amounts: Amounts, mirror: Integers) -> tuple[Integers, Amounts]:
+def each_edge_once(
+    table: Integers, amounts: Amounts, mirror: Integers
+) -> tuple[Integers, Amounts, Integers]:
+    """With strands, so that an edge that has had its mirror pairs with no other row."""
     kept = (mirror < 0) | (mirror > np.arange(len(mirror)))
-    return table[kept], amounts.take(kept)
+    return table[kept], amounts.take(kept), mirror[kept] + 1

@@ -21,17 +21,27 @@ class MapFormat(NamedTuple):
     framing: str  # Finds where one map ends and the next begins.
     opening: str | None = None
     has_attributes: bool = False
-    adds_up: bool = False  # Parallel links do, unless `--repeats` says otherwise.
     flavour: str | None = None  # For JSON: what sets this kind apart. They are tried in order.
 
 
 def _objects(reader: str, framing: str, opening: str | None = None) -> MapFormat:
-    return MapFormat(reader, framing, opening, has_attributes=True, adds_up=True)
+    return MapFormat(reader, framing, opening, has_attributes=True)
 
 
-def _json(flavour: str | None, adds_up: bool = True) -> MapFormat:
-    return MapFormat("json_maps:read_json_map", "framing:JSON", None, True, adds_up, flavour)
+def _json(flavour: str | None) -> MapFormat:
+    return MapFormat("json_maps:read_json_map", "framing:JSON", None, True, flavour)
 
+
+_BIRD = (
+    r"(?:.*(?:birdc|bird>).*\n\s*)?(?:\d{4} )?"
+    r"(?:BIRD \S+ ready\.|(?:1016-\s*)?area [\d.]+\s*\n\s*(?:router|network) \S+\s*\n)"
+)
+_FRR = r'\{[^\[]{0,400}"(?:router|network|asExternal|nssaExternal|summary)LinkStates"'
+_FRR_OSPF6 = r'\{\s*"a(?:rea|s)ScopedLinkStateDb"'
+_BATADV = r'\{[^\[]{0,400}"vis"\s*:\s*\[|\{\s*"primary"\s*:|digraph\s*\{\s*subgraph "cluster_\w\w:'
+_TXTINFO = (
+    r"(?:HTTP/1\.\d 200.*\n(?:.+\n)*\s*)?Table: (?:Links|Neighbors|Topology|HNA|MID|Routes)\s"
+)
 
 FORMATS: dict[str, TableFormat | MapFormat] = {
     "stream": TableFormat("streams:stream_layout"),
@@ -48,8 +58,15 @@ FORMATS: dict[str, TableFormat | MapFormat] = {
         "graphml:read_graphml", "framing:XML", r"(?i)<([?!]|(\w+:)?(graphml|gexf|html)\b)"
     ),
     "gml": _objects("gml:read_gml", "framing:GML"),
+    "bird": MapFormat("bird:read_bird", "bird:FRAMING", _BIRD),
+    "frr": MapFormat("frr:read_frr", "frr:FRAMING", _FRR),
+    "frr-ospf6": MapFormat("frr_ospf6:read_frr_ospf6", "framing:JSON", _FRR_OSPF6),
+    "batadv-vis": _objects("batadv_vis:read_batadv_vis", "batadv_vis:FRAMING", _BATADV),
+    "txtinfo": _objects("olsr:read_txtinfo", "olsr:TXTINFO", _TXTINFO),
+    "jsoninfo": _json("olsr:JSONINFO"),
     "netjson": _json("netjson:NETJSON"),
-    "zigbee2mqtt": _json("zigbee2mqtt:ZIGBEE2MQTT", adds_up=False),
+    "zigbee2mqtt": _json("zigbee2mqtt:ZIGBEE2MQTT"),
+    "hopglass": _json("hopglass:HOPGLASS"),
     "meshviewer": _json("meshviewer:MESHVIEWER"),
     "nodelink": _json("nodelink:NODELINK"),
 }

@@ -1,8 +1,11 @@
 """The names that people give to columns and attributes."""
 
 import re
-from collections.abc import Sequence
+import shlex
+from collections.abc import Mapping, Sequence
 from itertools import combinations
+
+from cutwatch_agent.model.wording import printable
 
 # In order of preference.
 CAPACITY_NAMES = (
@@ -55,6 +58,11 @@ def first_named(names: Sequence[str], wanted: Sequence[str]) -> int | None:
         if len(found) == 1 and len(name) > 2 and not is_other_number(names[found[0]]):
             return found[0]
     return None
+
+
+def as_option(names: Mapping[str, str]) -> str:
+    """The value of `--columns` that gives these roles to these names, ready for a shell."""
+    return shlex.quote(printable(",".join(f"{role}={name[:100]}" for role, name in names.items())))
 
 
 def is_other_number(name: str) -> bool:

@@ -8,7 +8,7 @@ from cutwatch_agent.model.clock import Clock
 from cutwatch_agent.model.errors import InputError, error_at
 from cutwatch_agent.sources import limits
 from cutwatch_agent.sources.read_report import ReadReport
-from cutwatch_agent.sources.text.chunks import QUIET_SECONDS
+from cutwatch_agent.sources.text.chunks import CHUNK_SIZE, QUIET_SECONDS
 from cutwatch_agent.sources.text.decoding import GARBLED, HOLE, Texts
 
 HEAD_LENGTH = 2**18
@@ -66,6 +66,11 @@ class TextReader:
         self._held: list[str] = []
         self._is_quiet = False
         self._error: InputError | None = None
+
+    @staticmethod
+    def of(text: str, report: ReadReport) -> "TextReader":
+        starts = range(0, len(text), CHUNK_SIZE)
+        return TextReader((text[start : start + CHUNK_SIZE] for start in starts), report)
 
     def heads(self) -> Iterator[Head | None]:
         """Ever longer openings, the last of them final, and None while there is no longer one.
