@@ -295,6 +295,7 @@ class Monitor:
         without links, unless isolated nodes are forgotten."""
         graph = self._checked_graph("replace", graph)
         with self.together():
+            graph = self._intake.names.apply(graph)
             nodes = self._intake.check_map(graph)
             if time is not None:  # A map says nothing of the time since the last: nothing expires.
                 self._network.now = self._times.read(time, is_trusted=True)

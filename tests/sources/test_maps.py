@@ -1,10 +1,11 @@
 """Whole maps: several inputs, and maps in a row."""
 
+import json
 import re
 
 import pytest
 
-from cutwatch_agent import InputError
+from cutwatch_agent import InputError, Monitor, read_graph
 from feeds import MAP_FORMATS, RING, decisions, netjson, running, warnings
 from support import cutwatch, json_lines, of_kind, write
 
@@ -92,3 +93,35 @@ def test_the_freifunk_maps_replace_each_other(data_dir):
     maps = [data_dir / f"freifunk-{city}-meshviewer.json" for city in ("munich", "leipzig")]
     both, last = (json_lines("run", *files, "--forget-isolated")[-1] for files in (maps, maps[1:]))
     assert all(both[key] == last[key] for key in ("vertices", "edges", "min_cut", "time"))
+
+
+def mesh(**hostnames):
+    """A ring, with the first node as its gateway."""
+    ids = list(hostnames)
+    nodes = [{"node_id": id, "hostname": hostnames[id], "is_gateway": id == ids[0]} for id in ids]
+    listed = [{"source": id, "target": ids[at - 1], "source_tq": 1} for at, id in enumerate(ids)]
+    return json.dumps({"nodes": nodes, "links": listed})
+
+
+@pytest.mark.parametrize(
+    "later",
+    [
+        {"x": "uplink", "y": "attic", "z": "cafe"},
+        {"x": "gw", "y": "cafe", "z": "roof"},
+        {"x": "gw", "y": "cafe", "z": "cafe"},
+        {"x": "gw", "new": "roof", "z": "cafe"},
+    ],
+    ids=["renamed", "swapped", "repeated", "replaced"],
+)
+def test_a_node_stays_one_whatever_later_maps_call_it(run_piped, later):
+    maps = [mesh(x="gw", y="roof", z="cafe"), mesh(**later), mesh(**later)]
+    events = run_piped(maps, "--gateway", "auto")
+    assert [events[-1][key] for key in ("epochs", "vertices", "ok", "incidents")] == [6, 3, 3, 0]
+
+
+def test_a_new_node_cannot_take_the_label_of_one_that_was_renamed(tmp_path):
+    maps = mesh(x="gw", y="roof", z="cafe"), mesh(x="gw", y="attic", z="cafe", w="roof")
+    with Monitor() as monitor:
+        for text in maps:
+            monitor.replace(read_graph(write(tmp_path / "map", text)))
+        assert monitor.graph().labels == ["gw", "roof", "cafe", "roof (w)"]

@@ -47,8 +47,8 @@ class Reading:
         str | None,
         Option(
             metavar="LIST",
-            help="By position, as in time,u,v,cap; _ skips one. Also op, time:dmy, cap:comma and "
-            "cap=ATTRIBUTE.",
+            help="By name, as in u=from,v=to,cap=speed, or by position, as in time,u,v,cap; "
+            "_ skips one. Also op, time:dmy and cap:comma.",
         ),
     ] = None
     repeats: Annotated[

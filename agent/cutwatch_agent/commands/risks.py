@@ -52,7 +52,7 @@ def _demand(file: str, question: RiskQuestion, json: bool) -> Demand:
 def _read_candidates(file: str, reading: Reading) -> Listed:
     own = Reading(encoding=reading.encoding)  # The map's format and columns are not this file's.
     content, report = read_whole(file, own)
-    graph = final_graph(content, own.repeats, report)
+    graph = final_graph(content, own.options().repeats, report)
     tell_assumptions(report)
     return Listed(graph, report.has_capacities)
 

@@ -30,6 +30,7 @@ class MapDetails:
     coordinates: Mapping[Any, tuple[float, float]] = field(default_factory=dict)  # East, north.
     parallels: Mapping[frozenset[Any], int] = field(default_factory=dict)  # Where above 1.
     in_degrees: bool = False  # The coordinates are longitude and latitude.
+    ids: Mapping[Any, str] = field(default_factory=dict)  # If they hold from map to map.
 
 
 @dataclass(frozen=True, eq=False)
@@ -118,6 +119,19 @@ def details_of(graph: Graph) -> MapDetails:
 
 def with_details(graph: Graph, details: MapDetails) -> Graph:
     return replace(graph, _details=details)
+
+
+def relabelled(graph: Graph, labels: Mapping[Any, Any]) -> Graph:
+    """`labels` has a new one for each of the graph's."""
+    old = details_of(graph)
+    details = MapDetails(
+        [labels[node] for node in old.gateways if node in labels],
+        {labels[node]: place for node, place in old.coordinates.items() if node in labels},
+        {frozenset(map(labels.get, ends)): count for ends, count in old.parallels.items()},
+        old.in_degrees,
+        {labels[node]: id for node, id in old.ids.items() if node in labels},
+    )
+    return Graph([labels[node] for node in graph.labels], graph.edges, graph.decimals, details)
 
 
 def parallels_among(labels: Sequence[Any], u: Integers, v: Integers) -> dict[frozenset[Any], int]:

@@ -19,6 +19,7 @@ from cutwatch_agent.model.graph import Graph, counting_links
 from cutwatch_agent.model.units import TimeStyle, format_amount, format_duration, unscale
 from cutwatch_agent.network.bulk import Bulk
 from cutwatch_agent.network.difference import apply_difference, nodes_kept
+from cutwatch_agent.network.lasting_names import LastingNames
 from cutwatch_agent.network.network import Network
 from cutwatch_agent.network.refusals import explain_refusal
 from cutwatch_agent.network.scale import decimals_for_amount, decimals_for_map, decimals_for_rows
@@ -47,6 +48,7 @@ class Intake:
         self._is_open = False  # More rows of the present timestamp may come.
         self._has_rounded = False
         self._bulk = Bulk(self.network)
+        self.names = LastingNames(self.network)
         self._neighbours: list[str] = []  # Of the split that comes next.
         self._entered: list[tuple[int, Rows]] = []  # Each after the network's count of rows.
 
@@ -99,6 +101,7 @@ class Intake:
         self.close_open_instant()
         network, name = self.network, snapshot.position.origin.name
         self._require_times(name, snapshot.time is not None)
+        snapshot = replace(snapshot, graph=self.names.apply(snapshot.graph))
         if network.rules.counts_links:
             snapshot = replace(snapshot, graph=counting_links(snapshot.graph), is_faint=None)
         try:

@@ -12,7 +12,8 @@ from cutwatch.engine import Integers
 from cutwatch_agent.model.amounts import Amounts, scale_amounts
 from cutwatch_agent.model.bookmark import Origin
 from cutwatch_agent.model.changes import RowKind, Rows
-from cutwatch_agent.model.link_keys import follows_present, group_by_link, link_numbers
+from cutwatch_agent.model.link_keys import follows_present, group_by_link, link_keys, link_numbers
+from cutwatch_agent.sources.channels import ChannelMeans
 from cutwatch_agent.sources.notices import lookalike_labels
 from cutwatch_agent.sources.raw_rows import RawRows
 from cutwatch_agent.sources.read_report import ReadReport
@@ -49,7 +50,12 @@ def _join(parts: list[Integers | None]) -> Integers | None:
     return np.concatenate(present) if present else None
 
 
-def assemble(raw_parts: Iterable[RawRows | None], is_summed: bool, report: ReadReport) -> Rows:
+def assemble(
+    raw_parts: Iterable[RawRows | None],
+    is_summed: bool,
+    report: ReadReport,
+    means: ChannelMeans | None = None,
+) -> Rows:
     """All the parts as one Rows, sorted by time."""
     numbers: defaultdict[str, int] = defaultdict(count().__next__)
     parts = [RawRows.of_vertices([])]
@@ -72,7 +78,10 @@ def assemble(raw_parts: Iterable[RawRows | None], is_summed: bool, report: ReadR
     del parts, ends
     for note in lookalike_labels(rows.labels):
         report.assume(note)
-    _scale_and_count(rows, _sort_by_time(rows, amounts, report), is_summed, report)
+    amounts = _sort_by_time(rows, amounts, report)
+    if means and rows.strand is not None:
+        amounts = means.apply(link_keys(rows.u, rows.v).tolist(), rows.kind, rows.strand, amounts)
+    _scale_and_count(rows, amounts, is_summed, report)
     return rows
 
 

@@ -5,6 +5,7 @@ MIB = 2**20
 MAX_LINE_LENGTH = 16 * MIB  # A METIS hub with two million neighbours still fits.
 MAX_COLUMNS = 1_000
 MAX_QUOTED_LINES = 100
+MAX_CIRCUITS = 100  # That one row of a grid's lines stands for.
 MAX_NESTING = 100
 MAX_DECLARED_VERTICES = 100_000_000
 MAX_UNLINKED_VERTICES = 2_000_000  # They take memory, but no room in the file.

@@ -9,6 +9,7 @@ import numpy as np
 from cutwatch_agent.model.amounts import scale_amounts
 from cutwatch_agent.model.changes import Rows
 from cutwatch_agent.sources.assembly import number_ends, tidy
+from cutwatch_agent.sources.channels import ChannelMeans
 from cutwatch_agent.sources.raw_rows import RawRows
 from cutwatch_agent.sources.read_report import ReadReport
 
@@ -19,10 +20,14 @@ class LiveAssembler:
     def __init__(self, report: ReadReport) -> None:
         self._report = report
         self._links: set[int] = set()
+        self._means = ChannelMeans()
 
     def assemble(self, raw: RawRows) -> Iterator[Rows]:
         """Their times are as the feed gave them, in any order."""
         raw = tidy(raw, self._report)
+        if raw.u and raw.strand is not None:  # In a feed of rows, strands are channels.
+            links = map(frozenset, zip(raw.u, raw.v, strict=True))
+            raw.amounts = self._means.apply(links, raw.kind, raw.strand, raw.amounts)
         if raw.u:
             yield from self._at_one_scale_each(raw)
 

@@ -150,8 +150,8 @@ class LiveFiles:
 def _contents(
     reader: TextReader, layout: Layout | None, options: ReadOptions, report: ReadReport
 ) -> Iterator[Iterable[Content] | None]:
-    if layout is None:
-        maps = MapSequence(options, report).read(reader.replay())
+    if layout is None or layout.kind.is_map:
+        maps = MapSequence(options, report, layout.header if layout else ()).read(reader.replay())
         return ([snapshot] if snapshot else None for snapshot in maps)
     assembler = LiveAssembler(report)
     raw_parts = read_table(reader, layout, report, is_live=True)

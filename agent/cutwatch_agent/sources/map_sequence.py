@@ -1,13 +1,13 @@
 """Maps in a row, from a file or a feed."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 from cutwatch_agent.model.changes import Snapshot
 from cutwatch_agent.model.errors import InputError, error_at
 from cutwatch_agent.model.options import ReadOptions
 from cutwatch_agent.sources import limits
-from cutwatch_agent.sources.formats.framing import Framing
+from cutwatch_agent.sources.formats.framing import Framing, table_framing
 from cutwatch_agent.sources.formats.registry import load
 from cutwatch_agent.sources.maps import entry_of, read_map
 from cutwatch_agent.sources.read_report import ReadReport
@@ -20,11 +20,14 @@ _OVERLAP = 32  # A mark may straddle two pieces of text.
 class MapSequence:
     """Maps in a row, each given as soon as it is whole. The first tells what was assumed."""
 
-    def __init__(self, options: ReadOptions, report: ReadReport) -> None:
+    def __init__(
+        self, options: ReadOptions, report: ReadReport, header: Sequence[str] = ()
+    ) -> None:
+        """Only a table has a `header`."""
         self._options = options
         self._report = report
         self._format = report.format
-        self._framing: Framing = load(entry_of(report).framing)
+        self._framing: Framing = table_framing(header) if header else load(entry_of(report).framing)
         self._pieces: list[str] = []
         self._length = self._length_at_look = 0
         self._count = self._pauses = 0

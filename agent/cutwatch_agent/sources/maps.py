@@ -1,5 +1,6 @@
 """One whole map as a snapshot."""
 
+from collections.abc import Iterable
 from dataclasses import replace
 
 import numpy as np
@@ -16,8 +17,11 @@ from cutwatch_agent.model.wording import counted
 from cutwatch_agent.sources.assembly import assemble
 from cutwatch_agent.sources.formats.framing import Framing
 from cutwatch_agent.sources.formats.registry import MapFormat, format_named, load
+from cutwatch_agent.sources.opening import open_whole
 from cutwatch_agent.sources.pairing import pair_off
+from cutwatch_agent.sources.raw_rows import RawRows
 from cutwatch_agent.sources.read_report import ReadReport
+from cutwatch_agent.sources.table_maps import read_table_map
 from cutwatch_agent.sources.tables.roles import parse_capacity_choice
 from cutwatch_agent.sources.text.reader import TextReader
 
@@ -38,9 +42,19 @@ def read_only_map(reader: TextReader, options: ReadOptions, report: ReadReport) 
 
 
 def read_map(reader: TextReader, options: ReadOptions, report: ReadReport) -> Snapshot:
-    entry = entry_of(report)
-    choice = parse_capacity_choice(options.columns, report.format, entry.has_attributes)
-    raw_parts = list(load(entry.reader)(reader, choice, report))
+    entry = format_named(report.format)
+    if isinstance(entry, MapFormat):
+        choice = parse_capacity_choice(options.columns, report.format, entry.has_attributes)
+        return paired_snapshot(load(entry.reader)(reader, choice, report), options, report)
+    layout = open_whole(reader, replace(options, format=report.format), report)
+    if layout is None or not layout.kind.is_map or not layout.sample:
+        raise error_at(report.name, None, "this table lacks its header or its rows. Send it whole")
+    return paired_snapshot(read_table_map(reader, layout, report), options, report)
+
+
+def paired_snapshot(parts: Iterable[RawRows], options: ReadOptions, report: ReadReport) -> Snapshot:
+    """Every map passes through here, whatever its format."""
+    raw_parts = list(parts)
     is_summed = options.repeats is Repeats.SUM or not options.overrides_format
     rows = assemble(raw_parts, is_summed, report)
     is_node, is_down = np.ones(len(rows.labels), np.bool_), rows.kind == RowKind.DELETE

@@ -9,8 +9,9 @@ from cutwatch_agent.model.wording import quote
 from cutwatch_agent.sources.formats.detection import detect_format
 from cutwatch_agent.sources.formats.registry import FORMATS, MapFormat, format_named, load
 from cutwatch_agent.sources.read_report import ReadReport
+from cutwatch_agent.sources.tables.kinds import RowRule
 from cutwatch_agent.sources.tables.layout import Layout
-from cutwatch_agent.sources.tables.roles import Roles, parse_roles
+from cutwatch_agent.sources.tables.roles import USAGE, Roles, parse_roles
 from cutwatch_agent.sources.text.chunks import Chunks
 from cutwatch_agent.sources.text.decoding import Texts, decode
 from cutwatch_agent.sources.text.reader import TextReader
@@ -38,8 +39,34 @@ def identify(
                 return None
             find = partial(load(entry.layout), head, report)
             if layout := _layout(find, options.columns, earlier_columns):
-                return layout
+                return _settled(layout, options, report, reader.is_live)
     raise AssertionError("a final head always decides")
+
+
+def _settled(layout: Layout, options: ReadOptions, report: ReadReport, is_live: bool) -> Layout:
+    """Rows that may be updates are taken for such on a live feed, and under `--repeats`."""
+    if not layout.roles.names:
+        raise InputError(f"--columns: {report.format} has no header to take names from. {USAGE}")
+    kind = layout.kind
+    if kind.may_be_updates and (options.overrides_format or (is_live and kind.is_map)):
+        layout.kind = kind.as_updates()
+        if not options.overrides_format:
+            layout.notes.append(f"{layout.kind.rule.value}, as this is a live feed")
+    elif kind.rule is RowRule.CHANNEL:
+        layout.notes.append(kind.rule.value)
+    report.is_whole_network |= layout.kind.is_map
+    return layout
+
+
+def open_whole(reader: TextReader, options: ReadOptions, report: ReadReport) -> Layout | None:
+    """As `identify`, for a text that is all there."""
+    identifying = identify(reader, options, report)
+    while True:
+        try:
+            next(identifying)
+        except StopIteration as done:
+            layout: Layout | None = done.value
+            return layout
 
 
 def _layout(

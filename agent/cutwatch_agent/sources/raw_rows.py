@@ -1,7 +1,7 @@
 """Rows as a format's reader gives them: labels not yet numbered, capacities not yet scaled."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 from numpy.typing import NDArray
@@ -22,6 +22,7 @@ class RawRows:
     time: Integers | None = None
     time_style: TimeStyle = "none"
     strand: Integers | None = None  # As in Rows.
+    extras: dict[str, list[str]] = field(default_factory=dict)  # Cells, by TableKind's roles.
 
     @staticmethod
     def of_links(
@@ -36,6 +37,21 @@ class RawRows:
         lines = None if line is None else zeros + line
         return RawRows(kind, labels, labels, Amounts(zeros, zeros), lines)
 
+    @staticmethod
+    def join(parts: Sequence["RawRows"]) -> "RawRows":
+        """The parts of one table without times."""
+        return RawRows(
+            np.concatenate([part.kind for part in parts]),
+            [label for part in parts for label in part.u],
+            [label for part in parts for label in part.v],
+            Amounts.join([part.amounts for part in parts]),
+            np.concatenate([part.line for part in parts if part.line is not None]),
+            extras={
+                role: [cell for part in parts for cell in part.extras[role]]
+                for role in parts[0].extras
+            },
+        )
+
     def take(self, indices: Integers) -> "RawRows":
         chosen = indices.tolist()
         return RawRows(
@@ -47,6 +63,7 @@ class RawRows:
             None if self.time is None else self.time[indices],
             self.time_style,
             None if self.strand is None else self.strand[indices],
+            {role: [cells[index] for index in chosen] for role, cells in self.extras.items()},
         )
 
 

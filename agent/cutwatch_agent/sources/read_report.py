@@ -25,6 +25,7 @@ class ReadReport:
     rows: int = 0
     repeats: int = 0
     loops: int = 0
+    without_ends: int = 0
     out_of_order: int = 0
     rounded: int = 0
     repeats_complete: bool = True  # False once a live stream has more links than we remember.
@@ -66,6 +67,8 @@ def describe(report: ReadReport) -> str:
         f"{counted(report.loops, 'loop')} skipped",
         f"{report.out_of_order:,} out of order",
     ]
+    if report.without_ends:
+        counts.append(f"{counted(report.without_ends, 'row')} without both ends skipped")
     if report.absent_deletes:
         counts.append(f"{counted(report.absent_deletes, 'delete')} of absent links skipped")
     if report.rounded:

@@ -19,7 +19,7 @@ def capacity_attribute(
     mixed = [key for key in samples if _has_mixed_units(key, links, samples)]
     numeric = [key for key, text in samples.items() if NUMBER.fullmatch(text) and key not in mixed]
     unused = [key for key in numeric if not headers.is_other_number(key)]
-    advice = f"--columns {headers.as_option({'cap': unused[0]})}" if unused else None
+    advice = f"--columns {headers.as_option([('cap', unused[0])])}" if unused else None
     if chosen is None:
         keys = [key for key in samples if key in numeric or key.lower() in ("weight", "capacity")]
         if (found := headers.first_named(keys, headers.CAPACITY_NAMES)) is not None:

@@ -17,6 +17,7 @@ from cutwatch_agent.sources.formats.json_documents import (
 from cutwatch_agent.sources.formats.map_builder import MapBuilder, MapLink
 from cutwatch_agent.sources.raw_rows import RawRows
 from cutwatch_agent.sources.read_report import ReadReport
+from cutwatch_agent.sources.service import is_infinite
 from cutwatch_agent.sources.tables.roles import CapacityChoice
 from cutwatch_agent.sources.text.reader import TextReader
 
@@ -52,7 +53,7 @@ def _add_node(builder: MapBuilder, primary: str, secondaries: list[str]) -> None
 def _add_link(builder: MapBuilder, near: str, far: str, metric: str) -> None:
     """The ends are interfaces, so they are its ports too."""
     if metric not in _CLIENT_LABELS:
-        ends, is_down = (near.lower(), far.lower()), costs.is_infinite(metric)
+        ends, is_down = (near.lower(), far.lower()), is_infinite(metric)
         builder.links.append(MapLink(*ends, {"metric": metric}, is_down=is_down, ports=ends))
 
 

@@ -10,14 +10,6 @@ OLSR_INFINITY = 2**22
 _DIGITS = 6
 
 
-def is_infinite(text: str | None, infinity: int | None = None) -> bool:
-    """`infinity` is the number that stands for it in this protocol."""
-    word = (text or "").strip().lower().removeprefix("+")
-    if word in ("inf", "infinite", "infinity", "∞"):
-        return True
-    return infinity is not None and word.partition(".")[0] == str(infinity)
-
-
 def inverse(cost: Decimal) -> Decimal:
     """To six places, or to six digits if it is small, so that large costs keep their ratios."""
     exact = 1 / cost

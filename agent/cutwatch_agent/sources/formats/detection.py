@@ -7,6 +7,8 @@ from cutwatch_agent.model.errors import error_at
 from cutwatch_agent.model.options import ReadOptions
 from cutwatch_agent.model.wording import quote
 from cutwatch_agent.sources.formats import dimacs
+from cutwatch_agent.sources.formats.adjacency_list import is_adjacency_list
+from cutwatch_agent.sources.formats.matrix import is_matrix
 from cutwatch_agent.sources.formats.metis import resembles_metis
 from cutwatch_agent.sources.formats.registry import ANY_JSON, FORMATS
 from cutwatch_agent.sources.tables.cells import is_comment
@@ -36,6 +38,8 @@ _DUMP_PREAMBLE = re.compile(r"(?:HTTP/1\.\d 200.*(?:\n.+)*|digraph\s*\{|area 0\.
 _UPDATE = re.compile(r"\s*[-+]\s")
 _SPLIT_OR_MERGE = re.compile(rf"\s*(?:{'|'.join(SPLIT_AND_MERGE)})\s+\S+\s+(\S+)", re.IGNORECASE)
 _SEQUENCE_HEADER = re.compile(r"\s*#\s*[0-9]+\s+[0-9]+\s*\n")
+_MATPOWER = re.compile(r"\s*(?:function\s+(?:\w+|\[[\w, ]+\])\s*=|mpc\.\w+\s*=)")
+_FOR_ANY_FORMAT = (None, "", "u,v,_", "cap=_")  # Other columns say that it is a table of links.
 _GML_PREAMBLE_LINES = 20
 _ENOUGH_ROWS = 12
 
@@ -69,7 +73,7 @@ def detect_format(head: Head, name: str, options: ReadOptions) -> str | None:
         return _detect_by_splits_and_merges(head, content, name)
     if other is not None and _UPDATE.match(other):
         return "stream"
-    return _detect_by_rows(head, content, name, bool(options.columns))
+    return _detect_by_rows(head, content, name, options)
 
 
 def _refuse_messages(text: str, name: str) -> None:
@@ -99,7 +103,8 @@ def _is_preamble(content: list[str]) -> bool:
     )
 
 
-def _detect_by_rows(head: Head, content: list[str], name: str, has_columns: bool) -> str:
+def _detect_by_rows(head: Head, content: list[str], name: str, options: ReadOptions) -> str:
+    has_columns = bool(options.columns)
     extension = PurePath(name.lower().removesuffix(".gz")).suffix
     for foreign, pattern in _FOREIGN.items():
         if pattern.match(content[0]):
@@ -107,6 +112,12 @@ def _detect_by_rows(head: Head, content: list[str], name: str, has_columns: bool
     problem = next((line for line in content if not dimacs.COMMENT.match(line)), "")
     if dimacs.PROBLEM.fullmatch(problem):
         return "dimacs"
+    if _MATPOWER.match(content[0]):
+        return "matpower"
+    if not has_columns and is_adjacency_list(content):
+        return "adjlist"
+    if options.columns in _FOR_ANY_FORMAT and is_matrix(head, name):
+        return "matrix"
     if _is_sequence(head, [line.split() for line in content], extension == ".seq"):
         return "edgelist" if has_columns else "dyngraphlab"
     if resembles_metis(head, extension in (".graph", ".metis")):

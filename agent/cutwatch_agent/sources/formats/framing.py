@@ -6,7 +6,7 @@ A map that is cut short ends where the next begins, so that it costs no map but 
 import itertools
 import json
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 _COMMENTS = r"<!--.*?-->|(?:#|%(?!%*\s*MatrixMarket)|c\b)[^\n]*"
@@ -46,6 +46,13 @@ def open_ended(
 ) -> Framing:
     """For a map that shows where it begins, but not where it ends."""
     return Framing(find_end, next_map, filler, ends_at_pause=True, patience=5, may_go_on=True)
+
+
+def table_framing(header: Sequence[str]) -> Framing:
+    """The next map begins where the header comes again."""
+    names = [re.escape(name) for name in header if name]
+    pattern = r"(?m)^[^\w\n]*?" + r"[^\w\n]+?".join(names)
+    return open_ended(_counted(pattern).find_end, r"\n")
 
 
 def _json_end(text: str, start: int) -> int | None:
@@ -114,3 +121,5 @@ GML = Framing(_gml_end, _GML_OPENING, filler=r'#[^\n]*|\w+\s+(?:"[^"]*"|[\d.]+)'
 MTX = _counted(r"(?im)^%+\s*MatrixMarket\b")
 DIMACS = _counted(r"(?m)^p\s")
 METIS = _counted(r"(?!)")
+MATPOWER = _counted(r"(?m)^function\b")._replace(is_counted=False)
+UNMARKED = open_ended(lambda text, start: None, r"(?!)")

@@ -84,8 +84,8 @@ def _add_router(database: Database, area: str, entry: JsonObject, name: str) -> 
 def _add_segment(database: Database, area: str, entry: JsonObject, name: str) -> None:
     address, mask = (text_of(entry, key, name) for key in ("linkStateId", "networkMask"))
     segment = database.entry(area, f"network {address}")
-    attached = members(entry.get("attchedRouters", entry.get("attachedRouters")))  # FRR's spelling.
-    routers = [text_of(router, "attachedRouterId", name) for router in attached]
+    attached = entry.get("attchedRouters", entry.get("attachedRouters"))  # FRR's spelling.
+    routers = list(attached) if isinstance(attached, dict) else []
     segment.neighbours = list(dict.fromkeys(segment.neighbours + routers))
     try:
         segment.prefix = str(ipaddress.ip_network(f"{address}/{mask}", strict=False))

@@ -19,6 +19,7 @@ from cutwatch_agent.sources.formats.nodelink import (
     rename_ends,
 )
 from cutwatch_agent.sources.pairing import lower_reading
+from cutwatch_agent.sources.service import is_infinite
 
 
 def _recognises(document: Any) -> bool:
@@ -43,7 +44,7 @@ def _fill(builder: MapBuilder, document: Any) -> None:
     builder.names = {id: name for id, name in builder.names.items() if id not in clients}
     builder.links = [x for x in builder.links if clients.isdisjoint((x.source, x.target))]
     for link in builder.links:
-        link.is_down = costs.is_infinite(link.attributes.get("tq"))
+        link.is_down = is_infinite(link.attributes.get("tq"))
     builder.measure_by(_quality, "the capacity is 1/tq")
 
 

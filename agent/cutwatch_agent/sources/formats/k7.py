@@ -11,4 +11,7 @@ from cutwatch_agent.sources.text.reader import Head
 
 def k7_layout(head: Head, report: ReadReport, roles: Roles | None) -> Layout | None:
     without_json = replace(head, text=re.sub(r"\A(\s*)\{.*", r"\1", head.text))
-    return find_layout(without_json, report, roles, ",")
+    if layout := find_layout(without_json, report, roles, ","):
+        # A trace has such a row for a packet that nobody heard.
+        layout.kind = replace(layout.kind, skips_empty_ends=True)
+    return layout

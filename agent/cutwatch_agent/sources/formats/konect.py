@@ -4,6 +4,7 @@ import re
 
 from cutwatch_agent.sources.read_report import ReadReport
 from cutwatch_agent.sources.tables.cells import SPACES, Splitter
+from cutwatch_agent.sources.tables.kinds import RowRule, TableKind
 from cutwatch_agent.sources.tables.layout import Layout
 from cutwatch_agent.sources.tables.roles import Roles
 from cutwatch_agent.sources.text.reader import Block, Head
@@ -30,4 +31,6 @@ def konect_layout(head: Head, report: ReadReport, roles: Roles | None) -> Layout
     if header and header[1] == "bip":
         layout.two_sided = True
         layout.notes.append("bipartite, so labels start with left: or right:")
+    if header and header[2] == "positive" and not {"time", "op"} & {*layout.roles.names}:
+        layout.kind = TableKind(RowRule.REPORT if header[1] == "asym" else RowRule.OBJECT)
     return layout

@@ -62,6 +62,7 @@ class MapBuilder:
         self.links: list[MapLink] = []
         self.gateways: list[str] = []  # By node id, as are the groups.
         self.groups: set[str] = set()  # Boxes in a drawing, which are nodes only if linked.
+        self.has_lasting_ids = False  # Not mere positions, so the next map has them too.
         self._coordinates: dict[str, Place] = {}
         self._owners: defaultdict[str, set[str]] = defaultdict(set)
         self._measure: tuple[Measure, str] | None = None
@@ -177,7 +178,8 @@ class MapBuilder:
             if place.in_degrees == in_degrees and id in labels
         }
         gateways = [labels[id] for id in dict.fromkeys(self.gateways) if id in labels]
-        return MapDetails(gateways, places, in_degrees=in_degrees)
+        ids = {label: id for id, label in labels.items()} if self.has_lasting_ids else {}
+        return MapDetails(gateways, places, in_degrees=in_degrees, ids=ids)
 
     def _labels(self) -> dict[str, str]:
         """Names where there are any, with the id added to those that repeat."""

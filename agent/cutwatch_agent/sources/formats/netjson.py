@@ -10,6 +10,7 @@ from cutwatch_agent.sources.formats.json_documents import texts_in
 from cutwatch_agent.sources.formats.json_maps import Flavour
 from cutwatch_agent.sources.formats.map_builder import ONLY_PORTS, MapBuilder, MapLink
 from cutwatch_agent.sources.formats.nodelink import add_links, add_nodes, first_keys, has_links
+from cutwatch_agent.sources.service import is_infinite
 
 _INFINITIES = {
     **dict.fromkeys(("olsr", "olsrd", "olsrv1"), costs.OLSR_INFINITY),
@@ -34,7 +35,7 @@ def _fill(builder: MapBuilder, document: Any) -> None:
     key = "weight" if "weight" in keys and "cost" not in keys else "cost"  # As early files say.
     for link in links:
         texts = link.attributes.get(key), link.attributes.get("cost_text")
-        link.is_down = any(costs.is_infinite(text, _INFINITIES.get(protocol)) for text in texts)
+        link.is_down = any(is_infinite(text, _INFINITIES.get(protocol)) for text in texts)
         # olsrd's plugin lists its own router's links twice: as sensed, and as announced.
         link.ports = ONLY_PORTS if protocol == "olsrv1" else None
     costed = {(x.source, x.target) for x in links if x.attributes.get(key, "").strip("0.")}

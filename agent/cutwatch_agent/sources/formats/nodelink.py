@@ -24,6 +24,7 @@ def add_nodes(builder: MapBuilder, document: Any, name_key: str) -> list[tuple[s
     """Gives each with its id."""
     nodes = objects(document, "nodes", builder.report.name, is_optional=True)
     found = [(_id(node) or str(number), node) for number, node in enumerate(nodes)]
+    builder.has_lasting_ids = all(map(_id, nodes))
     for id, node in found:
         name = node.get(name_key)
         builder.names[id] = name if isinstance(name, str) else ""
@@ -65,6 +66,7 @@ def _id(node: Any) -> str | None:
 
 def _fill(builder: MapBuilder, document: Any) -> None:
     nodes = add_nodes(builder, document, "name")
+    builder.has_lasting_ids &= not all(id.isdecimal() for id, _ in nodes)
     add_links(builder, document)
     ends = {end for link in builder.links for end in (link.source, link.target)}
     by_name = {name: id for id, name in builder.names.items() if name}

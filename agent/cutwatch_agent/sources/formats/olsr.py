@@ -15,6 +15,7 @@ from cutwatch_agent.sources.formats.map_builder import ONLY_PORTS, MapBuilder, M
 from cutwatch_agent.sources.formats.nodelink import first_keys
 from cutwatch_agent.sources.raw_rows import RawRows
 from cutwatch_agent.sources.read_report import ReadReport
+from cutwatch_agent.sources.service import is_infinite
 from cutwatch_agent.sources.tables.roles import CapacityChoice
 from cutwatch_agent.sources.text.reader import TextReader
 
@@ -28,7 +29,7 @@ Row = tuple[int, list[str]]
 
 
 def _add_link(builder: MapBuilder, link: MapLink) -> None:
-    link.is_down = costs.is_infinite(link.attributes.get("tcEdgeCost"), costs.OLSR_INFINITY)
+    link.is_down = is_infinite(link.attributes.get("tcEdgeCost"), costs.OLSR_INFINITY)
     link.ports = ONLY_PORTS  # A router announces only its best link to each neighbour.
     builder.links.append(link)
 

@@ -54,6 +54,9 @@ FORMATS: dict[str, TableFormat | MapFormat] = {
     "mtx": MapFormat("matrix_market:read_matrix_market", "framing:MTX", r"(?i)%+\s*MatrixMarket\b"),
     "metis": MapFormat("metis:read_metis", "framing:METIS"),
     "dimacs": MapFormat("dimacs:read_dimacs", "framing:DIMACS"),
+    "matrix": MapFormat("matrix:read_matrix", "framing:UNMARKED"),
+    "adjlist": MapFormat("adjacency_list:read_adjacency_list", "framing:UNMARKED"),
+    "matpower": MapFormat("matpower:read_matpower", "framing:MATPOWER"),
     "graphml": _objects(
         "graphml:read_graphml", "framing:XML", r"(?i)<([?!]|(\w+:)?(graphml|gexf|html)\b)"
     ),

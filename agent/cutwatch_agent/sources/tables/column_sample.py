@@ -21,14 +21,14 @@ class Column:
         self.cells = [row[position] if position < len(row) else "" for row in rows]
         self.distinct = dict.fromkeys(filter(None, self.cells)).keys()
 
-    def _mostly(self, test: Callable[[str], bool]) -> bool:
+    def mostly(self, test: Callable[[str], bool]) -> bool:
         """One bad value must end as an error on its line, not change what the column is."""
         values = [cell for cell in self.cells if cell][:_JUDGED_VALUES]
         return bool(values) and 2 * sum(map(test, values)) >= len(values)
 
     @cached_property
     def is_numeric(self) -> bool:
-        return self._mostly(is_number)
+        return self.mostly(is_number)
 
     @cached_property
     def has_numbers(self) -> bool:
@@ -36,11 +36,11 @@ class Column:
 
     @cached_property
     def is_date(self) -> bool:
-        return self._mostly(dates.is_date)
+        return self.mostly(dates.is_date)
 
     @cached_property
     def is_clock(self) -> bool:
-        return self._mostly(dates.is_clock)
+        return self.mostly(dates.is_clock)
 
     @cached_property
     def is_operation(self) -> bool:

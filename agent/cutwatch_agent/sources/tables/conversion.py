@@ -1,5 +1,6 @@
 """Turns a table's cells into raw rows, column by column."""
 
+import zlib
 from collections.abc import Iterator, Sequence
 from operator import itemgetter
 
@@ -12,12 +13,14 @@ from cutwatch_agent.model.changes import RowKind
 from cutwatch_agent.model.errors import CellError
 from cutwatch_agent.model.units import TimeStyle
 from cutwatch_agent.model.wording import FORMULA, counted, quote
+from cutwatch_agent.sources import service
 from cutwatch_agent.sources.raw_rows import RawRows
 from cutwatch_agent.sources.read_report import ReadReport
+from cutwatch_agent.sources.tables import headers, named_columns
 from cutwatch_agent.sources.tables.cells import SPACES, Records
 from cutwatch_agent.sources.tables.layout import Layout
 from cutwatch_agent.sources.tables.notation import Notation
-from cutwatch_agent.sources.tables.roles import OPERATIONS, Roles
+from cutwatch_agent.sources.tables.roles import OPERATIONS, SKIP, Roles
 from cutwatch_agent.sources.tables.splits_and_merges import (
     SPLIT_AND_MERGE,
     take_off_neighbours,
@@ -41,7 +44,7 @@ class Converter:
     def __init__(self, layout: Layout, report: ReadReport, is_live: bool) -> None:
         for note in layout.notes:
             report.assume(note)
-        report.is_whole_network = not {"time", "op"}.intersection(layout.roles.names)
+        report.is_whole_network = layout.kind.is_map or not {"time", "op"} & {*layout.roles.names}
         self._is_live = is_live
         self._layout = layout
         self._roles = layout.roles
@@ -63,6 +66,8 @@ class Converter:
 
     def convert(self, records: Records) -> Iterator[RawRows]:
         """Gives the rows before a bad one, then raises or goes on after it."""
+        if self._layout.kind.skips_empty_ends:
+            records = self._with_both_ends(records)
         rows, lines = records.cells, records.lines
         start, step = 0, len(rows)
         while start < len(rows):
@@ -76,6 +81,14 @@ class Converter:
                 self._report.bad_row(lines[start + bad.index], str(bad))
                 # Short parts, or a block full of bad rows would take quadratic time.
                 start, step = start + bad.index + 1, _ROWS_AFTER_A_BAD_ONE
+
+    def _with_both_ends(self, records: Records) -> Records:
+        """A short row is left, to be refused: it may be half a line."""
+        u, v = (self._roles.names.index(end) for end in "uv")
+        rows = records.cells
+        kept = [at for at, row in enumerate(rows) if len(row) <= max(u, v) or (row[u] and row[v])]
+        self._report.without_ends += len(rows) - len(kept)
+        return Records([rows[at] for at in kept], [records.lines[at] for at in kept])
 
     def _up_to_bad_row(
         self, rows: Cells, lines: Sequence[int]
@@ -94,13 +107,33 @@ class Converter:
         if kind.max() >= RowKind.SPLIT:
             rows, neighbours = take_off_neighbours(rows, kind, self._roles)
         self._check_widths(rows)
+        self._mark_absent(rows, kind)
         u, v = self._labels(rows, "u"), self._labels(rows, "v")
         raw = RawRows(kind, u, v, self._amounts(rows, kind), np.array(lines, np.int64))
+        raw.extras = {role: _column(rows, at) for role, at in self._layout.kind.extras.items()}
+        if channels := raw.extras.pop("channel", None):
+            raw.strand = np.array([zlib.crc32(ascii(text).encode()) for text in channels], np.int64)
         if "time" in self._roles.names:
             raw.time, raw.time_style = self._parse_times(self._time_texts(rows))
         order = self._times.order if self._times else None
         self._report.columns = Roles(self._roles.names, order, self._notation.mark).as_option()
         return with_neighbours(raw, neighbours) if neighbours else raw
+
+    def _mark_absent(self, rows: Cells, kind: NDArray[np.uint8]) -> None:
+        for position in self._layout.kind.services:
+            name, texts = self._layout.header[position], _column(rows, position)
+            states = {t: service.is_in_service(name, t) for t in dict.fromkeys(texts) if t}
+            for text in (text for text, state in states.items() if state is None):
+                cause = f"{quote(text)}, under {quote(name)}, says neither up nor down"
+                option = headers.as_option([*self._roles.named, (SKIP, name)])
+                raise CellError(
+                    texts.index(text), f"{cause}. Correct it, or pass --columns {option}"
+                )
+            kind[np.array([states.get(text) is False for text in texts])] = RowKind.DELETE
+        for position in self._layout.kind.costs:
+            texts = _column(rows, position)
+            if infinite := set(filter(service.is_infinite, set(texts))):
+                kind[np.array([text in infinite for text in texts])] = RowKind.DELETE
 
     def _parse_times(self, texts: list[str]) -> tuple[Integers, TimeStyle]:
         column = self._times
@@ -126,15 +159,17 @@ class Converter:
         widths = set(map(len, rows))
         if min(widths) >= least and (most is None or max(widths) <= most):
             return
+        is_bare = not self._layout.header and self._roles.names[0] == "u"
+        other = ". For a node and its neighbours on each line, pass --format adjlist" * is_bare
         for index, row in enumerate(rows):
             found = f"found {counted(len(row), 'cell')} where {self._roles} was expected"
             if len(row) < least:
-                raise CellError(index, f"{found}. Complete the row, or check --columns")
+                raise CellError(index, f"{found}. Complete the row, or check --columns{other}")
             if most is not None and any(row[most:]):
                 way_out = (
                     "Quote a label that holds the delimiter, or name the columns with --columns"
                 )
-                raise CellError(index, f"{found}. {way_out}")
+                raise CellError(index, f"{found}. {way_out}{other}")
 
     def _kinds(self, rows: Cells) -> NDArray[np.uint8]:
         position = self._roles.position("op")
@@ -178,6 +213,8 @@ class Converter:
             self._report.assume("-1 deletes a link")
         for index in np.flatnonzero(kind != RowKind.SET).tolist():
             texts[index] = "0"
+        if self._layout.kind.skips_empty_ends and self._layout.kind.is_map:
+            texts = [text or "0" for text in texts]  # This end has not measured it.
         if self._layout.optional_capacity and not all(texts):
             if not any(texts):
                 return Amounts.ones(len(rows))
@@ -195,5 +232,6 @@ class Converter:
         if "--columns" in str(error):
             return CellError(error.index, f"{error} (here they are {self._roles})")
         column = self._roles.names.index(role) + 1
-        way_out = f"If column {column} is not {meaning}, pass --columns {self._roles.without(role)}"
+        option = named_columns.advice(self._roles, self._layout.header, without=role)
+        way_out = f"If column {column} is not {meaning}, pass --columns {option}"
         return CellError(error.index, f"{error}. {way_out}")

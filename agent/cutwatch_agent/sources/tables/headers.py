@@ -2,8 +2,7 @@
 
 import re
 import shlex
-from collections.abc import Mapping, Sequence
-from itertools import combinations
+from collections.abc import Iterable, Sequence
 
 from cutwatch_agent.model.wording import printable
 
@@ -23,22 +22,17 @@ OPERATION_NAMES = ("op", "operation", "action", "event", "change", "status", "st
 _OTHER_NUMBERS = re.compile(
     r"|unnamed\d*|.*(?:id|index)|row|no|nr|key|type|kind|label|class|group|channel|port|year"
     r"|.*(?:rssi|snr|cost|etx|distance|length|latency|delay|rtt|loss).*|lat|lon|latitude|longitude"
+    r"|.*(?:metric|hops|hopcount|signal|noise|dbm|holdt|vlan|price|error|retries|drops).*"
+    r"|.*(?:reactance|resistance|impedance|susceptance|voltage|ohm|outrate).*"
+    r"|(?:br)?[rxb](?:pu)?|ttl|age|freq(?:uency)?[mg]hz|depth|mtu|km|kv|vnom|.*(?:lastseen|lastheard)"
 )
-_END_NAMES = [
-    pair.split("/")
-    for pair in (
-        *("source/target", "source/destination", "source/dest", "source/sink", "src/dst"),
-        *("src/dest", "src/tgt", "src/trg", "src/target", "from/to", "origin/destination"),
-        *("origin/dest", "sender/receiver", "sender/recipient", "tx/rx", "tail/head"),
-        *("parent/child", "node/neighbor", "node/neighbour", "node/peer", "caller/callee"),
-        *("u/v", "i/j"),
-    )
-]
-_END_NOISE = re.compile(r"node|vertex|id$|name$|label$|addr(?:ess)?$|ip$|mac$")
-_NUMBERED_END = re.compile(
-    r"(node|vertex|id|user|person|name|end|endpoint|site|host|device|router|station|airport|city"
-    r"|protein|gene|bus|character|author|v|n)(?:id)?(?:(1|a)|2|b)(?:id)?"
+# A grid's line carries what it is rated for, in normal operation.
+RATING_NAMES = (
+    *("capacity", "snom", "pnom", "ratea", "contrating", "normalrating", "rating", "maxika"),
+    *("snmva", "mva", "mw", "ampacity", "weight"),
 )
+_RATING = re.compile(r"rating|rate[abc]$|limit|mva$|amps?$|capacity")
+_GRID = re.compile(r"snom|ratea|contrating|maxika|(?:from|f|hv)bus.*|bus(?:from|[01ai])")
 
 
 def simplify(name: str) -> str:
@@ -60,26 +54,18 @@ def first_named(names: Sequence[str], wanted: Sequence[str]) -> int | None:
     return None
 
 
-def as_option(names: Mapping[str, str]) -> str:
+def as_option(names: Iterable[tuple[str, str]]) -> str:
     """The value of `--columns` that gives these roles to these names, ready for a shell."""
-    return shlex.quote(printable(",".join(f"{role}={name[:100]}" for role, name in names.items())))
+    return shlex.quote(printable(",".join(f"{role}={name[:100]}" for role, name in names)))
 
 
 def is_other_number(name: str) -> bool:
     return _OTHER_NUMBERS.fullmatch(simplify(name)) is not None
 
 
-def find_ends(names: Sequence[str]) -> tuple[int, int] | None:
-    """The positions of the two columns that name a link's ends."""
-    simple = [simplify(name) for name in names]
-    for candidates in (simple, [_END_NOISE.sub("", name) for name in simple]):
-        for first, second in _END_NAMES:
-            if first in candidates and second in candidates:
-                return candidates.index(first), candidates.index(second)
-    numbered = [
-        (at, end) for at, name in enumerate(simple) if (end := _NUMBERED_END.fullmatch(name))
-    ]
-    for (u, one), (v, other) in combinations(numbered, 2):
-        if one[1] == other[1] and one[2] and not other[2]:
-            return u, v
-    return None
+def is_grid(names: Sequence[str]) -> bool:
+    return any(_GRID.fullmatch(simplify(name)) for name in names)
+
+
+def may_be_rating(name: str) -> bool:
+    return _RATING.search(simplify(name)) is not None

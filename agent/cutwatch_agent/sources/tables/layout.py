@@ -9,7 +9,7 @@ from cutwatch_agent.model.errors import InputError, error_at
 from cutwatch_agent.model.wording import counted, quote
 from cutwatch_agent.sources import limits
 from cutwatch_agent.sources.read_report import ReadReport
-from cutwatch_agent.sources.tables import headers
+from cutwatch_agent.sources.tables import end_columns, named_columns
 from cutwatch_agent.sources.tables.cells import (
     SPACES,
     Splitter,
@@ -19,11 +19,13 @@ from cutwatch_agent.sources.tables.cells import (
 )
 from cutwatch_agent.sources.tables.column_guessing import ColumnGuess
 from cutwatch_agent.sources.tables.column_sample import Column
+from cutwatch_agent.sources.tables.kinds import TableKind, find_kind
 from cutwatch_agent.sources.tables.roles import SKIP, Roles
 from cutwatch_agent.sources.tables.times import is_value
 from cutwatch_agent.sources.text.reader import Block, Head
 
 _MAX_TITLE_ROWS = 20
+_EASY_TO_COUNT = 7  # Columns.
 _DELIMITER_LINES = 200
 _DELIMITER_LINE_LENGTH = 10_000
 
@@ -42,6 +44,7 @@ class Layout:
     has_splits_or_merges: bool = False  # It may have `split` and `merge` lines.
     two_sided: bool = False  # The u and v columns number their vertices separately.
     is_tentative: bool = False  # The columns were guessed from the first lines of a slow feed.
+    kind: TableKind = field(default_factory=TableKind)
 
 
 def find_layout(
@@ -49,33 +52,38 @@ def find_layout(
 ) -> Layout | None:
     """None if the lines so far are too few to tell, and more will come."""
     lines, name = head.lines, report.name
-    delimiter = delimiter or _find_delimiter(lines)
+    delimiter = delimiter or find_delimiter(lines)
     # Bad rows are counted when their turn comes, not in this look ahead.
     splitter = Splitter(delimiter, ReadReport(name, report.skips_bad_rows))
     records = splitter.split(Block(1, lines))
     rows, numbers = records.cells, records.lines
     if not head.is_final and _may_precede_data(rows):
         return None
+    given, roles = (roles, None) if roles and not roles.names else (Roles(()), roles)
     if not rows:
         return Layout(delimiter, roles or Roles(("u", "v", "cap")), optional_capacity=True)
     if (_usual_width(rows) if report.skips_bad_rows else max(map(len, rows))) > limits.MAX_COLUMNS:
         message = f"a row has more than the limit of {limits.MAX_COLUMNS:,} cells. Check --format"
         raise error_at(name, numbers[rows.index(max(rows, key=len))], message)
-    start, header = _find_start(rows, head.is_whole)
+    start, header = _find_named_start(rows, given) or _find_start(rows, head.is_whole)
+    if roles is None and head.is_final and not (header and end_columns.find_ends(header)):
+        _refuse_adjacency_list(rows[start - bool(header) :], report)
     layout = Layout(delimiter, roles or Roles(("u", "v")), header=header, sample=rows[start:])
     layout.first_line = numbers[start] if start < len(rows) else len(lines) + 1
     if titles := start - bool(header):
         layout.notes.append(f"{counted(titles, 'line')} above the table skipped")
     if not header:
         layout.header = _commented_header(lines[: layout.first_line - 1], layout.sample, name)
+    header_in_use = layout.header
     if roles is None and layout.sample:
-        layout.is_tentative = not head.is_final
-        _guess_columns(layout, name)
+        layout.is_tentative = not head.is_final and not given.named
+        header_in_use = _guess_columns(layout, name, given)
     elif report.skips_bad_rows and layout.sample:
         # Half a line runs into the next one, and only the number of cells shows it.
         layout.width = max(len(layout.roles.names), len(header), _usual_width(layout.sample))
     if report.skips_bad_rows and start:  # Bad rows right under the header must be counted.
         layout.first_line = numbers[start - 1] + 1
+    layout.kind = find_kind(header_in_use, layout.roles, layout.sample, layout.notes)
     layout.notes.insert(0, _describe_columns(layout))
     return layout
 
@@ -84,7 +92,7 @@ def _is_blank(line: str) -> bool:
     return not line.strip() or is_comment(line)
 
 
-def _find_delimiter(lines: list[str]) -> str:
+def find_delimiter(lines: list[str]) -> str:
     content = list(islice(filter(str.strip, dropwhile(_is_blank, lines)), 10 * _DELIMITER_LINES))
     if content and (declared := re.fullmatch(r'"?sep=(.)"?', content[0].strip(" "))):
         return declared[1]  # Excel's own way to say it.
@@ -102,7 +110,7 @@ def _may_precede_data(rows: list[list[str]]) -> bool:
     if len(rows) > 1 and len(rows[-1]) == len(rows[-2]) and _filled(rows[-2]) > 1:
         return False
     return all(
-        not any(map(is_value, row)) and (_filled(row) != 2 or headers.find_ends(row))
+        not any(map(is_value, row)) and (_filled(row) != 2 or end_columns.find_ends(row))
         for row in rows
     )
 
@@ -110,6 +118,33 @@ def _may_precede_data(rows: list[list[str]]) -> bool:
 def _usual_width(rows: list[list[str]]) -> int:
     widths = Counter(map(len, rows))
     return max(widths, key=lambda width: (widths[width], -abs(width - 3)))
+
+
+def _refuse_adjacency_list(rows: list[list[str]], report: ReadReport) -> None:
+    """Read as links, each line would lose all its neighbours but the first."""
+    lists = {row[0]: list(filter(None, row[1:])) for row in rows}
+    further = [cell for listed in lists.values() for cell in listed[1:]]
+    if len(lists) < len(rows) or not further or report.format == "k7":
+        return
+    nodes = {cell for row in rows for cell in row[:2]}
+    known = [cell for cell in further if cell in nodes]
+    pairs = {(node, other) for node, listed in lists.items() for other in listed}
+    is_mutual = all(u != v and (v, u) in pairs for u, v in pairs)
+    lengths = set(map(len, lists.values()))
+    is_ragged = len(lengths) > 2 and 2 * len(known) > len(further) and not report.skips_bad_rows
+    are_words = not any(map(is_value, further)) and (
+        len(known) == len(further) if len(lengths) == 1 else bool(known) or len(lengths) > 2
+    )
+    if is_mutual or is_ragged or are_words:
+        cause = "each line may be a node and its neighbours, or one link"
+        raise error_at(report.name, None, f"{cause}. Pass --format adjlist, or --columns u,v")
+
+
+def _find_named_start(rows: list[list[str]], given: Roles) -> tuple[int, list[str]] | None:
+    """The header is the row that has most of the names that the user gave."""
+    found = [named_columns.names_found(given, row) for row in rows[:_MAX_TITLE_ROWS]]
+    index = found.index(max(found))
+    return (index + 1, rows[index]) if found[index] else None
 
 
 def _find_start(rows: list[list[str]], is_whole: bool) -> tuple[int, list[str]]:
@@ -124,11 +159,18 @@ def _find_start(rows: list[list[str]], is_whole: bool) -> tuple[int, list[str]]:
         start += 1
     if start and len(rows[start - 1]) == len(rows[start]) and _filled(rows[start - 1]) > 1:
         return start, rows[start - 1]
+    if end_columns.has_header_words(rows[start]) and _is_apart(rows[start], rows[start + 1 :]):
+        return start + 1, rows[start]
     return start + _is_count_line(rows[start], rows[start + 1 :], is_whole), []
 
 
+def _is_apart(row: list[str], below: list[list[str]]) -> bool:
+    cells = {cell for other in below if other != row for cell in other if cell}
+    return bool(cells) and cells.isdisjoint(row) and not any(map(is_value, row))
+
+
 def _is_known_header(row: list[str], below: list[list[str]], above: list[list[str]]) -> bool:
-    ends = headers.find_ends(row)
+    ends = end_columns.find_ends(row)
     if ends is None or any(map(is_value, row)):
         return False
     if below and abs(len(row) - _usual_width(below)) > 1 and len(row) > _usual_width(below):
@@ -173,13 +215,14 @@ def _is_count_line(row: list[str], below: list[list[str]], is_whole: bool) -> bo
 def _commented_header(above: list[str], rows: list[list[str]], name: str) -> list[str]:
     for line in reversed(above[-_MAX_TITLE_ROWS:]):
         text = re.sub(r"^[\s#%/]+(?:(?:columns|fields|format):)?", "", line, flags=re.IGNORECASE)
-        header = Splitter(_find_delimiter([text]), ReadReport(name)).split_line(text)
-        if rows and header and len(header) == _usual_width(rows) and headers.find_ends(header):
+        header = Splitter(find_delimiter([text]), ReadReport(name)).split_line(text)
+        if rows and header and len(header) == _usual_width(rows) and end_columns.find_ends(header):
             return header
     return []
 
 
-def _guess_columns(layout: Layout, name: str) -> None:
+def _guess_columns(layout: Layout, name: str, given: Roles) -> list[str]:
+    """Gives the header without the columns that are to be ignored."""
     rows = layout.sample
     width = len(layout.header) or _usual_width(rows)
     if layout.header and _usual_width(rows) == width + 1 and _has_row_names(rows):
@@ -188,17 +231,18 @@ def _guess_columns(layout: Layout, name: str) -> None:
     # A list of `u v` may give some links a capacity.
     layout.optional_capacity = not layout.header and width <= 3 and 2 in map(len, rows)
     layout.width = width = 3 if layout.optional_capacity else width
-    guess = ColumnGuess(rows, layout.header, width)
     try:
+        guess = ColumnGuess(rows, layout.header, width, given)
         layout.roles = guess.roles()
     except InputError as error:
         raise error_at(name, layout.first_line, str(error)) from None
     layout.notes += guess.notices
-    if layout.optional_capacity and layout.roles.names == ("u", "v", SKIP):
+    if layout.optional_capacity and layout.roles == Roles(("u", "v", SKIP)):
         layout.roles = Roles(("u", "v", "cap"))
     if (capacity := layout.roles.position("cap")) is not None and layout.delimiter == SPACES:
         signs = Column(rows, capacity).distinct
         layout.minus_one_deletes = "+1" in signs and signs <= {"+1", "-1"}
+    return guess.header_in_use()
 
 
 def _has_row_names(rows: list[list[str]]) -> bool:
@@ -209,6 +253,10 @@ def _describe_columns(layout: Layout) -> str:
     names = layout.roles.names[: max(map(len, layout.sample), default=None)]
     text = f"columns {','.join(names)}"
     capacity = layout.roles.position("cap")
+    if len(names) > _EASY_TO_COUNT and len(layout.header) >= layout.roles.used_width:
+        used = [(role, layout.header[at]) for at, role in enumerate(names) if role != SKIP]
+        text = "columns " + ", ".join(f"{role}={quote(name)}" for role, name in used)
+        return text if "cap" in names else f"{text}, every capacity 1"
     if capacity is not None and capacity < len(layout.header):
         return f"{text}, with {quote(layout.header[capacity])} as the capacity"
     if layout.header:

@@ -62,6 +62,7 @@ class TextReader:
         self._texts = texts
         self._report = report
         self._clock = clock
+        self.is_live = clock is not None
         self._is_cut_off = is_cut_off
         self._held: list[str] = []
         self._is_quiet = False
