@@ -70,7 +70,7 @@ class ColumnGuess:
 
     def _is_row_number(self, column: Column) -> bool:
         name = self._header[column.position]
-        return headers.is_other_number(name) and len(column.distinct) == self._row_count
+        return headers.counts_rows(name) and len(column.distinct) == self._row_count
 
     def _spare(self) -> list[Column]:
         """The free columns, if the two ends can do without one of them."""
@@ -104,6 +104,7 @@ class ColumnGuess:
 
     def _read_time(self, empty: list[Column]) -> None:
         times = [c for c in self._spare() if c.is_numeric or c.is_date or c.is_clock]
+        times = [c for c in times if not headers.may_be_rating(self._header[c.position])]
         if self._is_inventory():
             names = {c: headers.simplify(self._header[c.position]) for c in times}
             times = [column for column in times if names[column] in headers.PLAIN_TIME_NAMES]
@@ -188,10 +189,10 @@ class ColumnGuess:
         """Under a header that does not name them, they must be the only columns that can be."""
         worded = [column for column in free if not column.is_numeric]
         ends = free if len(free) == 2 else worded
-        if len(ends) == 2 and (len(free) <= 3 or ends[0].overlap(ends[1])):
-            one, other = (end_columns.is_port(self._header[end.position]) for end in ends)
-            if one == other:
-                return ends
+        names = [self._header[end.position] for end in ends]
+        is_odd = sum(map(end_columns.is_port, names)) == 1 or any(map(headers.is_measure, names))
+        if len(ends) == 2 and not is_odd and (len(free) <= 3 or ends[0].overlap(ends[1])):
+            return ends
         cause = f"the header does not show the two ends among {named_columns.offered(self._header)}"
         if not (likeliest := self._most_alike(free)):
             raise InputError(f"{cause}. Name them: --columns u=NAME,v=NAME")
@@ -254,6 +255,9 @@ class ColumnGuess:
     def _may_be_capacity(self, column: Column) -> bool:
         name = self._header[column.position]
         if headers.is_other_number(name) or (tells_service(name) and column.distinct <= {"0", "1"}):
+            return False
+        is_serial = column.position == 0 and len(column.distinct) == self._row_count
+        if end_columns.is_port(name) or (is_serial and column.rises):
             return False
         if self._is_grid:
             return headers.may_be_rating(name)

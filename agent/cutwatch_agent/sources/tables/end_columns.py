@@ -108,7 +108,7 @@ def _by_sides(simple: list[str]) -> Ends | None:
 
 def _neighbours(simple: list[str]) -> Ends | None:
     """A node's own column often has no word for its side."""
-    far = list(_marked(simple, f"{_REMOTE}|{_NEIGHBOUR}", _NODE))
+    far = list(_marked(simple, f"{_REMOTE}|{_NEIGHBOUR}|parent|nexthop", _NODE))
     has_port = any(_marked(simple, _LOCAL, _PORT))
     listed = [at for at, name in enumerate(simple) if has_port and _LISTED_NODE.fullmatch(name)]
     near = list(_marked(simple, f"{_LOCAL}|source|src", _NODE)) + [

@@ -19,12 +19,15 @@ TIME_NAMES = (
 )
 OPERATION_NAMES = ("op", "operation", "action", "event", "change", "status", "state")
 # Numbers that do not grow with a link's strength.
-_OTHER_NUMBERS = re.compile(
-    r"|unnamed\d*|.*(?:id|index)|row|no|nr|key|type|kind|label|class|group|channel|port|year"
-    r"|.*(?:rssi|snr|cost|etx|distance|length|latency|delay|rtt|loss).*|lat|lon|latitude|longitude"
+_MEASURES = re.compile(
+    r".*(?:rssi|snr|cost|etx|distance|length|latency|delay|rtt|loss).*|lat|lon|latitude|longitude"
     r"|.*(?:metric|hops|hopcount|signal|noise|dbm|holdt|vlan|price|error|retries|drops).*"
     r"|.*(?:reactance|resistance|impedance|susceptance|voltage|ohm|outrate).*"
-    r"|(?:br)?[rxb](?:pu)?|ttl|age|freq(?:uency)?[mg]hz|depth|mtu|km|kv|vnom|.*(?:lastseen|lastheard)"
+    r"|ttl|age|freq(?:uency)?[mg]hz|depth|mtu|km|kv|vnom|.*(?:lastseen|lastheard)"
+)
+_OTHER_NUMBERS = re.compile(
+    r"|unnamed\d*|.*(?:id|index)|row|no|nr|key|type|kind|label|class|group|channel|port|year"
+    rf"|(?:br)?[rxb](?:pu)?|{_MEASURES.pattern}"
 )
 # A grid's line carries what it is rated for, in normal operation.
 RATING_NAMES = (
@@ -61,6 +64,14 @@ def as_option(names: Iterable[tuple[str, str]]) -> str:
 
 def is_other_number(name: str) -> bool:
     return _OTHER_NUMBERS.fullmatch(simplify(name)) is not None
+
+
+def is_measure(name: str) -> bool:
+    return _MEASURES.fullmatch(simplify(name)) is not None
+
+
+def counts_rows(name: str) -> bool:
+    return re.fullmatch(r"|unnamed\d*|id|index|row|no|nr|key", simplify(name)) is not None
 
 
 def is_grid(names: Sequence[str]) -> bool:

@@ -16,7 +16,7 @@ USAGE = (
     "or with a header's names, as in u=from,v=to,cap=speed"
 )
 
-_BOTH_OR_NEITHER = ([], ["u", "v"], ["v", "u"])
+_BOTH_OR_NEITHER: tuple[list[str], ...] = ([], ["u", "v"], ["v", "u"])
 
 _ADDS = "+ +1 1 add added insert inserted set update up connect create"
 _REMOVES = "- -1 0 del delete deleted remove removed down disconnect"
