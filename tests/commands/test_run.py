@@ -66,7 +66,8 @@ def test_the_grenoble_trace_has_the_alarms_of_a_fresh_look(data_dir):
     start = datetime(2018, 1, 1)
     seconds = lambda text: (datetime.fromisoformat(text[:19]) - start).total_seconds()  # noqa: E731
     rows = [(seconds(c[0]), c[1], c[2], int(100 * Decimal(c[5]))) for c in cells[:9000]]
-    events = json_lines("run", data_dir / "grenoble.k7.gz", "--window", 7200, "--threshold", 0.5)
+    options = "--window", 7200, "--threshold", 0.5, "--repeats", "last"
+    events = json_lines("run", data_dir / "grenoble.k7.gz", *options)
     expected = windowed_verdicts(rows, 7200, 50, False)
     assert len(expected) > 6
     assert [(seconds(time), word) for time, word in verdicts(events)][: len(expected)] == expected

@@ -43,7 +43,7 @@ def test_a_disconnected_graph_points_to_its_largest_component():
     ("name", "options", "expected"),
     [
         ("facebook_combined.txt", [], [4039, 88234, 1, 1]),
-        ("grenoble.k7.gz", [], [50, 243, 1, 0.21]),
+        ("grenoble.k7.gz", ["--repeats", "last"], [50, 243, 1, 0.21]),
         ("primaryschool.csv", [], [242, 8317, 1, 20]),
         ("CollegeMsg.txt", ["--largest-component"], [1899, 13838, 4, 1]),
         ("flights-airport.csv", ["--repeats", "sum"], [305, 2834, 1, 2]),

@@ -63,7 +63,8 @@ def test_an_installed_copy_works(package, checkout, tmp_path):
     assert json.loads(on_board.splitlines()[-1])["min_cut"] == value
     if "CUTWATCH_DATA" in os.environ:
         file, value = os.environ["CUTWATCH_DATA"] + "/grenoble.k7.gz", 0.21
-    assert json.loads(call(cutwatch, "mincut", file, "--json", **away))["value"] == value
+    found = call(cutwatch, "mincut", file, "--repeats", "last", "--json", **away)
+    assert json.loads(found)["value"] == value
 
     code = "import cutwatch_agent; cutwatch_agent.read_graph('in.txt').to_networkx()"
     failure = subprocess.run([python, "-c", code], capture_output=True, text=True, **away)

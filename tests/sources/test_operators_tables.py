@@ -74,6 +74,10 @@ GRIDS = {
     "a state in digits": ("from,to,in_service\na,b,1\nb,c,0\na,b,0\n", {"a-b": "1"}),
     "the opposite of a state": ("from,to,out_of_service\na,b,1\nb,c,0\n", {"b-c": "1"}),
     "an infinite cost": ("from,to,cost\na,b,10\nb,c,inf\n", {"a-b": "1"}),
+    "a row of totals": (
+        "name,bus0,bus1,s_nom\nL,1,2,5\nM,2,3,6\nTotal,3,5,11\n",
+        {"1-2": "5", "2-3": "6"},
+    ),
     "a reactance": ("from,to,reactance\na,b,0.2\n", {"a-b": "1"}),
 }
 
@@ -263,11 +267,14 @@ def test_a_matrix_as_numpy_saves_it(read, size):
         (",a,b,c\na,0,5,0\nb,5,0,1\n", "2 rows and 3 columns"),
         (",a,b,c\na,0,5,0\nb,5,0,1\nd,0,1,0\n", ':4: the row "d"'),
         (",a,b,c\na,0,5,0\nb,5,0,-1\nc,0,1,0\n", ':3: capacity "-1" is negative'),
+        (",A,B,C\na,0,5,0\nb,5,0,1\nc,0,1,0\n", ':2: the row "a"'),
+        ("name,bus1,x,s_nom\nL1,south,0.1,100\n", "does not show the two ends"),
+        ("```csv\n" + PANDAPOWER + "```\n", "Markdown code fence"),
         (CASE[:-10], "never closed"),
         (CASE.replace("\n2 3 0.01", "\n2 9 0.01"), ':12: "9" is not in mpc.bus'),
         (PANDAPOWER.replace(",2,True", ",2000000000,True"), ':2: under "parallel"'),
     ],
-    ids=range(6),
+    ids=range(9),
 )
 def test_damage_is_named(refusal, text, message):
     assert message in refusal(text)

@@ -1,5 +1,8 @@
 """Public data sets, against counts and cuts that were computed independently."""
 
+import csv
+import gzip
+from collections import defaultdict
 from decimal import Decimal
 
 import igraph
@@ -14,6 +17,7 @@ from cutwatch_agent.model.gateways import automatic_gateways
 from cutwatch_agent.model.graph import counting_links
 from cutwatch_agent.model.units import unscale
 from readings import Reading, live_items
+from support import json_lines
 
 HOSPITAL = "detailed_list_of_contacts_Hospital.dat_.gz"
 KNOWN = [
@@ -33,6 +37,8 @@ KNOWN = [
     ("rome99.gr", None, (3353, 4831, 1), "1"),
     ("Kdl.graphml", None, (754, 895, 1), "1"),
     ("Cogentco.gml", None, (197, 243, 1), "1"),
+    ("rts-gmlc-branch.csv", None, (73, 108, 1), "175"),
+    ("orchard-paths.csv", None, (22, 85, 1), "2"),
     ("ninux-roma-netjson.json", None, (147, 191, 2), None),
 ]
 
@@ -92,8 +98,8 @@ def test_a_zigbee_map_inside_a_message(data_dir):
 MARCH, APRIL = "ospf_state_output_mar_29_2023.txt", "ospf_state_output_apr_16_2023.txt"
 
 
-def states_for_two_paths(path):
-    """The counts of nodes, links and gateways, and the labels that are ok, weak and cut off."""
+def states(path):
+    """For two paths: the labels that are ok, weak and cut off."""
     graph = counting_links(read_graph(path))
     gateways = [graph.labels.index(node) for node in automatic_gateways(graph)[0]]
     count = len(graph.labels)
@@ -103,26 +109,46 @@ def states_for_two_paths(path):
     sparsifier.apply_many(graph.edges.tolist())
     reach = sparsifier.reach()
     weak, cut_off = ({graph.labels[v] for v in found} for found in (reach.weak, reach.cut_off))
-    sizes = count, graph.edges[:, 2].sum(), len(gateways)
-    return sizes, (set(graph.labels) - weak - cut_off, weak, cut_off)
+    return set(graph.labels) - weak - cut_off, weak, cut_off
 
 
 @pytest.mark.parametrize(
-    ("name", "expected", "counts"),
+    ("name", "size", "counts", "worst"),
     [
-        (MARCH, (590, 1127, 4), [377, 211, 2]),
-        (APRIL, (595, 1182, 4), [387, 208, 0]),
-        ("freifunk-munich-meshviewer.json", (1808, 2228, 39), [417, 1255, 136]),
-        ("freifunk-leipzig-meshviewer.json", (279, 347, 21), [89, 55, 135]),
+        (MARCH, (590, 1127, 4), [377, 211, 2], [75, 12]),
+        (APRIL, (595, 1182, 4), [387, 208, 0], [74, 12]),
+        ("freifunk-munich-meshviewer.json", (1808, 2228, 39), [417, 1255, 136], [10, 11]),
+        ("freifunk-leipzig-meshviewer.json", (279, 347, 21), [89, 55, 135], [31, 31]),
     ],
 )
-def test_maps_with_gateways(data_dir, name, expected, counts):
-    found, states = states_for_two_paths(data_dir / name)
-    assert (found, list(map(len, states))) == (expected, counts)
+def test_maps_with_gateways(data_dir, name, size, counts, worst):
+    path = data_dir / name
+    *risks, summary = json_lines("analyze", "risks", path, "--gateway", "auto", "--top", 50)
+    graph, gateways = counting_links(read_graph(path)), summary["gateways"]
+    assert (len(graph.labels), graph.edges[:, 2].sum(), len(gateways)) == size
+    assert [summary[state] for state in ("ok", "weak", "cut_off")] == counts
+    others = [risk for risk in risks if risk.get("node") not in gateways]
+    assert [
+        max(risk["loses"] for risk in others if risk["kind"] == kind) for kind in ("node", "link")
+    ] == worst
+
+
+def test_the_double_circuits_of_a_grid_are_separate_paths(data_dir):
+    assert counting_links(read_graph(data_dir / "rts-gmlc-branch.csv")).edges[:, 2].sum() == 120
+
+
+def test_a_hopping_radio_has_the_mean_of_its_channels(data_dir):
+    latest = defaultdict(dict)
+    with gzip.open(data_dir / "grenoble.k7.gz", "rt") as trace:
+        for _, u, v, channel, _, pdr, _ in list(csv.reader(trace))[2:]:
+            latest["-".join(sorted((u, v)))][channel] = float(pdr)
+    found = {ends: float(pdr) for ends, pdr in Reading(data_dir / "grenoble.k7.gz").links.items()}
+    means = {ends: np.mean(list(channels.values())) for ends, channels in latest.items()}
+    assert found == pytest.approx(means, abs=1e-6)
 
 
 def test_what_changed_from_march_to_april(data_dir):
-    (ok, weak, _), april = (states_for_two_paths(data_dir / name)[1] for name in (MARCH, APRIL))
+    (ok, weak, _), april = (states(data_dir / name) for name in (MARCH, APRIL))
     assert (len(ok & april[1]), len((ok | weak) - set().union(*april))) == (5, 7)
 
 

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Generator
 from functools import partial
 
-from cutwatch_agent.model.errors import InputError
+from cutwatch_agent.model.errors import InputError, error_at
 from cutwatch_agent.model.options import ReadOptions
 from cutwatch_agent.model.wording import quote
 from cutwatch_agent.sources.formats.detection import detect_format
@@ -31,6 +31,10 @@ def identify(
     for head in reader.heads():
         if head is None:
             yield None
+        elif head.text.lstrip().startswith("```"):
+            raise error_at(
+                report.name, None, "this is in a Markdown code fence. Remove its ``` lines"
+            )
         elif format := options.format or detect_format(head, report.name, options):
             report.format = format
             entry = format_named(format)
@@ -48,7 +52,11 @@ def _settled(layout: Layout, options: ReadOptions, report: ReadReport, is_live: 
     if not layout.roles.names:
         raise InputError(f"--columns: {report.format} has no header to take names from. {USAGE}")
     kind = layout.kind
-    if kind.may_be_updates and (options.overrides_format or (is_live and kind.is_map)):
+    if options.overrides_format:
+        are_updates = kind.may_be_updates or (is_live and not kind.is_zero_unlimited)
+    else:
+        are_updates = kind.may_be_updates and is_live and kind.is_map
+    if are_updates:
         layout.kind = kind.as_updates()
         if not options.overrides_format:
             layout.notes.append(f"{layout.kind.rule.value}, as this is a live feed")

@@ -107,6 +107,8 @@ def _is_entry(cell: str) -> bool:
 def _labelled(rows: Cells) -> _Shape | None:
     for index, row in enumerate(rows[:_MAX_TITLE_ROWS]):
         top, below = _trimmed(row), rows[index + 1 :]
+        if any(len(above) - above.count("") >= len(top) for above in rows[:index]):
+            continue  # A title has fewer cells.
         if len(top) < 2 or len(below) < 2 or not all(top[1:]):
             continue
         starts = [other[0] for other in below]
@@ -120,7 +122,10 @@ def _labelled(rows: Cells) -> _Shape | None:
         is_square = 2 * shared > len(starts) > 1 and len(set(labels)) == len(labels)
         # A node called `gw` must not make a matrix of the links `gw 1 2`, `1 2 5` and `2 3 5`.
         is_sure = not top[0] or not all(map(is_number, labels)) or _is_hollow(below, 1)
-        if has_corner and is_square and is_sure:
+        # With its rows named otherwise than its columns, it must be refused as a matrix.
+        is_misnamed = not top[0] and len(below) == len(labels) and not any(map(is_number, starts))
+        is_misnamed = is_misnamed and _is_hollow(below, 1) and not find_ends(top)
+        if (has_corner and is_square and is_sure) or is_misnamed:
             return _Shape(labels, index + 1, 1)
         if not any(map(is_number, top)) and not find_ends(top) and _is_hollow(below, 0):
             return _Shape(top, index + 1, 0) if len(top) == len(below) > 2 else None
@@ -145,8 +150,6 @@ def _is_zero(cell: str) -> bool:
 
 
 def is_matrix(head: Head, name: str) -> bool:
-    if not head.is_final:
-        return False
     rows = _split(head.lines[: limits.MAX_COLUMNS + _MAX_TITLE_ROWS], ReadReport(name))[1].cells
     if len(rows) < 3:
         return False
@@ -154,7 +157,7 @@ def is_matrix(head: Head, name: str) -> bool:
         return True
     size = len(rows[0]) - (first_column := int(not is_number(rows[0][0])))
     is_square = len(rows) == size if head.is_whole else len(rows) < size
-    if not is_square or any(len(row) != len(rows[0]) for row in rows):
+    if not head.is_final or not is_square or any(len(row) != len(rows[0]) for row in rows):
         return False
     entries = [row[first_column:] for row in rows]
     if not all(_is_entry(cell) for row in entries[:10] for cell in row):

@@ -27,7 +27,7 @@ def add_nodes(builder: MapBuilder, document: Any, name_key: str) -> list[tuple[s
     builder.has_lasting_ids = all(map(_id, nodes))
     for id, node in found:
         name = node.get(name_key)
-        builder.names[id] = name if isinstance(name, str) else ""
+        builder.names[id] = name.strip() if isinstance(name, str) else ""
         builder.describe(id, node)
     return found
 
@@ -53,7 +53,8 @@ def rename_ends(builder: MapBuilder, ids: dict[str, str]) -> None:
 
 
 def by_position(nodes: list[tuple[str, JsonObject]]) -> dict[str, str]:
-    return {str(number): id for number, (id, _) in enumerate(nodes)}
+    """Whole numbers that have been through a table of floats end in .0"""
+    return {f"{number}{end}": id for number, (id, _) in enumerate(nodes) for end in ("", ".0")}
 
 
 def _id(node: Any) -> str | None:

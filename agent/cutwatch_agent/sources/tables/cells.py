@@ -72,6 +72,9 @@ class Records:
     lines: Sequence[int] = ()
     error: InputError | None = None  # What stopped the block short.
 
+    def take(self, indices: list[int]) -> "Records":
+        return Records([self.cells[at] for at in indices], [self.lines[at] for at in indices])
+
 
 class Splitter:
     """Trims cells and drops comments and empty rows. A quoted cell may span lines and blocks,

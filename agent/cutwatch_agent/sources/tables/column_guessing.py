@@ -191,6 +191,7 @@ class ColumnGuess:
         ends = free if len(free) == 2 else worded
         names = [self._header[end.position] for end in ends]
         is_odd = sum(map(end_columns.is_port, names)) == 1 or any(map(headers.is_measure, names))
+        is_odd |= self._is_grid and not all("bus" in name.lower() for name in names)
         if len(ends) == 2 and not is_odd and (len(free) <= 3 or ends[0].overlap(ends[1])):
             return ends
         cause = f"the header does not show the two ends among {named_columns.offered(self._header)}"

@@ -29,6 +29,7 @@ from cutwatch_agent.sources.tables.splits_and_merges import (
 from cutwatch_agent.sources.tables.times import TimeColumn, is_value
 
 _ROWS_AFTER_A_BAD_ONE = 64
+_TOTALS = ("total", "totals", "grand total", "sum", "summe", "gesamt")
 
 Cells = list[list[str]]
 
@@ -68,6 +69,8 @@ class Converter:
         """Gives the rows before a bad one, then raises or goes on after it."""
         if self._layout.kind.skips_empty_ends:
             records = self._with_both_ends(records)
+        if self._layout.kind.is_map and self._roles.names[0] == SKIP:
+            records = self._without_totals(records)
         rows, lines = records.cells, records.lines
         start, step = 0, len(rows)
         while start < len(rows):
@@ -88,7 +91,15 @@ class Converter:
         rows = records.cells
         kept = [at for at, row in enumerate(rows) if len(row) <= max(u, v) or (row[u] and row[v])]
         self._report.without_ends += len(rows) - len(kept)
-        return Records([rows[at] for at in kept], [records.lines[at] for at in kept])
+        return records.take(kept)
+
+    def _without_totals(self, records: Records) -> Records:
+        """A spreadsheet may sum the numbers of the buses too, and that would pass for a line."""
+        rows = records.cells
+        kept = [at for at, row in enumerate(rows) if row[0].lower().rstrip(":") not in _TOTALS]
+        if len(kept) < len(rows):
+            self._report.assume("a row of totals skipped")
+        return records.take(kept)
 
     def _up_to_bad_row(
         self, rows: Cells, lines: Sequence[int]

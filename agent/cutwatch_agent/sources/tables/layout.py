@@ -66,7 +66,7 @@ def find_layout(
         message = f"a row has more than the limit of {limits.MAX_COLUMNS:,} cells. Check --format"
         raise error_at(name, numbers[rows.index(max(rows, key=len))], message)
     start, header = _find_named_start(rows, given) or _find_start(rows, head.is_whole)
-    if roles is None and head.is_final and not (header and end_columns.find_ends(header)):
+    if roles is None and not (header and end_columns.find_ends(header)):
         _refuse_adjacency_list(rows[start - bool(header) :], report)
     layout = Layout(delimiter, roles or Roles(("u", "v")), header=header, sample=rows[start:])
     layout.first_line = numbers[start] if start < len(rows) else len(lines) + 1
@@ -137,7 +137,8 @@ def _refuse_adjacency_list(rows: list[list[str]], report: ReadReport) -> None:
     )
     if is_mutual or is_ragged or are_words:
         cause = "each line may be a node and its neighbours, or one link"
-        raise error_at(report.name, None, f"{cause}. Pass --format adjlist, or --columns u,v")
+        columns = "u,v" if are_words else "u,v,cap"
+        raise error_at(report.name, None, f"{cause}. Pass --format adjlist or --columns {columns}")
 
 
 def _find_named_start(rows: list[list[str]], given: Roles) -> tuple[int, list[str]] | None:

@@ -105,4 +105,4 @@ def _without_header(records: Records, header: list[str]) -> Records:
     if not header or header not in records.cells:
         return records
     kept = [index for index, row in enumerate(records.cells) if row != header]
-    return Records([records.cells[i] for i in kept], [records.lines[i] for i in kept])
+    return records.take(kept)
