@@ -2,13 +2,18 @@
 
 from pathlib import Path
 
-from cutwatch_agent.model.changes import Rows, Snapshot
+import numpy as np
+
+from cutwatch_agent.model.changes import RowKind, Snapshot
 from cutwatch_agent.model.errors import InputError
-from cutwatch_agent.model.graph import Graph
+from cutwatch_agent.model.folding import fold_into
+from cutwatch_agent.model.graph import Graph, restrict
+from cutwatch_agent.model.link_values import LinkValues
 from cutwatch_agent.model.options import ReadOptions, Repeats, Rules
 from cutwatch_agent.network.intake import Intake
 from cutwatch_agent.network.network import Network
-from cutwatch_agent.sources.files import read_file
+from cutwatch_agent.sources.files import Whole, read_file
+from cutwatch_agent.sources.long_table import LongTable
 from cutwatch_agent.sources.read_report import ReadReport, tell_assumptions
 
 
@@ -46,10 +51,12 @@ def read_graph(
     return graph
 
 
-def final_graph(content: Rows | Snapshot, repeats: Repeats, report: ReadReport) -> Graph:
+def final_graph(content: Whole, repeats: Repeats, report: ReadReport) -> Graph:
     """Deletes of absent links are counted in `report`."""
     if isinstance(content, Snapshot):
         return content.graph
+    if isinstance(content, LongTable):
+        return _netted(content, repeats, report)
     if not content.has_splits_or_merges:
         graph, report.absent_deletes = content.fold(repeats)
         return graph
@@ -58,3 +65,12 @@ def final_graph(content: Rows | Snapshot, repeats: Repeats, report: ReadReport) 
     Intake(network, apply=lambda batch: None).take_rows(content)
     report.absent_deletes = network.absent_deletes
     return network.graph()
+
+
+def _netted(table: LongTable, repeats: Repeats, report: ReadReport) -> Graph:
+    held, is_node = LinkValues(), np.zeros(len(table.labels), np.bool_)
+    for rows in table:
+        is_node |= rows.mentions() > 0
+        is_delete = rows.kind == RowKind.DELETE
+        report.absent_deletes += fold_into(held, rows.u, rows.v, rows.capacity, is_delete, repeats)
+    return restrict(table.labels, held.edges(), table.decimals, is_node)

@@ -24,6 +24,7 @@ from cutwatch_agent.network.intake import Intake
 from cutwatch_agent.network.network import Network
 from cutwatch_agent.outputs.terminal import progress_bar, say, to_json
 from cutwatch_agent.questions.gate import gate_config
+from cutwatch_agent.sources.files import Whole, outline_of, stretches_of
 from cutwatch_agent.sources.read_report import tell_assumptions
 from cutwatch_agent.sources.sizing import decimals_of_first, size_of
 
@@ -39,7 +40,8 @@ def _first_difference(
     rig: Rig,
     network: Network,
     gateways: Gateways,
-    content: Rows | Snapshot,
+    content: Whole,
+    row_count: int,
     fills_board: bool,
     has_threshold: bool,
 ) -> Difference | None:
@@ -56,13 +58,14 @@ def _first_difference(
         on_map=gateways.follow_map,
     )
     with progress_bar(
-        "Comparing", len(content.kind) if isinstance(content, Rows) else None
+        "Comparing", None if isinstance(content, Snapshot) else row_count
     ) as progress:
         try:
-            if isinstance(content, Rows):
-                intake.take_rows(content)
-            else:
-                intake.take_snapshot(content)
+            for part in stretches_of(content):
+                if isinstance(part, Rows):
+                    intake.take_rows(part)
+                else:
+                    intake.take_snapshot(part)
             intake.close_open_instant()
         except _DifferenceError as error:
             return error.difference
@@ -127,10 +130,11 @@ def compare_file(
     threshold, counts_links = demand_of(parse_threshold(watching.threshold), paths, bool(names))
     rules = replace(watching.rules(reading), counts_links=counts_links)
     content, report = read_whole(file, reading)
+    outline = [outline_of(content)]
     tell_assumptions(report)
-    network = Network(rules, 0 if counts_links else decimals_of_first([content]))
+    network = Network(rules, 0 if counts_links else decimals_of_first(outline))
     gateways = Gateways(network, names, ())
-    gateways.survey([content], is_all=True)
+    gateways.survey(outline, is_all=True)
     config = gate_config(config, threshold, network.decimals)
 
     def refuse_restart() -> None:
@@ -140,14 +144,14 @@ def compare_file(
         )
 
     room = Room(
-        watching.max_vertices, watching.max_edges, size_of([content]), has_gateways=bool(names)
+        watching.max_vertices, watching.max_edges, size_of(outline), has_gateways=bool(names)
     )
     with open_factory(device.options(), room, Size()) as factory:
         board = factory.start(config, refuse_restart)
         rig = Rig(HostFactory(*board.limits[:2]).start(config, refuse_restart), board)
         network.set_limits(board.limits)
         difference = _first_difference(
-            rig, network, gateways, content, factory.fills_board, bool(threshold)
+            rig, network, gateways, content, report.rows, factory.fills_board, bool(threshold)
         )
     result = {"identical": not difference, "epochs": rig.epoch, "digest": f"{rig.digest:016x}"}
     result |= {"reach_checks": rig.reach_checks} if names else {}

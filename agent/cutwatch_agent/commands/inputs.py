@@ -5,15 +5,14 @@ from cutwatch.engine import NativeEngine
 from cutwatch_agent.commands.options import Reading
 from cutwatch_agent.engines.loading import loaded
 from cutwatch_agent.final_graph import final_graph
-from cutwatch_agent.model.changes import Rows, Snapshot
 from cutwatch_agent.model.errors import InputError
 from cutwatch_agent.model.graph import Graph
 from cutwatch_agent.outputs.terminal import progress_bar
-from cutwatch_agent.sources.files import read_file
+from cutwatch_agent.sources.files import Whole, read_file
 from cutwatch_agent.sources.read_report import ReadReport, tell_assumptions
 
 
-def read_whole(file: str, reading: Reading) -> tuple[Rows | Snapshot, ReadReport]:
+def read_whole(file: str, reading: Reading) -> tuple[Whole, ReadReport]:
     with progress_bar(f"Reading {file}") as progress:
         return read_file(file, reading.options(), progress)
 

@@ -5,10 +5,11 @@ Capacities round down, so that rounding never turns an alarm into OK. One below 
 """
 
 import contextlib
+import itertools
 import logging
 import math
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from datetime import timedelta
 from decimal import ROUND_05UP, Context, Decimal, InvalidOperation
@@ -26,11 +27,11 @@ Amount = str | int | float | Decimal
 ROUNDED_DECIMALS = 9  # The places that are kept of an amount that must be rounded.
 NUMBER = re.compile(r"[+-]?(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:[eE][+-]?[0-9]+)?")
 
-_MAX_DIGITS = 18  # What an int64 holds.
+MAX_DIGITS = 18  # What an int64 holds.
 _MAX_EXPONENT = 330  # Covers every float.
-_POWERS = 10 ** np.arange(_MAX_DIGITS + 1, dtype=np.int64)
+_POWERS = 10 ** np.arange(MAX_DIGITS + 1, dtype=np.int64)
 # This rounding never leaves a final 0, so a shortened number is still seen to be inexact.
-_SHORTEN = Context(prec=_MAX_DIGITS, rounding=ROUND_05UP)
+_SHORTEN = Context(prec=MAX_DIGITS, rounding=ROUND_05UP)
 _NOT_PLAIN = re.compile(r"[^0-9.]")
 _HEADROOM_DIGITS = 3
 
@@ -83,6 +84,15 @@ class Amounts:
         return Amounts(np.ones(count, np.int64), np.zeros(count, np.int64))
 
     @staticmethod
+    def shortest(digits: Integers, places: Integers) -> "Amounts":
+        """Takes the zeros off the ends of the decimals, in place."""
+        padded = np.flatnonzero(places > 0)
+        while len(padded := padded[(places[padded] > 0) & (digits[padded] % 10 == 0)]):
+            digits[padded] //= 10
+            places[padded] -= 1
+        return Amounts(digits, places)
+
+    @staticmethod
     def of(values: Sequence[Decimal]) -> "Amounts":
         pairs = np.array([_split(value) for value in values], np.int64).reshape(-1, 2)
         return Amounts(pairs[:, 0], pairs[:, 1])
@@ -105,24 +115,34 @@ class Amounts:
     def take(self, selection: Integers | NDArray[np.bool_]) -> "Amounts":
         return Amounts(self.digits[selection], self.places[selection])
 
+    def extremes(self) -> "Amounts":
+        """Of those above 0: the least, the greatest, and one with the most places."""
+        present = self if self.digits.all() else self.take(self.digits > 0)
+        if not len(present.digits):
+            return present
+        sizes = np.log10(present.digits) - present.places if self.places.any() else present.digits
+        return present.take(np.array([sizes.argmin(), sizes.argmax(), present.places.argmax()]))
+
     def scale(self, decimals: int, to_nearest: bool = False) -> tuple[Integers, int]:
         """As `scale_amount`, with the number that were rounded. The results must fit an int64."""
         shift = decimals - self.places
         if not shift.any():
             return self.digits, 0
-        divisor = _POWERS[np.clip(-shift, 0, _MAX_DIGITS)]
-        whole, rest = np.divmod(self.digits * _POWERS[np.clip(shift, 0, _MAX_DIGITS)], divisor)
+        if shift.min() >= 0:
+            return self.digits * _POWERS[np.minimum(shift, MAX_DIGITS)], 0
+        divisor = _POWERS[np.clip(-shift, 0, MAX_DIGITS)]
+        whole, rest = np.divmod(self.digits * _POWERS[np.clip(shift, 0, MAX_DIGITS)], divisor)
         if to_nearest:
             whole += 2 * rest >= divisor
         return np.where(self.digits > 0, np.maximum(whole, 1), 0), int(np.count_nonzero(rest))
 
     def are_faint(self, decimals: int) -> NDArray[np.bool_]:
-        unit = _POWERS[np.clip(self.places - decimals, 0, _MAX_DIGITS)]
+        unit = _POWERS[np.clip(self.places - decimals, 0, MAX_DIGITS)]
         return (self.digits > 0) & (self.digits < unit)
 
     def is_blurred(self, decimals: int) -> bool:
         """Whether that scale rounds some amount to fewer than three digits."""
-        unit = _POWERS[np.clip(self.places - decimals, 0, _MAX_DIGITS)]
+        unit = _POWERS[np.clip(self.places - decimals, 0, MAX_DIGITS)]
         return bool(np.any((self.digits % unit > 0) & (self.digits // unit < 100)))
 
 
@@ -142,10 +162,7 @@ def _parse_plain(texts: list[str]) -> Amounts | None:
         return None
     if digits.max(initial=0) >= _POWERS[-1] or places.max(initial=0) > _MAX_EXPONENT:
         return None
-    while (padded := (places > 0) & (digits % 10 == 0)).any():
-        digits[padded] //= 10
-        places[padded] -= 1
-    return Amounts(digits, places)
+    return Amounts.shortest(digits, places)
 
 
 def _parse_each(
@@ -171,22 +188,26 @@ def scale_amounts(
     The decimals are the fewest that are exact, if MAX_CAPACITY and MAX_TOTAL allow. Amounts with
     the same `summed_by` number fit when added up. `live` leaves room for larger amounts to come.
     """
-    if not amounts.digits.any():
-        return amounts.digits, 0, 0
-    present = amounts.take(amounts.digits > 0)
-    magnitudes = np.log10(present.digits) - present.places
+    for decimals in decimals_to_try(amounts.extremes(), live):
+        capacities, rounded = amounts.scale(decimals)
+        sums = capacities if summed_by is None else np.bincount(summed_by, weights=capacities)
+        if total_of(capacities) <= MAX_TOTAL and sums.max(initial=0) <= MAX_CAPACITY:
+            break
+    return capacities, decimals, rounded
+
+
+def decimals_to_try(extremes: Amounts, live: bool = False) -> Iterator[int]:
+    """Ever fewer, without end. Logarithms give a first guess that is never too low."""
+    if not len(extremes.digits):
+        yield from itertools.count(0, -1)
+    magnitudes = np.log10(extremes.digits) - extremes.places
     largest = float(magnitudes.max())
-    exact = max(0, int(present.places.max()))
-    # Logarithms give a first guess that is never too low; integers have the last word.
+    exact = max(0, int(extremes.places.max()))
     most = math.floor(math.log10(MAX_CAPACITY) - largest + 1e-9)
     modest = _modest_decimals(most, largest, float(magnitudes.min()))
     is_exact = exact <= most and not (live and exact > max(modest, ROUNDED_DECIMALS))
-    decimals = exact if is_exact else min(most, modest)
-    while True:
-        capacities, rounded = amounts.scale(decimals)
-        if _fits(capacities, summed_by):
-            return capacities, decimals, rounded
-        decimals = min(decimals - 1, modest)
+    yield (first := exact if is_exact else min(most, modest))
+    yield from itertools.count(min(first - 1, modest), -1)
 
 
 def _modest_decimals(most: int, largest: float, smallest: float) -> int:
@@ -195,10 +216,9 @@ def _modest_decimals(most: int, largest: float, smallest: float) -> int:
     return max(0, roomy, 5 - math.floor(largest), 2 - math.floor(smallest))
 
 
-def _fits(capacities: Integers, summed_by: Integers | None) -> bool:
-    total = (int((capacities >> 32).sum()) << 32) + int((capacities & 0xFFFFFFFF).sum())
-    sums = capacities if summed_by is None else np.bincount(summed_by, weights=capacities)
-    return total <= MAX_TOTAL and bool(sums.max() <= MAX_CAPACITY)
+def total_of(capacities: Integers) -> int:
+    """It may be too large for an int64."""
+    return (int((capacities >> 32).sum()) << 32) + int((capacities & 0xFFFFFFFF).sum())
 
 
 def parse_threshold(value: Amount | None) -> Decimal | None:

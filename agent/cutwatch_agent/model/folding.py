@@ -8,7 +8,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cutwatch.engine import Integers
-from cutwatch_agent.model.link_keys import follows_present, group_by_link
+from cutwatch_agent.model.link_keys import distinct_links, follows_present, group_by_link, link_keys
+from cutwatch_agent.model.link_values import LinkValues
 from cutwatch_agent.model.options import Repeats
 
 _COMBINE: dict[Repeats, np.ufunc] = {
@@ -45,3 +46,27 @@ def fold_links(
         final = lives[np.cumsum(~continues)[is_final] - 1]
     u, v = u[order[is_final]], v[order[is_final]]
     return np.column_stack((np.minimum(u, v), np.maximum(u, v), final)), absent_deletes
+
+
+def fold_into(
+    held: LinkValues,
+    u: Integers,
+    v: Integers,
+    capacity: Integers,
+    is_delete: NDArray[np.bool_],
+    repeats: Repeats,
+) -> int:
+    """As `fold_links`, for rows that follow those which left `held`."""
+    found = held.look_up(distinct_links(u, v)[2])
+    keys, values = found.keys[found.values > 0], found.values[found.values > 0]
+    edges, absent_deletes = fold_links(
+        np.append(keys >> 32, u),
+        np.append(keys & 0xFFFFFFFF, v),
+        np.append(values, capacity),
+        np.append(np.zeros(len(keys), np.bool_), is_delete),
+        repeats,
+    )
+    after = np.zeros_like(found.values)
+    after[np.searchsorted(found.keys, link_keys(edges[:, 0], edges[:, 1]))] = edges[:, 2]
+    held.put(found, after)
+    return absent_deletes

@@ -37,6 +37,13 @@ def group_by_link(u: Integers, v: Integers) -> tuple[Integers, NDArray[np.bool_]
     return order, starts
 
 
+def distinct_links(u: Integers, v: Integers) -> tuple[Integers, NDArray[np.bool_], Integers]:
+    """As `group_by_link`, and the links' keys in order."""
+    order, starts = group_by_link(u, v)
+    firsts = order[starts]
+    return order, starts, link_keys(u[firsts], v[firsts])
+
+
 def follows_present(present: NDArray[np.bool_], starts: NDArray[np.bool_]) -> NDArray[np.bool_]:
     """For grouped rows: whether the row before is of the same link, and left it present."""
     return np.roll(present, 1) & ~starts

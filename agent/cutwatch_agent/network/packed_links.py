@@ -10,7 +10,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cutwatch.engine import MAX_TOTAL, Integers, Limits
-from cutwatch_agent.model.link_keys import group_by_link, link_keys
+from cutwatch_agent.model.link_keys import distinct_links, link_keys
+from cutwatch_agent.model.link_values import LinkValues, Lookup
 from cutwatch_agent.network.links import Links
 
 
@@ -18,16 +19,14 @@ class Outcome(NamedTuple):
     """What rows would do."""
 
     before: Integers  # By row: its link's capacity before it.
-    keys: Integers  # The rest is by link, in order.
-    places: Integers  # Among the links that are held.
-    first: Integers  # Its capacity before the first row, and after the last.
-    last: Integers
+    found: Lookup  # By link: its capacity before the first row,
+    last: Integers  # and after the last.
 
 
 class PackedLinks:
     def __init__(self, links: Links) -> None:
-        edges, vertices = links.edges(), links.vertices()
-        self._keys, self._capacities = link_keys(edges[:, 0], edges[:, 1]), edges[:, 2].copy()
+        edges, vertices, self._held = links.edges(), links.vertices(), LinkValues()
+        self._held.put(self._held.look_up(link_keys(edges[:, 0], edges[:, 1])), edges[:, 2])
         self._is_vertex: NDArray[np.bool_] = np.bincount(vertices) > 0
         self.total = links.total
 
@@ -36,7 +35,7 @@ class PackedLinks:
 
     @property
     def count(self) -> int:
-        return len(self._keys)
+        return len(self._held.keys)
 
     @property
     def vertex_count(self) -> int:
@@ -46,26 +45,20 @@ class PackedLinks:
         return np.flatnonzero(self._is_vertex)
 
     def edges(self) -> Integers:
-        return np.column_stack([self._keys >> 32, self._keys & 0xFFFFFFFF, self._capacities])
+        return self._held.edges()
 
     def rows(self) -> Integers:
-        return np.column_stack([self.edges(), np.zeros_like(self._keys)])
+        return np.column_stack([self.edges(), np.zeros(self.count, np.int64)])
 
     def outcome(
         self, u: Integers, v: Integers, capacity: Integers, limits: Limits
     ) -> Outcome | None:
         """A capacity of 0 removes its link. None if a row would go beyond the limits."""
-        order, starts = group_by_link(u, v)
-        firsts = order[starts]
-        keys = link_keys(u[firsts], v[firsts])
-        places = np.searchsorted(self._keys, keys)
-        first = np.zeros_like(keys)
-        if self.count:
-            near = np.minimum(places, self.count - 1)
-            first = np.where(self._keys[near] == keys, self._capacities[near], 0)
+        order, starts, keys = distinct_links(u, v)
+        found = self._held.look_up(keys)
         in_order = capacity[order]
         earlier = np.roll(in_order, 1)
-        earlier[starts] = first
+        earlier[starts] = found.values
         before = np.empty_like(earlier)
         before[order] = earlier
         growth = np.cumsum((capacity > 0).astype(np.int64) - (before > 0)).max()
@@ -76,20 +69,12 @@ class PackedLinks:
             or self.total + largest * len(capacity) > MAX_TOTAL
         ):
             return None
-        return Outcome(before, keys, places, first, in_order[np.roll(starts, -1)])
+        return Outcome(before, found, in_order[np.roll(starts, -1)])
 
     def take(self, outcome: Outcome, linked: Integers) -> None:
         """`linked` are the vertices that had a link at some time in those rows."""
-        _, keys, places, first, last = outcome
-        was_held = first > 0
-        self.total += int((last - first).sum())
-        self._capacities[places[was_held]] = last[was_held]
-        if (is_new := ~was_held & (last > 0)).any():
-            self._keys = np.insert(self._keys, places[is_new], keys[is_new])
-            self._capacities = np.insert(self._capacities, places[is_new], last[is_new])
-        if (was_held & (last == 0)).any():
-            stays = self._capacities > 0
-            self._keys, self._capacities = self._keys[stays], self._capacities[stays]
+        self.total += int((outcome.last - outcome.found.values).sum())
+        self._held.put(outcome.found, outcome.last)
         if (missing := int(linked.max(initial=0)) + 1 - len(self._is_vertex)) > 0:
             self._is_vertex = np.append(self._is_vertex, np.zeros(missing, np.bool_))
         self._is_vertex[linked] = True

@@ -1,9 +1,9 @@
 """Makes Rows of raw ones: numbers labels, drops loops, orders times, scales capacities."""
 
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from itertools import count
-from operator import eq
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -26,11 +26,10 @@ def count_rows(kind: NDArray[np.uint8]) -> int:
 
 def tidy(raw: RawRows, report: ReadReport) -> RawRows:
     """Drops loops, but for those of capacity 0, which is how a list declares a vertex."""
-    report.rows += count_rows(raw.kind[raw.kind != RowKind.DECLARE])
+    report.rows += count_rows(raw.kind) - int(np.count_nonzero(raw.kind == RowKind.DECLARE))
     raw.amounts.digits[raw.kind == RowKind.DELETE] = 0
-    if not any(map(eq, raw.u, raw.v)):
+    if not (is_loop := raw.loops()).any():
         return raw
-    is_loop = np.fromiter(map(eq, raw.u, raw.v), np.bool_, len(raw.u))
     is_loop &= raw.kind < RowKind.SPLIT  # Such a split or merge must get its error.
     declares = is_loop & (raw.kind != RowKind.DELETE) & (raw.amounts.digits == 0)
     raw.kind[declares] = RowKind.DECLARE
@@ -39,10 +38,21 @@ def tidy(raw: RawRows, report: ReadReport) -> RawRows:
     return raw.take(np.flatnonzero(~dropped)) if dropped.any() else raw
 
 
-def number_ends(raw: RawRows, numbers: defaultdict[str, int]) -> Integers:
-    ends = [""] * (2 * len(raw.u))
-    ends[0::2], ends[1::2] = raw.u, raw.v
-    return np.fromiter(map(numbers.__getitem__, ends), np.int64, len(ends)).reshape(-1, 2)
+class Part(NamedTuple):
+    """Rows whose labels have been numbered."""
+
+    ends: Integers
+    raw: RawRows  # Without its labels, which are most of its memory.
+
+
+def numbered(
+    raw_parts: Iterable[RawRows | None], numbers: defaultdict[str, int], report: ReadReport
+) -> Iterator[Part]:
+    for raw in (raw for raw in raw_parts if raw and raw.u):
+        raw = tidy(raw, report)
+        ends = raw.number_ends(numbers)
+        raw.u = raw.v = ()
+        yield Part(ends, raw)
 
 
 def _join(parts: list[Integers | None]) -> Integers | None:
@@ -50,35 +60,43 @@ def _join(parts: list[Integers | None]) -> Integers | None:
     return np.concatenate(present) if present else None
 
 
-def assemble(
-    raw_parts: Iterable[RawRows | None],
+def joined(parts: Iterable[Part]) -> Part:
+    ends, raws = zip(Part(np.empty((0, 2), np.int64), RawRows.of_vertices([])), *parts, strict=True)
+    kind, amounts = np.concatenate([raw.kind for raw in raws]), [raw.amounts for raw in raws]
+    whole = RawRows(kind, (), (), Amounts.join(amounts), _join([raw.line for raw in raws]))
+    whole.time, whole.time_style = _join([raw.time for raw in raws]), raws[-1].time_style
+    if any(raw.strand is not None for raw in raws):
+        whole.strand = _join(
+            [np.zeros(len(r.kind), np.int64) if r.strand is None else r.strand for r in raws]
+        )
+    return Part(np.concatenate(ends), whole)
+
+
+def unscaled_rows(part: Part, labels: list[str], name: str) -> Rows:
+    (u, v), raw = part.ends.T.copy(), part.raw
+    rows = Rows(labels, raw.kind, u, v, raw.amounts.digits, 0, raw.time, raw.time_style, raw.line)
+    rows.strand, rows.origin = raw.strand, Origin(name)
+    return rows
+
+
+def assemble(raw_parts: Iterable[RawRows | None], is_summed: bool, report: ReadReport) -> Rows:
+    numbers: defaultdict[str, int] = defaultdict(count().__next__)
+    whole = joined(numbered(raw_parts, numbers, report))
+    return finished(whole, list(numbers), is_summed, report)
+
+
+def finished(
+    whole: Part,
+    labels: list[str],
     is_summed: bool,
     report: ReadReport,
     means: ChannelMeans | None = None,
 ) -> Rows:
-    """All the parts as one Rows, sorted by time."""
-    numbers: defaultdict[str, int] = defaultdict(count().__next__)
-    parts = [RawRows.of_vertices([])]
-    ends: list[Integers] = [np.empty((0, 2), np.int64)]
-    for raw in (raw for raw in raw_parts if raw and raw.u):
-        raw = tidy(raw, report)
-        ends.append(number_ends(raw, numbers))
-        raw.u = raw.v = ()  # The strings are most of a part's memory.
-        parts.append(raw)
-    u, v = np.concatenate(ends).T.copy()
-    amounts = Amounts.join([part.amounts for part in parts])
-    rows = Rows(list(numbers), np.concatenate([part.kind for part in parts]), u, v, amounts.digits)
-    rows.line = _join([part.line for part in parts])
-    rows.time, rows.time_style = _join([part.time for part in parts]), parts[-1].time_style
-    if any(part.strand is not None for part in parts):
-        rows.strand = _join(
-            [np.zeros(len(p.kind), np.int64) if p.strand is None else p.strand for p in parts]
-        )
-    rows.origin = Origin(report.name)
-    del parts, ends
-    for note in lookalike_labels(rows.labels):
+    """Sorted by time, and scaled."""
+    rows = unscaled_rows(whole, labels, report.name)
+    for note in lookalike_labels(labels):
         report.assume(note)
-    amounts = _sort_by_time(rows, amounts, report)
+    amounts = _sort_by_time(rows, whole.raw.amounts, report)
     if means and rows.strand is not None:
         amounts = means.apply(link_keys(rows.u, rows.v).tolist(), rows.kind, rows.strand, amounts)
     _scale_and_count(rows, amounts, is_summed, report)
@@ -105,11 +123,15 @@ def _sort_by_time(rows: Rows, amounts: Amounts, report: ReadReport) -> Amounts:
 
 def _scale_and_count(rows: Rows, amounts: Amounts, is_summed: bool, report: ReadReport) -> None:
     order, starts = group_by_link(rows.u, rows.v)
-    present = amounts.digits[order] > 0
+    present = (amounts.digits > 0)[order]
     report.repeats += int(np.count_nonzero(present & follows_present(present, starts)))
     links = link_numbers(rows.u, rows.v) if is_summed else None
     rows.capacity, rows.decimals, report.rounded = scale_amounts(amounts, links)
     if report.rounded:
-        rows.is_faint = amounts.are_faint(rows.decimals)
-        # To the nearest, as the fingerprints in stored logs have it.
-        rows.unrounded = amounts.scale(rows.decimals, to_nearest=True)[0] / 10.0**rows.decimals
+        note_rounding(rows, amounts)
+
+
+def note_rounding(rows: Rows, amounts: Amounts) -> None:
+    rows.is_faint = amounts.are_faint(rows.decimals)
+    # To the nearest, as the fingerprints in stored logs have it.
+    rows.unrounded = amounts.scale(rows.decimals, to_nearest=True)[0] / 10.0**rows.decimals

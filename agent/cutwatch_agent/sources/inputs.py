@@ -4,15 +4,15 @@ import logging
 from collections.abc import Callable, Generator, Iterator, Sequence
 from contextlib import AbstractContextManager, closing
 from dataclasses import replace
+from itertools import chain
 from typing import NamedTuple
 
 from cutwatch_agent.model.bookmark import Bookmark, Origin, ReadPosition
-from cutwatch_agent.model.changes import Change, RowKind, Rows, Snapshot, Trouble
+from cutwatch_agent.model.changes import Change, Rows, Snapshot, Trouble
 from cutwatch_agent.model.errors import InputError
 from cutwatch_agent.model.options import ReadOptions, Room
-from cutwatch_agent.sources.files import read_file_in_parts
+from cutwatch_agent.sources.files import Whole, outline_of, read_file_in_parts, stretches_of
 from cutwatch_agent.sources.live_feed import FeedOptions, LiveFeed
-from cutwatch_agent.sources.maps import snapshot_of
 from cutwatch_agent.sources.read_report import tell_assumptions
 from cutwatch_agent.sources.resuming import Content, Item, RowCounter, after, starts_with
 from cutwatch_agent.sources.sizing import decimals_of_first, size_of
@@ -23,19 +23,20 @@ _log = logging.getLogger("cutwatch")
 
 
 class _WholeFile(NamedTuple):
-    contents: list[Content]
+    contents: list[Whole]
     troubles: list[Trouble]
+
+    def marked(self, origin: Origin, is_logged: bool) -> Iterator[Content]:
+        counter = RowCounter(is_logged)
+        for whole in self.contents:
+            for content in stretches_of(whole):
+                yield counter.mark(content, origin)
 
 
 def _read_whole(
     path: str, options: ReadOptions, is_one_of_several: bool, progress: ShowProgress | None
 ) -> _WholeFile:
-    contents, report = read_file_in_parts(path, options, progress)
-    rows = contents[0] if contents else None
-    is_list = isinstance(rows, Rows) and not (rows.kind == RowKind.DELETE).any()
-    if is_one_of_several and report.is_whole_network and isinstance(rows, Rows) and is_list:
-        contents = [snapshot_of(rows, options.repeats, rows.mentions() > 0, report)]
-        report.assume("a whole map, as it has neither times nor operations")
+    contents, report = read_file_in_parts(path, options, is_one_of_several, progress)
     tell_assumptions(report)
     return _WholeFile(contents, report.take_troubles())
 
@@ -66,7 +67,7 @@ class Inputs:
 
     @property
     def contents(self) -> list[Content]:
-        return [content for file in self._files.values() for content in file.contents]
+        return [outline_of(whole) for file in self._files.values() for whole in file.contents]
 
     def _options_of(self, number: int) -> ReadOptions:
         return replace(self._options, is_resuming=self._options.is_resuming or number > 0)
@@ -75,9 +76,6 @@ class Inputs:
         return Origin(source_name(self._paths[number]), number, is_live=number not in self._files)
 
     def open(self, start: Start) -> tuple[ReadPosition, Generator[Change, None, None]]:
-        for number, file in self._files.items():
-            counter, origin = RowCounter(start.is_logged), self._origin(number)
-            file.contents[:] = [counter.mark(content, origin) for content in file.contents]
         first, done = self._place_of(start.bookmark, start) if start.bookmark else (0, None)
         return done or ReadPosition(self._origin(0)), self._changes(first, done, start)
 
@@ -87,7 +85,8 @@ class Inputs:
         numbers = sorted(range(len(self._paths)), key=lambda number: number != logged.number)
         for number in numbers:
             file = self._files.get(number)
-            if file and done.rows_done and starts_with(file.contents, done):
+            rows = file.marked(self._origin(number), start.is_logged) if file else ()
+            if done.rows_done and starts_with(rows, done):
                 return number, done
             if not file and logged.is_live and logged.name == self._origin(number).name:
                 return number, done
@@ -99,7 +98,8 @@ class Inputs:
 
     def _check_sequel(self, bookmark: Bookmark, input_has_ended: bool) -> None:
         """A map can follow anything. Rows that were taken before must not be taken again."""
-        name, rows = self._origin(0).name, next(iter(self._files[0].contents), None)
+        name = self._origin(0).name
+        rows = next(self._files[0].marked(self._origin(0), is_logged=False), None)
         if not isinstance(rows, Rows):
             return
         if not input_has_ended:
@@ -134,7 +134,7 @@ class Inputs:
         self, number: int, now: int | None, done: ReadPosition | None, start: Start
     ) -> Iterator[Change]:
         if file := self._files.pop(number, None):
-            items: list[Item] = [*file.troubles, *file.contents]
+            items = chain[Item](file.troubles, file.marked(self._origin(number), start.is_logged))
             yield from filter(None, after(items, done.rows_done if done else 0))
             return
         origin, is_last = self._origin(number), number == len(self._paths) - 1

@@ -8,7 +8,7 @@ import numpy as np
 
 from cutwatch_agent.model.amounts import scale_amounts
 from cutwatch_agent.model.changes import Rows
-from cutwatch_agent.sources.assembly import number_ends, tidy
+from cutwatch_agent.sources.assembly import tidy
 from cutwatch_agent.sources.channels import ChannelMeans
 from cutwatch_agent.sources.raw_rows import RawRows
 from cutwatch_agent.sources.read_report import ReadReport
@@ -40,7 +40,7 @@ class LiveAssembler:
             yield from self._at_one_scale_each(raw.take(np.arange(half, len(raw.u))))
             return
         numbers: defaultdict[str, int] = defaultdict(itertools.count().__next__)
-        u, v = number_ends(raw, numbers).T.copy()
+        u, v = raw.number_ends(numbers).T.copy()
         rows = Rows(
             list(numbers), raw.kind, u, v, capacity, decimals, raw.time, raw.time_style, raw.line
         )

@@ -5,18 +5,21 @@ import unicodedata
 
 import numpy as np
 
+from cutwatch.engine import Integers
 from cutwatch_agent.model.amounts import NUMBER
 from cutwatch_agent.model.changes import Rows
 from cutwatch_agent.model.wording import counted, quote
 from cutwatch_agent.sources.read_report import ReadReport
 
 _MISSING_VALUES = {"nan", "n/a", "#n/a", "null", "<na>", "#ref!", "#value!", "#div/0!"}
+_NOT_SIMPLE = ".+ \t\r\v\f\x1c\x1d\x1e\x1f"
+_LEADING_ZEROS = re.compile(r"\n0+(?=[0-9]+\n)")
 _WHOLE_NUMBER = re.compile(r"([0-9]+)(?:\.0*)?")
 
 
 def lookalike_labels(labels: list[str]) -> list[str]:
     """Notes for the user. Labels are never merged: `a` and `A` may well be two vertices."""
-    keys = list(map(_essence, labels))
+    keys = _essences(labels)
     notes = []
     if missing := _MISSING_VALUES.intersection(keys):
         notes.append(f"{quote(labels[keys.index(min(missing))])} is read as a vertex")
@@ -29,6 +32,15 @@ def lookalike_labels(labels: list[str]) -> list[str]:
     return notes
 
 
+def _essences(labels: list[str]) -> list[str]:
+    """Most large graphs have labels that can all be done at once."""
+    text = "\n".join(["", *labels, ""]).lower()
+    is_simple = text.isascii() and text.count("\n") == len(labels) + 1
+    if not is_simple or any(map(text.__contains__, _NOT_SIMPLE)):
+        return list(map(_essence, labels))
+    return _LEADING_ZEROS.sub("\n", text).split("\n")[1:-1]
+
+
 def _essence(label: str) -> str:
     if label.isascii() and label.isdigit():
         return label.lstrip("0") or "0"
@@ -39,8 +51,8 @@ def _essence(label: str) -> str:
     return (whole[1].lstrip("0") or "0") if whole else text
 
 
-def note_odd_rows(rows: Rows, report: ReadReport) -> None:
-    mentions = rows.mentions()
+def note_odd_rows(rows: Rows, mentions: Integers, report: ReadReport) -> None:
+    """`rows` open the file, and `mentions` are of all of it."""
     if unlinked := int(np.count_nonzero(mentions == 0)):
         report.assume(f"{counted(unlinked, 'node')} left out for never having a link")
     starts_the_file = rows.line is not None and len(rows.line) > 2 and rows.line[0] == 1

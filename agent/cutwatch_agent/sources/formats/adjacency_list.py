@@ -26,7 +26,7 @@ def read_adjacency_list(
     delimiter = _delimiter(text)
     lines = _MARKED_NODE.sub(lambda node: f'"{node[1]}"{delimiter}', text).split("\n")
     splitter = Splitter(delimiter, report)
-    records = splitter.split(Block(1, [line.rstrip() for line in lines]))
+    records = splitter.split(Block.of(1, [line.rstrip() for line in lines]))
     if records.error:
         raise records.error
     splitter.finish()

@@ -16,7 +16,7 @@ _RATINGS = ("signed", "multisigned", "weighted", "multiweighted", "posweighted")
 def konect_layout(head: Head, report: ReadReport, roles: Roles | None) -> Layout | None:
     rows = (
         Splitter(SPACES, ReadReport(report.name, report.skips_bad_rows))
-        .split(Block(1, head.lines))
+        .split(Block.of(1, head.lines))
         .cells
     )
     if not rows and not head.is_final:

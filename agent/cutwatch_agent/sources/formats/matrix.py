@@ -88,7 +88,7 @@ def _check_shape(
 def _split(lines: list[str], report: ReadReport) -> tuple[str, Records]:
     delimiter = find_delimiter(lines)
     splitter = Splitter(delimiter, report)
-    records = splitter.split(Block(1, lines))
+    records = splitter.split(Block.of(1, lines))
     try:
         splitter.finish()
     except InputError as error:

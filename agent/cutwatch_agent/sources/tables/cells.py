@@ -96,7 +96,7 @@ class Splitter:
             self._cell = re.compile(rf"{blank}(?:{_QUOTED}{blank}|{bare})({mark}|\Z)")
 
     def split(self, block: Block) -> Records:
-        cells = None if self._open_text else self._split_plain(block.lines)
+        cells = None if self._open_text else self._split_plain(block)
         if cells is not None:
             return Records(cells, range(block.first_line, block.first_line + len(cells)))
         cells, lines = [], []
@@ -108,13 +108,17 @@ class Splitter:
             return Records(cells, lines, error)
         return Records(cells, lines)
 
+    @property
+    def is_within_quotes(self) -> bool:
+        return bool(self._open_text)
+
     def finish(self) -> None:
         if self._open_text:
             raise self._bad_quotes()
 
-    def _split_plain(self, lines: list[str]) -> list[list[str]] | None:
+    def _split_plain(self, block: Block) -> list[list[str]] | None:
         """The fast path, for blocks in which every line is an ordinary row."""
-        text = "\n".join(lines)
+        text, lines = block.text, block.lines
         if any(mark in text for mark in (*COMMENT_MARKS, "{")):
             return None
         if self._delimiter == SPACES:

@@ -53,16 +53,15 @@ class Converter:
         self._operations = (
             OPERATIONS | SPLIT_AND_MERGE if layout.has_splits_or_merges else OPERATIONS
         )
-        self._times: TimeColumn | None = None
-        self._notation = Notation(
-            layout.roles.decimal_mark, "," if layout.delimiter == ";" else "."
-        )
+        self.has_converted = False
+        self.times: TimeColumn | None = None
+        self.notation = Notation(layout.roles.decimal_mark, "," if layout.delimiter == ";" else ".")
         if (position := self._roles.position("cap")) is not None:
             self._settle_notation(_column(layout.sample, position))
 
     def _settle_notation(self, sample: list[str]) -> None:
-        self._notation.settle(sample)
-        if self._notation.mark == ",":
+        self.notation.settle(sample)
+        if self.notation.mark == ",":
             self._report.assume("decimal commas")
 
     def convert(self, records: Records) -> Iterator[RawRows]:
@@ -119,15 +118,16 @@ class Converter:
             rows, neighbours = take_off_neighbours(rows, kind, self._roles)
         self._check_widths(rows)
         self._mark_absent(rows, kind)
-        u, v = self._labels(rows, "u"), self._labels(rows, "v")
+        u, v = (self.labels_of(_column(rows, self._roles.names.index(end)), end) for end in "uv")
         raw = RawRows(kind, u, v, self._amounts(rows, kind), np.array(lines, np.int64))
         raw.extras = {role: _column(rows, at) for role, at in self._layout.kind.extras.items()}
         if channels := raw.extras.pop("channel", None):
             raw.strand = np.array([zlib.crc32(ascii(text).encode()) for text in channels], np.int64)
         if "time" in self._roles.names:
             raw.time, raw.time_style = self._parse_times(self._time_texts(rows))
-        order = self._times.order if self._times else None
-        self._report.columns = Roles(self._roles.names, order, self._notation.mark).as_option()
+        order = self.times.order if self.times else None
+        self._report.columns = Roles(self._roles.names, order, self.notation.mark).as_option()
+        self.has_converted = True
         return with_neighbours(raw, neighbours) if neighbours else raw
 
     def _mark_absent(self, rows: Cells, kind: NDArray[np.uint8]) -> None:
@@ -147,7 +147,7 @@ class Converter:
                 kind[np.array([text in infinite for text in texts])] = RowKind.DELETE
 
     def _parse_times(self, texts: list[str]) -> tuple[Integers, TimeStyle]:
-        column = self._times
+        column = self.times
         if column is None:
             sample = self._time_texts(self._layout.sample)
             sample = sample if any(map(is_value, sample)) else texts
@@ -157,16 +157,17 @@ class Converter:
             times = column.parse(texts)
         except CellError as error:
             raise self._with_way_out(error, "time", "a time") from None
-        self._times = column  # Only a good row settles what kind the times are.
+        self.times = column  # Only a good row settles what kind the times are.
         return times, column.style
 
+    @property
+    def least_width(self) -> int:
+        used, names = self._roles.used_width, self._roles.names
+        may_lack_capacity = self._layout.optional_capacity or "op" in names
+        return used - (names[used - 1] == "cap" and may_lack_capacity)
+
     def _check_widths(self, rows: Cells) -> None:
-        least = self._roles.used_width
-        if self._roles.names[least - 1] == "cap" and (
-            self._layout.optional_capacity or "op" in self._roles.names
-        ):
-            least -= 1
-        most = self._layout.width
+        least, most = self.least_width, self._layout.width
         widths = set(map(len, rows))
         if min(widths) >= least and (most is None or max(widths) <= most):
             return
@@ -186,7 +187,9 @@ class Converter:
         position = self._roles.position("op")
         if position is None:
             return np.full(len(rows), RowKind.SET, np.uint8)
-        texts = _column(rows, position)
+        return self.kinds_of(_column(rows, position))
+
+    def kinds_of(self, texts: list[str]) -> NDArray[np.uint8]:
         kinds = {}
         for text in dict.fromkeys(texts):
             if text.lower() not in self._operations:
@@ -201,9 +204,8 @@ class Converter:
         others = ", or split or merge" if self._layout.has_splits_or_merges else ""
         return f"{quote(text)} is not an operation. Write + to set a link, - to delete one{others}"
 
-    def _labels(self, rows: Cells, end: str) -> list[str]:
+    def labels_of(self, labels: list[str], end: str) -> list[str]:
         position = self._roles.names.index(end)
-        labels = _column(rows, position)
         if not all(labels):
             cause = f"the vertex in column {position + 1} is empty. Fill it in, or remove the row"
             raise CellError(labels.index(""), cause)
@@ -224,14 +226,17 @@ class Converter:
             self._report.assume("-1 deletes a link")
         for index in np.flatnonzero(kind != RowKind.SET).tolist():
             texts[index] = "0"
+        return self.amounts_of(texts)
+
+    def amounts_of(self, texts: list[str]) -> Amounts:
         if self._layout.kind.skips_empty_ends and self._layout.kind.is_map:
             texts = [text or "0" for text in texts]  # This end has not measured it.
         if self._layout.optional_capacity and not all(texts):
             if not any(texts):
-                return Amounts.ones(len(rows))
+                return Amounts.ones(len(texts))
             texts = [text or "1" for text in texts]
         try:
-            return Amounts.parse(self._notation.with_points(texts), self._notation.parse)
+            return Amounts.parse(self.notation.with_points(texts), self.notation.parse)
         except CellError as error:
             raise self._with_way_out(error, "cap", "a capacity") from None
 

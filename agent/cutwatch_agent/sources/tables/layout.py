@@ -55,7 +55,7 @@ def find_layout(
     delimiter = delimiter or find_delimiter(lines)
     # Bad rows are counted when their turn comes, not in this look ahead.
     splitter = Splitter(delimiter, ReadReport(name, report.skips_bad_rows))
-    records = splitter.split(Block(1, lines))
+    records = splitter.split(Block.of(1, lines))
     rows, numbers = records.cells, records.lines
     if not head.is_final and _may_precede_data(rows):
         return None

@@ -8,6 +8,7 @@ from cutwatch_agent.model.changes import Topic, Trouble
 from cutwatch_agent.model.errors import InputError, error_at
 from cutwatch_agent.sources.raw_rows import RawParts, RawRows
 from cutwatch_agent.sources.read_report import ReadReport
+from cutwatch_agent.sources.tables.bulk import in_bulk
 from cutwatch_agent.sources.tables.cells import Records, Splitter
 from cutwatch_agent.sources.tables.conversion import Converter
 from cutwatch_agent.sources.tables.layout import Layout, find_layout
@@ -18,20 +19,17 @@ def read_table(reader: TextReader, layout: Layout, report: ReadReport, is_live: 
     splitter = Splitter(layout.delimiter, report)
     converter = Converter(layout, report, is_live)
     second_look = _SecondLook(report)
-    for block in reader.blocks():
-        if block is None:
-            yield None
+    blocks = reader.blocks()
+    for block in blocks if is_live else in_bulk(filter(None, blocks), layout, splitter, converter):
+        if not isinstance(block, Block):
+            yield block
             continue
         if layout.is_tentative and (better := second_look.better_layout(block, layout)):
             layout, splitter = better, Splitter(better.delimiter, report)
             converter = Converter(layout, report, is_live)
-        skipped = max(0, layout.first_line - block.first_line)
-        yield from _rows_of(
-            Block(block.first_line + skipped, block.lines[skipped:]),
-            splitter,
-            converter,
-            layout.header,
-        )
+        if (skipped := layout.first_line - block.first_line) > 0:
+            block = Block.of(layout.first_line, block.lines[skipped:])
+        yield from _rows_of(block, splitter, converter, layout.header)
         if report.troubles:
             yield RawRows.of_vertices([])  # So that a feed of nothing but bad rows is heard of.
     splitter.finish()

@@ -45,12 +45,12 @@ class TimeColumn:
         first = next(filter(is_value, sample), sample[0])
         self._may_wrap = may_wrap
         self.style: TimeStyle = "number" if is_number(first) or dates.is_clock(first) else "date"
-        self._is_clock = dates.is_clock(first)
+        self.is_clock = dates.is_clock(first)
         self._last_clock = 0
         self.order = order
-        self._notation = Notation(evident_mark(sample) or ("," if "," in first else "."))
+        self.notation = Notation(evident_mark(sample) or ("," if "," in first else "."))
         self._exponent = unix_exponent(first) or 0
-        if self._is_clock:
+        if self.is_clock:
             report.assume("times of day, shown as seconds from midnight")
         if self._exponent:
             report.assume(f"Unix times in {_UNITS[self._exponent]}, shown in seconds")
@@ -62,7 +62,7 @@ class TimeColumn:
                 report.assume(f"dates have the {'day' if self.order == 'dmy' else 'month'} first")
 
     def parse(self, texts: Sequence[str]) -> Integers:
-        if self.style == "number" and not self._is_clock:
+        if self.style == "number" and not self.is_clock:
             return self._parse_numbers(texts)
         times = {}
         for text in dict.fromkeys(texts):
@@ -71,7 +71,7 @@ class TimeColumn:
             except InputError as error:
                 raise CellError(texts.index(text), str(error)) from None
         parsed = np.fromiter(map(times.__getitem__, texts), np.int64, len(texts))
-        if self._is_clock and len(parsed) and not self._may_wrap:
+        if self.is_clock and len(parsed) and not self._may_wrap:
             self._refuse_midnight(parsed, texts)
         return parsed
 
@@ -86,21 +86,26 @@ class TimeColumn:
         self._last_clock = int(clocks[-1])
 
     def _parse_date(self, text: str) -> int:
-        return dates.parse_clock(text) if self._is_clock else dates.parse_date(text, self.order)
+        return dates.parse_clock(text) if self.is_clock else dates.parse_date(text, self.order)
 
     def _parse_numbers(self, texts: Sequence[str]) -> Integers:
-        amounts = Amounts.parse(self._notation.with_points(texts), self._parse_number)
+        amounts = Amounts.parse(self.notation.with_points(texts), self._parse_number)
+        try:
+            return self.of_numbers(amounts)
+        except CellError as error:
+            raise CellError(error.index, f"time {quote(texts[error.index])} {error}") from None
+
+    def of_numbers(self, amounts: Amounts) -> Integers:
         sizes = Amounts(np.abs(amounts.digits), amounts.places + self._exponent)
         magnitudes = np.log10(np.maximum(sizes.digits, 1)) - sizes.places
         if (too_large := np.flatnonzero(magnitudes > _MAX_MAGNITUDE)).size:
-            index = int(too_large[0])
-            raise CellError(index, f"time {quote(texts[index])} is too large")
+            raise CellError(int(too_large[0]), "is too large")
         times: Integers = sizes.scale(6, to_nearest=True)[0] * np.sign(amounts.digits)
         return times
 
     def _parse_number(self, text: str) -> Decimal:
         try:
-            size = self._notation.parse(text.removeprefix("-"))
+            size = self.notation.parse(text.removeprefix("-"))
         except InputError:
             raise InputError(f"time {quote(text)} is not a number like the first one") from None
         return size.copy_negate() if text.startswith("-") else size

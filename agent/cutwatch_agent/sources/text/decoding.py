@@ -32,7 +32,8 @@ _CONTAINERS = {
     rb"version https://git-lfs": "a Git LFS pointer. Fetch the data with git lfs pull",
 }
 _XML_ENCODING = re.compile(rb"""\s*<\?xml[^>]*encoding=["']([\w.-]+)["']""")
-_CONTROL = re.compile("[\0-\x08]")
+_CONTROLS = "".join(map(chr, range(9)))  # Nine searches for one are far quicker than a pattern.
+_CONTROL = re.compile(f"[{_CONTROLS}]")
 _LEGACY_LETTERS = range(0xC0, 0xFE)
 _OPENING_SIZE = 512
 _END_OF_FILE = "\x1a"  # Written by DOS tools.
@@ -142,10 +143,11 @@ class _Decoder:
         if self._after_return:
             text = text.removeprefix("\n")
         self._after_return = text.endswith("\r")
-        text = text.replace("\r\n", "\n").replace("\r", "\n")
+        if "\r" in text:
+            text = text.replace("\r\n", "\n").replace("\r", "\n")
         # Files joined with cat have byte-order marks in the middle too.
         text = text.replace("\ufeff", "").replace(_END_OF_FILE, "")
-        control = _CONTROL.search(text)
+        control = _CONTROL.search(text) if any(map(text.__contains__, _CONTROLS)) else None
         if control and self._report.skips_bad_rows:
             text, control = re.sub("\0+", HOLE, re.sub("[\1-\x08]", GARBLED, text)), None
         if control:

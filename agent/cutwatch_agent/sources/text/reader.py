@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cached_property
 
 from cutwatch_agent.model.clock import Clock
 from cutwatch_agent.model.errors import InputError, error_at
@@ -35,8 +36,18 @@ class Head:
 
 @dataclass(frozen=True)
 class Block:
+    """Whole lines. They are taken apart only for those who ask."""
+
     first_line: int
-    lines: list[str]
+    text: str  # Without the last line's end.
+
+    @staticmethod
+    def of(first_line: int, lines: list[str]) -> "Block":
+        return Block(first_line, "\n".join(lines))
+
+    @cached_property
+    def lines(self) -> list[str]:
+        return self.text.split("\n")
 
 
 def _shows_enough(text: str) -> bool:
@@ -125,14 +136,17 @@ class TextReader:
             if piece is None:
                 yield None
                 continue
-            *lines, rest = piece.split("\n")
-            if len(partial) + len(lines[0] if lines else rest) > limits.MAX_LINE_LENGTH:
+            text, line_end, rest = piece.rpartition("\n")
+            if (
+                len(partial) + (piece.find("\n") if line_end else len(rest))
+                > limits.MAX_LINE_LENGTH
+            ):
                 partial = self._refuse_long_line(line)
-            if lines:
-                lines[0], partial = partial + lines[0], ""
-                is_damaged = any(mark in piece or mark in lines[0] for mark in (HOLE, GARBLED))
-                yield self._mend(line, lines) if is_damaged else Block(line, lines)
-                line += len(lines)
+            if line_end:
+                block, partial = Block(line, partial + text), ""
+                is_damaged = HOLE in block.text or GARBLED in block.text
+                yield self._mend(line, block.lines) if is_damaged else block
+                line += piece.count("\n")
             partial += rest
         if self._is_cut_off and partial.strip():
             self._report.bad_row(line, "the file ends within this line")
@@ -153,7 +167,7 @@ class TextReader:
                 if GARBLED in line:
                     cause = "the line is not text in this encoding, or has no end"
                 self._report.bad_row(number, cause)
-        return Block(first_line, mended)
+        return Block.of(first_line, mended)
 
     def lines(self) -> Iterator[tuple[int, str]]:
         for block in filter(None, self.blocks()):
