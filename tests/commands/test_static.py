@@ -111,7 +111,7 @@ def test_bench_on_a_board_has_the_hosts_digest(device):
     ("text", "note"),
     [
         ("from,to,capacity\na,b,1\nb,c,0\n", "1 node left out"),
-        ("router,peer\nx,y\ny,z\nz,x\n", "if it is a header"),
+        ("hither,yon\nx,y\ny,z\nz,x\n", "if it is a header"),
     ],
 )
 def test_doubts_that_change_the_cut_are_noted(text, note):

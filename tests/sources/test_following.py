@@ -109,7 +109,7 @@ def test_a_map_that_is_written_anew_replaces_the_network(tmp_path):
 
 def test_a_mistake_at_the_start_is_an_error(tmp_path):
     assert "cannot be read" in cutwatch("run", tmp_path / "absent", "--follow", status=2).stderr
-    feed = write(tmp_path / "feed.csv", "u,v,x,y\na,b,1,2\n")
+    feed = write(tmp_path / "feed.csv", "u,v,p,q\na,b,1,2\n")
     assert "--columns" in cutwatch("run", feed, "--follow", status=2).stderr
 
 

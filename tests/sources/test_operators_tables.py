@@ -78,6 +78,12 @@ GRIDS = {
         "name,bus0,bus1,s_nom\nL,1,2,5\nM,2,3,6\nTotal,3,5,11\n",
         {"1-2": "5", "2-3": "6"},
     ),
+    "breakers": ("From Bus,To Bus,Status,Lim MVA\n1,2,Closed,5\n1,2,Open,6\n", {"1-2": "5"}),
+    "impedances": ("from,to,r,x,limit\n1,2,.1,.2,5\n1,2,.1,.2,5\n", {"1-2": "10"}),
+    "streets": (
+        "u,v,name\n1,2,Main\n2,1,Main\n2,3,\n3,2,\n3,4,A\n",
+        {"1-2": "1", "2-3": "1", "3-4": "1"},
+    ),
     "a reactance": ("from,to,reactance\na,b,0.2\n", {"a-b": "1"}),
 }
 
@@ -139,6 +145,10 @@ NEIGHBOURS = {
     "addresses are no domains": (LLDP + "10.0.0.1,e1,10.0.0.2,e1\n", {"10.0.0.1-10.0.0.2": "1"}),
     "a free port": (LLDP + "a,e1,b,e1\na,e2,,\n", {"a-b": "1"}),
     "a file for each device": (LLDP + "a,e1,b,e1\n" + LLDP + "b,e2,a,e2\n", {"a-b": "2"}),
+    "one poll": (f"timestamp,{LLDP}1700000020,a,e1,b,e1\n1700000023,b,e2,a,e2\n", {"a-b": "2"}),
+    "two polls": (f"timestamp,{LLDP}1700000020,a,e1,b,e1\n1700000080,a,e1,b,e1\n", {"a-b": "1"}),
+    "only local ports": ("router,interface,neighbor\na,e1,b\na,e2,b\nb,e7,a\n", {"a-b": "2"}),
+    "addresses": ("mac,neighbor_mac,signal\naa,bb,-60\n", {"aa-bb": "1"}),
     "a hold time": ("device,local_port,neighbor,holdtime\na,e1,b,120\n", {"a-b": "1"}),
     "a port that is down": (
         "device,port,peer,peer_port,speed,status\na,e1,b,e1,10,up\na,e2,b,e2,10,up\n"
@@ -254,6 +264,14 @@ def test_matrices(read, text):
     assert (reading.report.format, reading.links) == ("matrix", PATH)
 
 
+def test_a_matrix_under_the_numbers_of_its_columns(read):
+    assert read("0,1,2\n0,5,0\n5,0,1\n0,1,0\n").links == {"0-1": "5", "1-2": "1"}
+
+
+def test_several_polls_keep_their_times(read):
+    assert read(NEIGHBOURS["two polls"][0]).times == ["1700000020", "1700000080"]
+
+
 @pytest.mark.parametrize("size", [3, 4, 30])
 def test_a_matrix_as_numpy_saves_it(read, size):
     matrix, file = nx.to_numpy_array(nx.wheel_graph(size)), io.BytesIO()
@@ -270,11 +288,13 @@ def test_a_matrix_as_numpy_saves_it(read, size):
         (",A,B,C\na,0,5,0\nb,5,0,1\nc,0,1,0\n", ':2: the row "a"'),
         ("name,bus1,x,s_nom\nL1,south,0.1,100\n", "does not show the two ends"),
         ("```csv\n" + PANDAPOWER + "```\n", "Markdown code fence"),
+        (",x,y\na,1,0\nb,1,1\nc,0,1\n", "does not show the two ends"),
+        ("sw1#show cdp neighbors\nCapability Codes: R - Router\n", "does not name that switch"),
         (CASE[:-10], "never closed"),
         (CASE.replace("\n2 3 0.01", "\n2 9 0.01"), ':12: "9" is not in mpc.bus'),
         (PANDAPOWER.replace(",2,True", ",2000000000,True"), ':2: under "parallel"'),
     ],
-    ids=range(9),
+    ids=range(11),
 )
 def test_damage_is_named(refusal, text, message):
     assert message in refusal(text)

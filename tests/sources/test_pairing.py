@@ -119,6 +119,7 @@ def test_a_missing_reading_leaves_the_other(read, form):
     assert read(text).links == {"1-2": "0.8"}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("repeats", "value"), [("last", 0.8), ("sum", 1.3), ("max", 0.8), ("min", 0.5)]
 )

@@ -74,6 +74,11 @@ def test_a_file_as_people_save_it(read, way):
         ("node1,node2\nnode3,node4\n", "u,v", {"node1-node2": "1", "node3-node4": "1"}),
         ("u v\nv w\n", "u,v", {"u-v": "1", "v-w": "1"}),
         ("gw 1\n1 2\n", "u,v", {"1-gw": "1", "1-2": "1"}),
+        (
+            "fd00:: fd01:: 2\nfd01:: fd02:: 3\n",
+            "u,v,cap",
+            {"fd00::-fd01::": "2", "fd01::-fd02::": "3"},
+        ),
         ("007 7\n", "u,v", {"007-7": "1"}),
     ],
 )

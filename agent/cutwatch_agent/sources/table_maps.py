@@ -38,11 +38,12 @@ def read_table_map(reader: TextReader, layout: Layout, report: ReadReport) -> It
         raw = _as_cables(raw, report)
     elif rule is RowRule.RADIO:
         raw.strand = np.ones(len(raw.u), np.int64)
+    elif "name" in raw.extras:
+        first_rows = {"": 0}  # Rows without a name pair off.
+        names = enumerate(raw.extras["name"], 1)
+        raw.strand = np.array([first_rows.setdefault(name, row) for row, name in names], np.int64)
     elif rule is RowRule.OBJECT:
-        first_rows: dict[str, int] = {}
-        names = enumerate(raw.extras.get("name", [""] * len(raw.u)), 1)
-        strands = (first_rows.setdefault(name, row) if name else row for row, name in names)
-        raw.strand = np.fromiter(strands, np.int64, len(raw.u))
+        raw.strand = np.arange(1, len(raw.u) + 1)
     yield raw
 
 

@@ -13,7 +13,9 @@ from cutwatch_agent.sources.tables.roles import CapacityChoice
 from cutwatch_agent.sources.tables.times import is_value
 from cutwatch_agent.sources.text.reader import Block, TextReader
 
-_MARKED_NODE = re.compile(r'(?m)^[ \t]*([^\s,;"#%](?:[^,;"\t\n]*?[^\s,;"])??) ?(?::| ->)(?=\s|$)')
+_MARKED_NODE = re.compile(
+    r'(?m)^[ \t]*([^\s,;"#%](?:[^,;"\t\n]*?[^\s,;"])??) ?(?:(?<!:):| ->)(?=\s|$)'
+)
 _LIST_NAMES = re.compile(r"neighbou?rs|adjacent|adjacency|peers|targets|connections|friends")
 _SEPARATOR_LINE = re.compile(r'\A"?sep=.*')
 

@@ -34,6 +34,9 @@ _COMPLAINT = re.compile(
     r"|Internal Server Error)\s*$|40[13]:? (?:Forbidden|Unauthorized)\s*$).*"
 )
 _FRR_TEXT = re.compile(r"OSPF (?:Router with ID|Instance)")
+_SWITCH_TEXT = re.compile(
+    r"(?i)(?:.*show (?:cdp|lldp) n.*\s*)?(?:Capability codes:|Device.ID  +Local)"
+)
 _DUMP_PREAMBLE = re.compile(r"(?:HTTP/1\.\d 200.*(?:\n.+)*|digraph\s*\{|area 0\.0\.0\.0)\s*")
 _UPDATE = re.compile(r"\s*[-+]\s")
 _SPLIT_OR_MERGE = re.compile(rf"\s*(?:{'|'.join(SPLIT_AND_MERGE)})\s+\S+\s+(\S+)", re.IGNORECASE)
@@ -80,6 +83,9 @@ def _refuse_messages(text: str, name: str) -> None:
     if _FRR_TEXT.match(text):
         way_out = "Run show ip ospf database router json, and the same for network and external"
         raise error_at(name, None, f"this is FRR's database as text. {way_out}")
+    if _SWITCH_TEXT.match(text):
+        way_out = "Make a table of local_device, local_port, remote_device and remote_port"
+        raise error_at(name, None, f"a switch's own listing does not name that switch. {way_out}")
     if found := _COMPLAINT.match(text):
         cause = f"this is a message, not a network: {quote(found[0])}"
         raise error_at(name, None, f"{cause}. Fetch it again, or pass --format")

@@ -127,7 +127,9 @@ def _labelled(rows: Cells) -> _Shape | None:
         is_misnamed = is_misnamed and _is_hollow(below, 1) and not find_ends(top)
         if (has_corner and is_square and is_sure) or is_misnamed:
             return _Shape(labels, index + 1, 1)
-        if not any(map(is_number, top)) and not find_ends(top) and _is_hollow(below, 0):
+        is_counted = any(top == [str(at + base) for at in range(len(top))] for base in (0, 1))
+        are_labels = is_counted or not (any(map(is_number, top)) or find_ends(top))
+        if are_labels and _is_hollow(below, 0):
             return _Shape(top, index + 1, 0) if len(top) == len(below) > 2 else None
     return None
 

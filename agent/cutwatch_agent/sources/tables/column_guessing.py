@@ -70,6 +70,8 @@ class ColumnGuess:
 
     def _is_row_number(self, column: Column) -> bool:
         name = self._header[column.position]
+        if not name and not column.is_numeric:
+            return False  # The labels of a matrix's rows, perhaps.
         return headers.counts_rows(name) and len(column.distinct) == self._row_count
 
     def _spare(self) -> list[Column]:

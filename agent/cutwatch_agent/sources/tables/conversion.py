@@ -133,7 +133,8 @@ class Converter:
     def _mark_absent(self, rows: Cells, kind: NDArray[np.uint8]) -> None:
         for position in self._layout.kind.services:
             name, texts = self._layout.header[position], _column(rows, position)
-            states = {t: service.is_in_service(name, t) for t in dict.fromkeys(texts) if t}
+            is_grid = self._layout.kind.is_grid
+            states = {t: service.is_in_service(name, t, is_grid) for t in dict.fromkeys(texts) if t}
             for text in (text for text, state in states.items() if state is None):
                 cause = f"{quote(text)}, under {quote(name)}, says neither up nor down"
                 option = headers.as_option([*self._roles.named, (SKIP, name)])

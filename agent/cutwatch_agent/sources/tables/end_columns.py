@@ -14,7 +14,8 @@ _PLAIN = [
         *("source/target", "source/destination", "source/dest", "source/sink", "src/dst"),
         *("src/dest", "src/tgt", "src/trg", "src/target", "from/to", "origin/destination"),
         *("origin/dest", "sender/receiver", "sender/recipient", "tail/head", "parent/child"),
-        *("caller/callee", "transmitter/receiver", "von/nach"),
+        *("caller/callee", "transmitter/receiver", "von/nach", "user/item"),
+        *("observer/heard", "reporter/heard"),
     )
 ]
 # These may as well be counters or measurements, so any other pair comes first.
@@ -112,7 +113,9 @@ def _neighbours(simple: list[str]) -> Ends | None:
     has_port = any(_marked(simple, _LOCAL, _PORT))
     listed = [at for at, name in enumerate(simple) if has_port and _LISTED_NODE.fullmatch(name)]
     near = list(_marked(simple, f"{_LOCAL}|source|src", _NODE)) + [
-        (at, name) for at, name in enumerate(simple) if _OWN_NODE.fullmatch(name)
+        (at, name)
+        for at, name in enumerate(simple)
+        if _OWN_NODE.fullmatch(name) or (name and name in dict(far).values())
     ]
     found = [
         (re.sub(_DEVICE, "", one) != re.sub(_DEVICE, "", other), _rank(one) + _rank(other), u, v)
@@ -140,7 +143,7 @@ def find_ports(names: Sequence[str], ends: Ends) -> tuple[int | None, int | None
             return one, other
         if near == _LOCAL and (one, other) != (None, None):
             return (bare, other) if one is None else (one, bare)
-    return None, None
+    return bare if names_a_neighbour(names[ends[1]]) else None, None
 
 
 def names_a_neighbour(name: str) -> bool:

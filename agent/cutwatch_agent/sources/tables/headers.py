@@ -34,7 +34,7 @@ RATING_NAMES = (
     *("capacity", "snom", "pnom", "ratea", "contrating", "normalrating", "rating", "maxika"),
     *("snmva", "mva", "mw", "ampacity", "weight"),
 )
-_RATING = re.compile(r"rating|rate[abc]$|limit|mva$|amps?$|capacity")
+_RATING = re.compile(r"rating|rate[abc]$|limit|^lim|mva$|^amps?$|capacity")
 _GRID = re.compile(r"snom|ratea|contrating|maxika|(?:from|f|hv)bus.*|bus(?:from|[01ai])")
 
 
@@ -75,7 +75,8 @@ def counts_rows(name: str) -> bool:
 
 
 def is_grid(names: Sequence[str]) -> bool:
-    return any(_GRID.fullmatch(simplify(name)) for name in names)
+    simple = set(map(simplify, names))
+    return {"r", "x"} <= simple or any(map(_GRID.fullmatch, simple))
 
 
 def may_be_rating(name: str) -> bool:

@@ -33,6 +33,7 @@ class TableKind:
     services: tuple[int, ...] = ()  # Columns that may say that a link is out of service.
     costs: tuple[int, ...] = ()  # Columns that may say that its cost is infinite.
     skips_empty_ends: bool = False
+    is_grid: bool = False
     is_zero_unlimited: bool = False
     may_be_updates: bool = True  # So it is taken for updates on a live feed.
 
@@ -57,9 +58,9 @@ def find_kind(
         if at >= len(roles.names) or roles.names[at] == SKIP
     }
     measure = headers.simplify("".join(header[capacity:][:1])) if capacity is not None else ""
-    services = [at for at in spare if _tells_service(header[at], Column(rows, at))]
-    costs = [at for at in spare if service.is_cost(header[at])]
     kind = _by_rule(header, (u, v), spare, rows)
+    services = [at for at in spare if _tells_service(header[at], Column(rows, at), kind)]
+    costs = [at for at in spare if service.is_cost(header[at])]
     kind = replace(kind, services=tuple(services), costs=tuple(costs))
     if "time" in roles.names:
         if kind.extras.keys() & {"u_port", "v_port"} or not kind.may_be_updates:
@@ -77,9 +78,25 @@ def find_kind(
     return replace(kind, is_zero_unlimited=measure in ("ratea", "rateb", "ratec"))
 
 
-def _tells_service(name: str, column: Column) -> bool:
+def is_one_poll(header: Sequence[str], roles: Roles, rows: Sequence[Sequence[str]]) -> bool:
+    """Whether the times in a whole list of lines or cables only say when it was made."""
+    times = roles.positions("time")
+    kind = find_kind(header, roles.without("time"), rows, [])
+    if not times or kind.may_be_updates or "op" in roles.names:
+        return False
+    if all(len(Column(rows, at).distinct) == 1 for at in times):
+        return True
+    if "u_port" not in kind.extras or kind.services:
+        return False
+    devices, ports = (
+        Column(rows, at).cells for at in (roles.names.index("u"), kind.extras["u_port"])
+    )
+    return len(set(zip(devices, ports, strict=True))) == len(rows)
+
+
+def _tells_service(name: str, column: Column, kind: TableKind) -> bool:
     return service.tells_service(name) and column.mostly(
-        lambda text: service.is_in_service(name, text) is not None
+        lambda text: service.is_in_service(name, text, kind.is_grid) is not None
     )
 
 
@@ -93,7 +110,7 @@ def _by_rule(
     if headers.is_grid(header):
         wanted = {"parallel": "circuits", "df": "derating"}  # As pandapower has them.
         extras = {wanted[name]: at for at, name in spare.items() if name in wanted}
-        return TableKind(RowRule.OBJECT, extras, may_be_updates=False)
+        return TableKind(RowRule.OBJECT, extras, is_grid=True, may_be_updates=False)
     ports = zip(("u_port", "v_port"), end_columns.find_ports(header, ends), strict=True)
     if extras := {role: at for role, at in ports if at is not None}:
         return TableKind(RowRule.REPORT, extras, skips_empty_ends=True, may_be_updates=False)

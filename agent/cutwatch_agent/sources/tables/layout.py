@@ -19,7 +19,7 @@ from cutwatch_agent.sources.tables.cells import (
 )
 from cutwatch_agent.sources.tables.column_guessing import ColumnGuess
 from cutwatch_agent.sources.tables.column_sample import Column
-from cutwatch_agent.sources.tables.kinds import TableKind, find_kind
+from cutwatch_agent.sources.tables.kinds import TableKind, find_kind, is_one_poll
 from cutwatch_agent.sources.tables.roles import SKIP, Roles
 from cutwatch_agent.sources.tables.times import is_value
 from cutwatch_agent.sources.text.reader import Block, Head
@@ -78,6 +78,10 @@ def find_layout(
     if roles is None and layout.sample:
         layout.is_tentative = not head.is_final and not given.named
         header_in_use = _guess_columns(layout, name, given)
+        may_drop_times = head.is_whole and "time" not in dict(given.named)
+        if may_drop_times and is_one_poll(header_in_use, layout.roles, layout.sample):
+            layout.roles = layout.roles.without("time")
+            layout.notes.append("its times are those of one poll")
     elif report.skips_bad_rows and layout.sample:
         # Half a line runs into the next one, and only the number of cells shows it.
         layout.width = max(len(layout.roles.names), len(header), _usual_width(layout.sample))
