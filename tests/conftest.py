@@ -144,3 +144,11 @@ def run_piped(monkeypatch, capsys):
         return [json.loads(line) for line in capsys.readouterr().out.splitlines()]
 
     return run_piped
+
+
+@pytest.fixture
+def script(tmp_path, monkeypatch):
+    from scripted_feed import Script
+
+    monkeypatch.setattr(os, "fsync", lambda descriptor: None)
+    return Script(tmp_path)

@@ -170,3 +170,21 @@ def test_wrong_times_do_not_silence_a_monitor(stray, step):
                 monitor.set_link(*link)
     told = [(event["time"], event["decision"]) for event in of_kind(events, "decision")]
     assert (told, bool(of_kind(events, "warning"))) == ([(0, "permit"), (235 + step, "deny")], True)
+
+
+@pytest.mark.parametrize("by", [100, -100, 1200, -1200, 30 * 86_400, -30 * 86_400])
+@pytest.mark.parametrize("is_step", [True, False])
+@pytest.mark.parametrize("is_real_time", [True, False])
+def test_no_clock_fault_stops_expiry(monkeypatch, by, is_step, is_real_time):
+    wall = [0]
+    monkeypatch.setattr("cutwatch_agent.model.clock.Clock.monotonic", lambda self: wall[0])
+    monitor, denied_at = Monitor(2, window=45), []
+    for now in range(0, 300, 10):
+        wall[0] = now * is_real_time
+        time = 1_790_000_000 + now + by * (now >= 100 if is_step else now == 100)
+        for link in RING[now >= 200 :]:
+            monitor.set_link(*link, time=time)
+            denied_at += [now] * (now > 0 and monitor.decision.name == "DENY")
+    # Faster than real time, a leap forward is time that has passed.
+    leapt = {100} if by > 0 and not is_real_time else set()
+    assert set(denied_at) == {*range(240, 300, 10), *leapt}

@@ -13,6 +13,7 @@ from feeds import (
     WATCH_RING,
     alarms,
     decisions,
+    netjson,
     outage,
     rounds,
     running,
@@ -125,3 +126,104 @@ def test_rows_without_times_take_their_arrival():
         timedelta(seconds=0.5),
     )
     assert times[0] >= began
+
+
+@pytest.mark.parametrize("options", [[], ["--skip-bad-rows"]])
+@pytest.mark.parametrize("by", [600, 7200, -7200, -YEARS])
+def test_many_strays_and_a_step_hide_no_alarm(run_piped, by, options):
+    rows = rounds(0, 400) + outage(400, START - 3600)
+    for at in range(9, 150, 9):
+        rows = misdated(rows, at, 1, by)
+    assert alarms(run_piped([HEADER, *rows], *WATCH_RING, *options)) == [535 - 3600]
+
+
+@pytest.mark.parametrize("step", [3600, -3600])
+@pytest.mark.parametrize("by", [YEARS, -YEARS])
+@pytest.mark.parametrize("is_backlog", [True, False])
+def test_a_step_is_seen_through_one_senders_wrong_clock(script, step, by, is_backlog):
+    rows = rounds(0, 200) + outage(200)
+    dated = misdated(rows, 40, len(rows), step)
+    dated = [misdated([row], 0, 1, by)[0] if ",c,d" in row else row for row in dated]
+    script.send(rows, dated)
+    script.pass_until(390 * is_backlog)
+    assert alarms(script.run_until(400)) == [335 + step]
+
+
+def test_unsorted_rows_are_late_and_that_is_told(run_piped):
+    rows = [row for _ in range(12) for row in rounds(0, 100, RING[:1])]
+    events = run_piped([HEADER, *rows], "--window", 45)
+    assert (alarms(events), events[-1]["time"]) == ([], START + 90)
+    assert ["not in order" in warning for warning in warnings(events)] == [True]
+
+
+@pytest.mark.parametrize("is_backlog", [True, False])
+@pytest.mark.parametrize(("count", "by"), [(1, YEARS), (2, 3600), (1, -START), (4, -START)])
+def test_wrong_first_times_cause_no_alarm(script, run_piped, count, by, is_backlog):
+    dated = misdated(outage(0), 0, count, by)
+    script.send(outage(0), dated)
+    script.pass_until(190 * is_backlog)
+    assert alarms(script.run_until(200)) == alarms(run_piped(dated, *WATCH_RING)) == [135]
+
+
+def test_a_clock_that_is_set_after_booting_has_stepped(run_piped):
+    events = run_piped([HEADER, *rounds(0, 40, offset=0), *outage(40)], *WATCH_RING)
+    assert (alarms(events), "stepped forward" in warnings(events)[0]) == ([175], True)
+
+
+@pytest.mark.parametrize("step_at", [100, 110, 130, 150])
+def test_a_step_forward_around_a_restart_is_no_alarm(script, step_at):
+    rows = rounds(0, 200) + outage(200)
+    script.send(rows, misdated(rows, step_at // 10 * 4, len(rows), 3600))
+    script.run_until(103)
+    script.pass_until(125)
+    assert alarms(script.run_until(400)) == [335 + 3600]
+
+
+@pytest.mark.parametrize("is_backlog", [True, False])
+@pytest.mark.parametrize("stall", range(28, 50, 4))
+def test_a_stall_of_any_length_is_no_alarm(script, stall, is_backlog):
+    def staggered(start, stop, links):
+        return [
+            row for at, link in enumerate(links) for row in rounds(start + 2 * at, stop, [link])
+        ]
+
+    back = 96 + stall
+    before = rounds(0, 10) + staggered(10, 100, RING)
+    after = staggered(back, back + 50, RING[::-1]) + staggered(back + 50, 300, RING[1:])
+    script.send(sorted(before + after))
+    script.pass_until(299 * is_backlog)
+    assert alarms(script.run_until(300)) == [back + 46 + 45]
+
+
+def test_long_gaps_that_are_the_feeds_habit_delay_no_alarm(script):
+    rows = [rounds(time, time + 1, RING[time > 210 :]) for time in range(0, 400, 30)]
+    script.send([row for each in rows for row in each])
+    assert alarms(script.run_until(400)) == [210 + 45]
+
+
+def test_an_old_file_is_stale_at_once(script):
+    script.write(HEADER, *rounds(0, 30))
+    script.pass_until(1000)
+    script.send(rounds(1020, 1040))
+    assert decisions(script.run_until(1040)) == ["permit"]
+    assert [(state, at // 10) for state, at in script.states()] == [("stale", 100), ("fresh", 102)]
+
+
+@pytest.mark.parametrize("text", ["".join(rounds(0, 10)), netjson(RING)])
+def test_restarts_neither_put_off_nor_end_staleness(script, text):
+    script.write(text)
+    for stop in range(20, 120, 20):
+        script.run_until(stop)
+    assert [(state, at // 5 * 5) for state, at in script.states()] == [("stale", 45)]
+
+
+def test_a_map_whose_own_time_stands_still_is_stale(script):
+    for time in range(0, 200, 10):
+        own_time = START + (time if time >= 150 else min(time, 20))
+        script.at(time, script.publish, netjson(RING, timestamp=own_time))
+    script.run_until(100)
+    assert "same timestamp" in warnings(script.run_until(200))[0]
+    assert [(state, at // 5 * 5) for state, at in script.states()] == [
+        ("stale", 65),
+        ("fresh", 150),
+    ]

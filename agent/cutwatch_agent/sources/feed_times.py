@@ -6,6 +6,7 @@ from collections.abc import Callable, Generator, Iterator
 from dataclasses import replace
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from cutwatch.engine import Integers
 from cutwatch_agent.model.changes import (
@@ -22,13 +23,13 @@ from cutwatch_agent.model.units import MICROSECONDS
 from cutwatch_agent.sources.assembly import count_rows
 from cutwatch_agent.sources.read_report import ReadReport
 from cutwatch_agent.sources.resuming import Content
-from cutwatch_agent.sources.sender_clock import LOOKAHEAD, SenderClock
+from cutwatch_agent.sources.sender_clock import LOOKAHEAD, MAX_STRAYS, YEAR_1990, SenderClock
 
 # A suspect row waits this long at most for the rows that would tell what it is.
 _PATIENCE_SECONDS = 1.0
 # Rows that fall back this often within the lookahead are an unsorted file, not a clock.
 _FALLS_IN_UNSORTED_ROWS = 10
-_YEAR_1990 = 631_152_000 * MICROSECONDS
+_ROWS_TO_OUTVOTE_STRAYS = 2 * MAX_STRAYS + 1
 
 
 class FeedTimes:
@@ -41,7 +42,7 @@ class FeedTimes:
         needs_times: bool = False,
     ) -> None:
         self.sender = SenderClock(window, now, clock)
-        self.uses_arrival = False
+        self.uses_arrival = self._is_unsorted = False
         self._window = window
         self._needs_times = needs_times or window is not None
         self._clock = clock
@@ -79,6 +80,8 @@ class FeedTimes:
         elif self._stands_still(content.time):
             yield from self._by_wall_clock(content)
         else:
+            if self.sender.now is None:
+                self.sender.open_among(content.time[:_ROWS_TO_OUTVOTE_STRAYS].tolist())
             self._held_at = self._held_at if self._held else self._clock.monotonic()
             self._held.append(content)
             yield from self._release(is_quiet=False, may_wait=not self._has_waited())
@@ -116,7 +119,7 @@ class FeedTimes:
         sender = self.sender
         assert sender.now is not None
         # Other numbers may count steps or days, which the wall clock knows nothing of.
-        is_wall_time = sender.is_real_time or sender.now > _YEAR_1990
+        is_wall_time = sender.is_real_time or sender.now > YEAR_1990
         result = "rows take their time of arrival" if is_wall_time else "no link can expire"
         message = f"{rows.origin.name}: its clock stands still, so {result}"
         yield Trouble(Topic.STOPPED_CLOCK, message, is_total=True)
@@ -153,14 +156,33 @@ class FeedTimes:
         self._report().out_of_order += count_rows(rows.kind[rows.time < times])
         return replace(rows, time=times)
 
+    def _falls_so_far(self, times: Integers) -> Integers:
+        """For each row. Links do not age among late rows, so with a window strays do not count,
+        and a feed that is left running is never taken for an unsorted file."""
+        if self._needs_times and self._report().skips_bad_rows:
+            return np.zeros(len(times), np.int64)
+        if self._needs_times:
+            around = sliding_window_view(np.pad(times, MAX_STRAYS, "edge"), _ROWS_TO_OUTVOTE_STRAYS)
+            usual = np.sort(around)[:, MAX_STRAYS]
+            is_stray = np.abs(times - usual) > self.sender.leap
+            if 4 * np.count_nonzero(is_stray) < len(times):
+                times = np.where(is_stray, usual, times)
+        falls = -np.diff(times, append=times[-1])
+        return np.cumsum((falls > self.sender.lateness) & (falls < self.sender.far))
+
+    def _warn_of_disorder(self, name: str) -> Iterator[Trouble]:
+        if self._window is not None and not self._is_unsorted:
+            self._is_unsorted = True
+            message = "its rows are not in order of time, so links may expire late or never"
+            yield Trouble(Topic.CLOCK_STEP, f"{name}: {message}. Sort them, or give it as a file")
+
     def _row_by_row(
         self, rows: Rows, is_quiet: bool, may_wait: bool
     ) -> Generator[Change, None, int]:
         """Returns the number of rows that were given a time."""
         sender = self.sender
         known = np.concatenate([part.time for part in (rows, *self._held) if part.time is not None])
-        falls = -np.diff(known, append=known[-1])
-        fallen = np.cumsum((falls > sender.lateness) & (falls < sender.far))
+        fallen = self._falls_so_far(known)
         times: list[int] = known.tolist()
         given: list[int] = []
         start = 0
@@ -174,6 +196,7 @@ class FeedTimes:
                 falls_near = fallen[at + len(later)] - fallen[max(at - LOOKAHEAD, 0)]
                 is_modest = abs(time - (sender.now or 0)) < sender.far
                 if falls_near >= _FALLS_IN_UNSORTED_ROWS and is_modest:
+                    yield from self._warn_of_disorder(rows.origin.name)
                     stamp = sender.believe(time)
                 elif found := sender.read(time, later, may_wait):
                     stamp = found

@@ -16,7 +16,7 @@ _MAX_COPIES_TRIED = 32
 _ROTATED = r"[-._](?:\d{1,3}|\d{4}-?\d\d-?\d\d[-_\d]*)"
 
 
-def _stat(path: Path) -> os.stat_result | None:
+def regular_file(path: Path) -> os.stat_result | None:
     try:
         status = path.stat()
     except OSError:
@@ -30,7 +30,7 @@ def _beside(path: Path, pattern: str) -> list[tuple[int, Path]]:
         named = [other for other in path.parent.iterdir() if re.fullmatch(pattern, other.name)]
     except OSError:
         return []
-    found = ((_stat(other), other) for other in named if other.name != path.name)
+    found = ((regular_file(other), other) for other in named if other.name != path.name)
     return sorted((status.st_mtime_ns, other) for status, other in found if status)
 
 
@@ -43,7 +43,7 @@ def possible_copies(path: Path) -> list[Path]:
 
 def rotated_since(path: Path, changed_ns: int) -> list[Path]:
     """Files that came and went unseen, oldest first."""
-    copies = ((_stat(other), other) for other in reversed(possible_copies(path)))
+    copies = ((regular_file(other), other) for other in reversed(possible_copies(path)))
     return [other for status, other in copies if status and status.st_mtime_ns > changed_ns]
 
 
@@ -67,7 +67,7 @@ class FollowedFile:
         has_slept = was_touched = False
         while True:
             # Before the read, so that nothing written before the handover is missed.
-            own, successor = os.fstat(self._file.fileno()), _stat(self._path)
+            own, successor = os.fstat(self._file.fileno()), regular_file(self._path)
             chunk = self._next_chunk(self._file)
             if chunk is None:
                 yield from self._rest_of_copy()

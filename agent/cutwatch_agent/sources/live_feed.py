@@ -1,12 +1,14 @@
 """A live source: its rows at sound times, its pauses, and word of when it goes stale."""
 
 import logging
+import math
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from pathlib import Path
 
 from cutwatch_agent.model.bookmark import Origin, ReadPosition
-from cutwatch_agent.model.changes import Change, Pause, Rows, Snapshot, Staleness, Trouble
+from cutwatch_agent.model.changes import Change, Pause, Snapshot, Staleness, Topic, Trouble
 from cutwatch_agent.model.clock import Clock
 from cutwatch_agent.model.errors import InputError
 from cutwatch_agent.model.options import ReadOptions
@@ -15,6 +17,7 @@ from cutwatch_agent.sources.feed_times import FeedTimes
 from cutwatch_agent.sources.live_files import LiveFiles
 from cutwatch_agent.sources.read_report import tell_assumptions
 from cutwatch_agent.sources.resuming import Content
+from cutwatch_agent.sources.silence import Silence
 from cutwatch_agent.sources.source import Start
 from cutwatch_agent.sources.text.chunks import Chunks
 
@@ -36,14 +39,14 @@ class LiveFeed:
     def __init__(
         self, path: str, origin: Origin, reading: ReadOptions, options: FeedOptions, is_logged: bool
     ) -> None:
-        self._name = origin.name
+        self._path, self._name = path, origin.name
         self._options = options
         self._clock = options.clock
         self._files = LiveFiles(path, origin, reading, self._clock, is_logged, self._with_pauses)
         self._stale_after = options.stale_after or options.window
         self._is_followed = options.follow and path != "-"
         self._is_stale = False
-        self._heard_at = self._progressed_at = 0.0
+        self._progressed_at = 0.0
         self._told: set[str] = set()
 
     def changes(self, now: int | None, done: ReadPosition | None, start: Start) -> Iterator[Change]:
@@ -53,17 +56,33 @@ class LiveFeed:
         self._is_stale = times.sender.was_silent = self._name in start.stale
         if self._is_followed and done:
             times.sender.excuse_downtime(round(start.seconds_down * MICROSECONDS))
-        self._heard_at = self._progressed_at = self._clock.monotonic()
+        # A longer --stale-after says that such silences are normal, so links do expire in them.
+        times.sender.excuses_stalls = (self._stale_after or 0) <= (window or 0)
+        times.sender.is_followed = self._is_followed
+        self._silence = Silence(clock, now)
+        if self._is_followed:
+            self._silence.date_from(Path(self._path), start.seconds_down)
+        self._progressed_at = clock.monotonic()
         for change in self._timed_changes(times, done):
-            if self._is_stale and isinstance(change, Snapshot):
-                self._is_stale = False
-                yield Staleness(self._name, False, change.time)
-            elif self._is_stale and isinstance(change, Rows) and len(change.kind):
-                self._is_stale = False
-                yield Staleness(
-                    self._name, False, None if change.time is None else int(change.time[0])
-                )
+            if self._is_stale and isinstance(change, Content) and self._is_back():
+                yield from self._end_staleness(change)
             yield change
+
+    def _is_back(self) -> bool:
+        return self._silence.has_ended and not self._is_overdue()
+
+    def _is_overdue(self) -> bool:
+        return self._silence.seconds * MICROSECONDS >= (self._stale_after or math.inf)
+
+    def _end_staleness(self, content: Content) -> Iterator[Staleness]:
+        if isinstance(content, Snapshot):
+            self._is_stale = False
+            yield Staleness(self._name, False, content.time)
+        elif len(content.kind):
+            self._is_stale = False
+            yield Staleness(
+                self._name, False, None if content.time is None else int(content.time[0])
+            )
 
     def _timed_changes(self, times: FeedTimes, done: ReadPosition | None) -> Iterator[Change]:
         try:
@@ -82,21 +101,24 @@ class LiveFeed:
     def _take(self, content: Content, times: FeedTimes) -> Iterator[Change]:
         self._tell_assumptions()
         before = times.sender.now
-        yield from times.take(content)
+        with self._silence.hearing(content):
+            yield from times.take(content)
         self._tell_assumptions()
-        self._heard_at = self._clock.monotonic()
         if content.time is None or times.sender.now != before:
-            self._progressed_at = self._heard_at
+            self._progressed_at = self._clock.monotonic()
 
     def _pause(self, times: FeedTimes) -> Iterator[Change]:
         yield from times.release(may_wait=True)
-        silence = (self._clock.monotonic() - self._heard_at) * MICROSECONDS
+        is_overdue = self._is_overdue()
         window, stale_after = self._options.window, self._stale_after
         # The user has said that silences longer than the window are normal, so links do expire.
         if window and stale_after and window < stale_after and not self._is_stale:
             yield from times.let_time_pass()
         yield Pause(times.present())
-        if stale_after and silence >= stale_after and not self._is_stale:
+        if is_overdue and not self._is_stale:
+            if self._silence.is_repeating:
+                message = "its map keeps coming with the same timestamp, which is no news"
+                yield Trouble(Topic.STOPPED_CLOCK, f"{self._name}: {message}")
             self._is_stale = True
             times.note_silence()
             yield Staleness(self._name, is_stale=True)

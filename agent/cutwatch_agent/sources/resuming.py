@@ -37,7 +37,7 @@ def _row_hashes(rows: Rows) -> _Hashes:
     return hashes ^ hashes >> np.uint64(32)
 
 
-def _map_hash(snapshot: Snapshot) -> int:
+def map_hash(snapshot: Snapshot) -> int:
     graph = snapshot.graph
     digest = hashlib.blake2s(f"{snapshot.time} {graph.decimals}".encode(), digest_size=8)
     digest.update(_label_hashes(graph.labels).astype("<u8").tobytes())
@@ -56,7 +56,7 @@ class RowCounter:
         if isinstance(content, Snapshot):
             self._rows_done += 1
             if self._is_logged:
-                self._fingerprint = (self._fingerprint + _map_hash(content)) % 2**64
+                self._fingerprint = (self._fingerprint + map_hash(content)) % 2**64
             position = ReadPosition(origin, self._rows_done, self._fingerprint)
             return replace(content, position=position)
         rows = replace(content, origin=origin, first_row=self._rows_done)

@@ -2,10 +2,12 @@
 
 A time that is far from the ones before is *suspect*. If it is a stray, its row takes the present
 time. If more than five in a row agree, they are right: either the sender's clock has stepped, and
-the links keep their ages, or that much time has passed, and they expire.
+the links keep their ages, or that much time has passed, and they expire. Time in which the whole
+feed was silent does not count against a link.
 """
 
 import math
+from collections import deque
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -15,10 +17,16 @@ from cutwatch_agent.model.units import MICROSECONDS, format_duration
 
 MAX_STRAYS = 5
 LOOKAHEAD = 1000  # Rows.
+YEAR_1990 = 631_152_000 * MICROSECONDS  # Later times are taken for the wall clock's.
 
+_YEAR_2100 = 4_102_444_800 * MICROSECONDS
+_TEN_YEARS = 3650 * 86_400 * MICROSECONDS
 _HALF_HOUR = 1800 * MICROSECONDS
 _HUNDRED_DAYS = 100 * 86_400 * MICROSECONDS
 _WINDOWS_BETWEEN_ANCHORS = 10  # Clocks drift apart.
+_STRAYS_KEPT = 32
+# So many long gaps within so many windows are the feed's own pace, and no stalls.
+_GAPS_IN_A_HABIT, _WINDOWS_IN_A_HABIT = 3, 10
 
 
 class Stamp(NamedTuple):
@@ -32,7 +40,8 @@ class Stamp(NamedTuple):
 
 
 class SenderClock:
-    """With `is_program`, the times are a program's arguments: only gross errors are suspect."""
+    """With `is_program`, the times are a program's arguments, and may leap unless they have kept
+    pace with the wall clock."""
 
     def __init__(
         self, window: int | None, now: int | None, clock: Clock, is_program: bool = False
@@ -40,14 +49,17 @@ class SenderClock:
         self.now = now
         self.was_silent = False  # The feed has been stale since its last time.
         self.is_real_time = False  # Its times keep pace with the wall clock.
+        self.excuses_stalls = False  # Those that the wall clock has seen.
+        self.is_followed = False  # So its backlog was live once, and had stalls too.
         self._window = window
         self._clock = clock
         self._is_program = is_program
         self.far = max(_HUNDRED_DAYS, 100 * (window or 0))
-        self.lateness = _HALF_HOUR if is_program else min(window or _HALF_HOUR, _HALF_HOUR)
+        self.lateness = min(window or _HALF_HOUR, _HALF_HOUR)
         # Without a window, a leap makes nothing expire, and is mended by the step back after it.
-        self.leap = math.inf if window is None else self.far if is_program else window // 2
-        self._strays: list[int] = []
+        self.leap = math.inf if window is None else window // 2
+        self._strays: deque[int] = deque(maxlen=_STRAYS_KEPT)  # Since the last sound time.
+        self._long_gaps: deque[int] = deque(maxlen=_GAPS_IN_A_HABIT)  # Their ends.
         # When it began: at the latest by the sender's clock, and by the wall clock.
         self._downtime: tuple[int, int] | None = None
         self._now_at = self._wall()
@@ -70,9 +82,31 @@ class SenderClock:
             return False
         if time <= self.now + self.leap or self._spans_downtime(time):
             return time < self.now - self.lateness
+        if self._is_program and not (self.is_real_time and self.now > YEAR_1990):
+            return time >= self.now + self.far
         if self._anchor is None:
             return True
         return time > self._anchor[1] + self._wall() - self._anchor[0] + self.leap
+
+    def open_among(self, times: Sequence[int]) -> None:
+        """The very first time has none before it to be judged by, so those after it must do."""
+        usual = sorted(times)[(len(times) - 1) // 2]
+        most_ahead = self.far if self._window is None else self.lateness
+        if times[0] - usual > most_ahead or self._is_being_set(times[0], usual):
+            self.now = next(time for time in times if abs(time - usual) <= most_ahead)
+
+    def _is_being_set(self, before: int, after: int) -> bool:
+        """A device without a battery boots in 1970 or 2000, and learns the date later."""
+        return after - before >= max(_TEN_YEARS, self.far) and YEAR_1990 < after < _YEAR_2100
+
+    def _ends_stall(self, time: int) -> bool:
+        """Of a time that comes after a long gap."""
+        if not self.excuses_stalls or self._window is None:
+            return False
+        since = time - _WINDOWS_IN_A_HABIT * self._window
+        is_habit = sum(since < end < time for end in self._long_gaps) == _GAPS_IN_A_HABIT
+        self._long_gaps.append(time)
+        return not is_habit and (self.is_followed or self._wall() - self._now_at > self.leap)
 
     def _spans_downtime(self, time: int) -> bool:
         if self._downtime is None or self.now is None:
@@ -88,14 +122,22 @@ class SenderClock:
         if self.now is not None and time <= self.now:
             return Stamp(self.now)
         gap = 0 if self.now is None else time - self.now
-        is_silence = gap > self.leap and (self.was_silent or self._spans_downtime(time))
-        stamp = Stamp(time, ClockStep(gap, is_silence=True) if is_silence else None)
-        if is_silence and not self.was_silent:
-            warning = f"no rows came for {format_duration(gap)}, while the monitor was not running"
-            stamp = stamp._replace(warning=warning)
+        stamp = self._after_gap(time, gap) if gap > self.leap else Stamp(time)
         self.now, self._now_at, self.was_silent = time, self._wall(), False
         self._measure_pace(time)
         return stamp
+
+    def _after_gap(self, time: int, gap: int) -> Stamp:
+        silence = Stamp(time, ClockStep(gap, is_silence=True))
+        if self.was_silent:
+            return silence
+        if self._spans_downtime(time):
+            warning = f"no rows came for {format_duration(gap)}, while the monitor was not running"
+            return silence._replace(warning=warning)
+        if not self._ends_stall(time):
+            return Stamp(time)
+        warning = f"the feed has no rows for {format_duration(gap)}. Links keep their ages"
+        return silence._replace(warning=warning if gap >= 2 * self.leap else None)
 
     def pass_through(self, first: int, last: int) -> None:
         """Believes a run of times from `first` to `last`, without a leap among them."""
@@ -106,7 +148,7 @@ class SenderClock:
             self._measure_pace(last)
 
     def _measure_pace(self, time: int) -> None:
-        if self._window is None or self._is_program:
+        if self._window is None:
             return
         wall, then = self._anchor or (self._now_at, time)
         elapsed = self._now_at - wall
@@ -134,17 +176,20 @@ class SenderClock:
             return self.believe(time)
         assert self.now is not None
         is_behind, is_far = time < self.now, abs(time - self.now) >= self.far
-        if self._strays and not self._agrees(self._strays[-1], time):
-            self._strays.clear()
+        # Strays of another clock may come in between, and must not hide a step.
+        earlier = sum(
+            self._agrees(each, time) and self._agrees(time, each) for each in self._strays
+        )
         support = self._support(time, later if is_behind or is_far else later[:MAX_STRAYS])
-        if support is not None and len(self._strays) + support >= MAX_STRAYS:
-            return self._step_to(time) if is_behind or self.is_real_time else self.believe(time)
+        if support is not None and earlier + support >= MAX_STRAYS:
+            is_step = is_behind or self.is_real_time or self._is_being_set(self.now, time)
+            return self._step_to(time) if is_step else self.believe(time)
         if support is not None and may_wait:
             return None
         if support is not None and not (is_behind or is_far or self.is_real_time):
             return self.believe(time)
-        self._strays = [*self._strays[-MAX_STRAYS:], time]
-        if len(self._strays) > 1:
+        self._strays.append(time)
+        if earlier:
             return Stamp(self._present())
         distance = f"{format_duration(time - self.now)} {'behind' if is_behind else 'ahead of'}"
         warning = f"a time {distance} the others is not believed: the present one is taken"
@@ -161,7 +206,10 @@ class SenderClock:
         """How many later rows agree with it. None if one of them shows that it is a stray."""
         assert self.now is not None
         if time > self.now:
-            return None if later and not self._agrees(time, min(later)) else len(later)
+            # Rows that are far behind are strays themselves, unless they are the most.
+            ahead = [other for other in later if other >= self.now - self.lateness]
+            is_stray = 2 * len(ahead) < len(later) or not self._agrees(time, min([time, *ahead]))
+            return None if is_stray else len(ahead)
         support, reached = 0, time
         for other in later:
             if 2 * abs(other - reached) < self.now - time:
