@@ -1,4 +1,4 @@
-"""`run --follow --log --resume` in this process, on a false clock, with a script of what happens."""
+"""`run --follow --log --resume` in this process, on a false clock, with a script of events."""
 
 import contextlib
 import heapq

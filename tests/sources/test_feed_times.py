@@ -218,9 +218,9 @@ def test_restarts_neither_put_off_nor_end_staleness(script, text):
 
 
 def test_a_map_whose_own_time_stands_still_is_stale(script):
-    for time in range(0, 200, 10):
-        own_time = START + (time if time >= 150 else min(time, 20))
-        script.at(time, script.publish, netjson(RING, timestamp=own_time))
+    for now in range(0, 200, 10):
+        own_time = START + (now if now >= 150 else min(now, 20))
+        script.at(now, script.publish, netjson(RING, timestamp=own_time))
     script.run_until(100)
     assert "same timestamp" in warnings(script.run_until(200))[0]
     assert [(state, at // 5 * 5) for state, at in script.states()] == [

@@ -23,6 +23,17 @@ class Origin:
     number: int = 0  # Among the run's inputs.
     columns: str | None = None  # Of a followed table, whose next file may lack the header.
     is_live: bool = False
+    format: str | None = None  # Of a live feed, whose next file may open with anything.
+    delimiter: str | None = None
+
+    @property
+    def has_times(self) -> bool:
+        return "time" in (self.columns or "")
+
+    @property
+    def lists_network(self) -> bool:
+        """Its files are maps, or tables with neither times nor operations."""
+        return not self.has_times and "op" not in (self.columns or "").split(",")
 
 
 class ReadPosition(NamedTuple):

@@ -43,6 +43,7 @@ class Rows:
     first_row: int = 0  # The rows of its file that came before.
     fingerprints: NDArray[np.uint64] | None = None  # Of the file up to each row, for a log.
     strand: Integers | None = None  # Tells two nodes' links or channels apart, within a source.
+    stays_at: ReadPosition | None = None  # They come from aside, so the input's place is this.
 
     @property
     def has_splits_or_merges(self) -> bool:
@@ -62,6 +63,8 @@ class Rows:
         return replace(self, capacity=capacity, decimals=0, is_faint=None)
 
     def position_after(self, index: int) -> ReadPosition:
+        if self.stays_at:
+            return self.stays_at
         fingerprint = 0 if self.fingerprints is None else int(self.fingerprints[index])
         return ReadPosition(self.origin, self.first_row + index + 1, fingerprint)
 
@@ -123,6 +126,7 @@ class Topic(Enum):
     CLOCK_STEP = "clock step"
     STOPPED_CLOCK = "stopped clock"
     FILE = "file"
+    LATE_WRITER = "late writer"
     GATEWAY = "gateway"
     ROUNDING = "rounding"
     LOG = "log"

@@ -85,8 +85,9 @@ class LiveFeed:
             )
 
     def _timed_changes(self, times: FeedTimes, done: ReadPosition | None) -> Iterator[Change]:
+        files, now = self._files, times.sender.now
         try:
-            for item in self._files.follow(done) if self._is_followed else self._files.read_once():
+            for item in files.follow(done, now) if self._is_followed else files.read_once():
                 if item is None:
                     yield from self._pause(times)
                 elif isinstance(item, Trouble):

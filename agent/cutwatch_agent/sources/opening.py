@@ -12,6 +12,7 @@ from cutwatch_agent.sources.read_report import ReadReport
 from cutwatch_agent.sources.tables.kinds import RowRule
 from cutwatch_agent.sources.tables.layout import Layout
 from cutwatch_agent.sources.tables.roles import USAGE, Roles, parse_roles
+from cutwatch_agent.sources.tables.sequels import sequel_layout
 from cutwatch_agent.sources.text.chunks import Chunks
 from cutwatch_agent.sources.text.decoding import Texts, decode
 from cutwatch_agent.sources.text.reader import TextReader
@@ -25,7 +26,11 @@ def text_of(chunks: Chunks, options: ReadOptions, report: ReadReport, is_live: b
 
 
 def identify(
-    reader: TextReader, options: ReadOptions, report: ReadReport, earlier_columns: str | None = None
+    reader: TextReader,
+    options: ReadOptions,
+    report: ReadReport,
+    earlier_columns: str | None = None,
+    earlier_delimiter: str | None = None,
 ) -> Generator[None, None, Layout | None]:
     """Sets the report's format, and returns a table's layout. Yields while the feed is quiet."""
     for head in reader.heads():
@@ -42,6 +47,8 @@ def identify(
                 report.is_whole_network = True
                 return None
             find = partial(load(entry.layout), head, report)
+            if earlier_delimiter and format in ("edgelist", "csv"):
+                find = partial(sequel_layout, head, report, earlier_delimiter)
             if layout := _layout(find, options.columns, earlier_columns):
                 return _settled(layout, options, report, reader.is_live)
     raise AssertionError("a final head always decides")

@@ -73,6 +73,22 @@ def _rows_done_after(content: Content) -> int:
     return content.first_row + len(content.kind)
 
 
+def position_after(content: Content) -> ReadPosition | None:
+    if isinstance(content, Snapshot):
+        return content.position
+    return content.position_after(len(content.kind) - 1) if len(content.kind) else None
+
+
+def rows_before(items: Iterable[Item], time: int | None) -> int:
+    """The rows at the start that are older than that time. 0 if none reaches it."""
+    for item in items if time is not None else ():
+        if isinstance(item, Snapshot) or (isinstance(item, Rows) and item.time is None):
+            break
+        if isinstance(item, Rows) and item.time is not None and (item.time >= time).any():
+            return item.first_row + int(np.argmax(item.time >= time))
+    return 0
+
+
 def starts_with(items: Iterable[Item], done: ReadPosition) -> bool:
     """Whether these marked items open with the rows that a log has seen."""
     for item in items:

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from cutwatch_agent.model.changes import Snapshot
 from cutwatch_agent.model.clock import Clock
-from cutwatch_agent.sources.following import regular_file
+from cutwatch_agent.sources.copies import regular_file
 from cutwatch_agent.sources.resuming import Content, map_hash
 
 
