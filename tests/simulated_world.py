@@ -130,7 +130,7 @@ class World(Clock, Output):
         else:
             shutil.copy2(self.feed, copies[0])
             self.feed.write_bytes(b"")
-        self._append(self.chance.choice([HEADER, b""]))
+        self._append(self.chance.choice([HEADER, b"", b"log rotated\n"]))
 
     def kill(self, downtime):
         self._life += 1  # Its command dies with it.

@@ -1,6 +1,7 @@
 """The end of the path: takes each event to the log, the output and the user's commands."""
 
 import logging
+import math
 from collections.abc import Callable
 
 from cutwatch_agent.log.recorder import Recorder
@@ -16,6 +17,7 @@ from cutwatch_agent.questions.warnings import Warnings
 from cutwatch_agent.settings import Settings
 
 _SECONDS_BETWEEN_LOOKS = 0.005
+_GRACE_SECONDS = 5  # For each command after a stop. A service manager soon kills what lingers.
 
 _log = logging.getLogger("cutwatch")
 
@@ -101,14 +103,20 @@ class Announcer:
         commands.begin_ending()
         if is_interrupted and commands.is_busy:
             _log.info("waiting for the --on-deny or --on-incident command; Ctrl-C again gives up")
+        clock, grace = self._settings.clock, _GRACE_SECONDS if is_interrupted else math.inf
+        left, deadline = len(self.told.undelivered), clock.monotonic() + grace
         try:
-            while commands.is_busy:
+            while commands.is_busy and clock.monotonic() < deadline:
+                clock.sleep(_SECONDS_BETWEEN_LOOKS)
                 self.look_after_commands()
-                self._settings.clock.sleep(_SECONDS_BETWEEN_LOOKS)
+                if len(self.told.undelivered) < left:
+                    left, deadline = len(self.told.undelivered), clock.monotonic() + grace
             self.look_after_commands()
         finally:
             self._commands = None
             commands.abandon()
             if left := len(self.told.undelivered):
-                way_out = ". They are in the log, for --resume" if self.recorder else ""
-                _log.warning("%s did not reach their command%s", counted(left, "event"), way_out)
+                is_kept = self.recorder is not None and not self.recorder.has_gap
+                way_out = ", and will after --resume" * is_kept
+                events, whose = counted(left, "event"), "its" if left == 1 else "their"
+                _log.warning("%s did not reach %s command%s", events, whose, way_out)

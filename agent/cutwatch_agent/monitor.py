@@ -149,8 +149,10 @@ class Monitor:
                 self._intake.close_open_instant()  # The rows before a bad line still count.
             raise
         except KeyboardInterrupt:
-            if is_between_changes and not self._network.queue:
+            if is_between_changes:
                 announcer.give_held_warnings(is_ending=True)
+                if announcer.recorder and announcer.recorder.has_gap and self._network.queue:
+                    self._intake.flush()  # A checkpoint needs the engine and the network alike.
                 pipeline.bridge_gap(at_once=True)
             raise
         pipeline.finish()
@@ -389,6 +391,8 @@ def watch(
         if announcer.recorder:
             announcer.recorder.shut()
         _log.info("stopped%s", ": run again with --resume to go on" if announcer.recorder else "")
+        if announcer.recorder and announcer.recorder.has_gap:
+            _log.warning("the log still cannot be written, so --resume repeats the gap's alarms")
         announcer.show(summary_of(pipeline))
         announcer.wait_for_commands(is_interrupted=True)
         raise

@@ -79,13 +79,14 @@ def _network_of(saved: Checkpoint, rules: Rules) -> Network:
 
 def _open_log(options: LogOptions, resources: ExitStack) -> LogWriter:
     writer = resources.enter_context(closing(LogWriter(options)))
-    if options.resume:
-        saved = writer.recovered.state if writer.recovered else None
-        is_alarmed = saved is not None and saved.told.decision == "deny"
-        epoch, still = saved.position.epoch if saved else 0, ", where an alarm is on" * is_alarmed
-        if saved and saved.told.reach:
+    if writer.recovered:
+        saved = writer.recovered.state
+        still = ", where an alarm is on" * (saved.told.decision == "deny")
+        if saved.told.reach:
             still = f", with {counted(len(saved.told.reach.incidents), 'open incident')}"
-        _log.info("resuming %s at epoch %d%s", options.path, epoch, still)
+        _log.info("resuming %s at epoch %d%s", options.path, saved.position.epoch, still)
+    elif options.resume:
+        _log.info("starting a new log, %s", options.path)
     return writer
 
 

@@ -1,5 +1,6 @@
 """Power cuts, full disks and closed outputs."""
 
+import errno
 import resource
 import shutil
 import subprocess
@@ -7,9 +8,12 @@ from pathlib import Path
 
 import pytest
 
+from cutwatch import CutwatchError
 from cutwatch_agent.log.history import History
+from cutwatch_agent.log.rerun import rerun
+from cutwatch_agent.log.segments import Segment
 from cutwatch_agent.log.verification import verify
-from feeds import running
+from feeds import alarms, outage, running, warnings
 from support import COMMAND, ROOT, as_stream, churn, cutwatch, cutwatch_here, json_lines, write
 
 
@@ -109,3 +113,56 @@ def test_a_stored_version_2_log_opens(tmp_path):
     events = json_lines("run", "-", *options, cwd=tmp_path)
     assert (events[-1]["edges"], events[-1]["stale"]) == (found["edges"], ["<stdin>"])
     assert len((tmp_path / "heard").read_text().splitlines()) == 1
+
+
+def test_zeros_within_a_log_are_refused_with_a_way_out(script):
+    script.send(outage(0))
+    script.run_until(200)
+    data = script.log.read_bytes()
+    script.log.write_bytes(data[:2048] + bytes(512) + data[2560:])
+    with pytest.raises(CutwatchError, match=r"damaged .* --overwrite"):
+        script.run_until(210)
+
+
+@pytest.mark.parametrize("how", [Path.unlink, lambda log: log.rename(log.with_name("moved"))])
+def test_a_log_that_goes_from_its_path_is_put_back(script, how):
+    script.send(outage(0))
+    script.at(55, how, script.log)
+    assert ["written there again" in each for each in warnings(script.run_until(150))] == [True]
+    assert alarms(script.run_until(200)) == [135]
+    found = verify(History(script.log, b""))
+    assert (found.problem, found.first_epoch, found.gaps) == (None, 0, [])
+
+
+@pytest.mark.parametrize("words", ["emptied", "taken its place"])
+def test_a_log_that_is_spoilt_is_told_and_stops_no_alarm(script, words, caplog):
+    script.send(outage(0))
+    if words != "emptied":
+        script.at(55, script.log.unlink)
+    script.at(55, script.log.write_text, "other" * (words != "emptied"))
+    events = script.run_until(200)
+    assert (alarms(events), [words in each for each in warnings(events)]) == ([135], [True])
+    assert ("--resume repeats" in caplog.text) == (words != "emptied")
+
+
+def test_only_a_log_that_exists_is_said_to_be_resumed(script, caplog):
+    caplog.set_level("INFO", "cutwatch")
+    script.run_until(5)
+    assert ("starting a new log" in caplog.text, "resuming" in caplog.text) == (True, False)
+
+
+@pytest.mark.parametrize("stop", [160, 163])
+def test_a_stop_ends_a_gap_if_it_can(script, monkeypatch, stop):
+    """At 160, rows have just come and their instant is still open."""
+    append = Segment.append
+
+    def refuse(*arguments):
+        if 100 < script.now <= stop:
+            raise OSError(errno.ENOSPC, "No space left on device")
+        append(*arguments)
+
+    monkeypatch.setattr(Segment, "append", refuse)
+    script.send(outage(0))
+    script.run_until(stop)
+    assert alarms(script.run_until(200)) == [135]
+    assert verify(History(script.log, b""), rerun=rerun).problem is None

@@ -5,6 +5,7 @@ The oracle is the plan of the outages: each must be told once and in time, and n
 
 import contextlib
 import os
+import re
 from decimal import Decimal
 
 import pytest
@@ -37,14 +38,18 @@ FAULTS = [
     "power",
 ]
 # The monitor cannot tell these from an outage unless it is watching, nor keep what it cannot log.
-APART = [{"kill", "power", "silence", "forward", "frozen"}, {"kill", "power", "disk"}]
+APART = [
+    {"kill", "power", "silence", "frozen"},
+    {"power", "silence", "forward", "frozen"},
+    {"kill", "power", "disk"},
+]
 
 
 class Plan:
     """Each episode has a few faults, and most have an outage among them."""
 
     def __init__(self, world):
-        self.outages, self.silences, self.faults = [], [], []
+        self.outages, self.silences, self.power_cuts, self.faults = [], [], [], []
         self._world = world
         for start in range(120, EPISODES * EPISODE, EPISODE):
             self._plan_episode(start)
@@ -97,6 +102,7 @@ class Plan:
                 self.silences.append((time, time + seconds))
             else:
                 world.at(time + 0.3, world.kill, seconds)
+                self.power_cuts += [time + seconds] * (fault == "power")
             return seconds + PERIOD
         return 0
 
@@ -161,15 +167,27 @@ def test_each_outage_is_told_and_nothing_else(simulate, seed):
         assert (alarm["upper"], u in alarm["side"]) == (1, v not in alarm["side"])
 
     sources = [(time, event) for time, event in world.events if event["event"] == "source"]
-    assert [event["state"] for _, event in sources] == ["stale", "fresh"] * len(plan.silences)
-    for (begin, end), (stale, _), (fresh, _) in zip(
-        plan.silences, sources[::2], sources[1::2], strict=True
-    ):
+    assert [event["state"] for _, event in sources] == ["stale", "fresh"] * (len(sources) // 2)
+    # After a power cut the source is stale, unless it is back before the monitor is.
+    spells = [
+        (stale, fresh)
+        for (stale, _), (fresh, _) in zip(sources[::2], sources[1::2], strict=True)
+        if not any(end <= stale <= fresh <= end + PERIOD + 2 for end in plan.power_cuts)
+    ]
+    for (begin, end), (stale, fresh) in zip(plan.silences, spells, strict=True):
         assert begin + WINDOW - PERIOD <= stale <= begin + WINDOW + 1
         assert end <= fresh <= end + PERIOD + 1
 
-    owed = [event for _, event in decisions[1::2] + sources]
-    assert sorted(map(identity, world.delivered)) == sorted(map(identity, owed))
+    for kind, told in ("decision", decisions[1::2]), ("source", sources):
+        owed = [identity(event) for _, event in told]
+        heard = [identity(event) for event in world.delivered if event["event"] == kind]
+        assert (heard, heard[-1:]) == ([each for each in owed if each in heard], owed[-1:])
+    dropped = sum(
+        1 + int(count or 0)
+        for _, event in world.events
+        for count in re.findall(r"overtaken it(?: \(and (\d+))?", event.get("message", ""))
+    )
+    assert len(decisions[1::2] + sources) - len(world.delivered) <= dropped
     found = verify(History(world.log, b""), rerun=rerun)
     episodes_with_gaps = {time // EPISODE for time in world.refused_writes}
     assert (found.problem, len(found.gaps)) == (None, len(episodes_with_gaps))

@@ -31,10 +31,10 @@ def test_many_alarms_arrive_in_order(tmp_path):
 @pytest.mark.parametrize(
     ("fault", "words"), [("exit 4", "failed with status 4"), ("sleep 1000", "ended after 1 s")]
 )
-def test_a_failed_command_is_tried_again_behind_later_alarms(tmp_path, fault, words):
+def test_a_failed_command_is_tried_again_before_later_alarms(tmp_path, fault, words):
     command = f"if mkdir once 2>/dev/null; then {fault}; fi; cat >> heard"
     result = run_with(command, tmp_path, FLAPS * 2, "--command-timeout", 1)
-    assert (epochs_heard(tmp_path), words in result.stderr) == ([3, 1], True)
+    assert (epochs_heard(tmp_path), words in result.stderr) == ([1, 3], True)
 
 
 def test_a_command_that_always_hangs_holds_up_neither_the_run_nor_its_end(tmp_path):

@@ -227,3 +227,8 @@ def test_a_map_whose_own_time_stands_still_is_stale(script):
         ("stale", 65),
         ("fresh", 150),
     ]
+
+
+def test_a_stop_repeats_no_warning(script):
+    script.send(rounds(0, 100), rounds(0, 10) * 10)
+    assert ["stands still" in each for each in warnings(script.run_until(95))] == [True]

@@ -29,7 +29,7 @@ TEXTS = [
     "- rotated -\n",
     '{"message": "rotated"}\n',
     "<html><body>502</body></html>\n",
-    "upstream timed out, try later\n",
+    "the upstream server timed out\n",
     "HTTP/1.1 502 Bad Gateway\nServer: nginx\n\n<html>\n<h1>502</h1>\n</html>\n",
     "curl: (7) Failed to connect to localhost\n",
 ]

@@ -21,6 +21,10 @@ _SECTOR_BYTES = 512
 _ZEROS_BEYOND_CHANCE = 4
 
 
+class DamagedLogError(LogError):
+    """Before its end, so it is no torn tail."""
+
+
 class EntryKind(IntEnum):
     HEADER = 1
     CHECKPOINT = 2
@@ -103,7 +107,7 @@ class EntryReader:
         return self.size - self.sound_bytes
 
     def _damage(self, what: str) -> LogError:
-        return LogError(
+        return DamagedLogError(
             f"{self._name} is damaged after epoch {self.epoch}: {what} at byte {self.sound_bytes}"
         )
 

@@ -1,5 +1,6 @@
 """Writes what a monitor does into its log, and bridges the times when the disk refuses."""
 
+import logging
 from collections.abc import Callable, Hashable
 from dataclasses import replace
 from typing import Any
@@ -25,6 +26,9 @@ from cutwatch_agent.model.told import Delivery
 
 # Seconds between attempts to write again, and more for each link, as each takes a checkpoint.
 _RETRY_SECONDS, _RETRY_SECONDS_A_LINK = 1.0, 5e-5
+_SECONDS_BETWEEN_LOOKS = 1.0  # At whether the log is still there.
+
+_log = logging.getLogger("cutwatch")
 
 
 class Recorder:
@@ -44,7 +48,7 @@ class Recorder:
         self._clock = clock
         self._warn = warn
         self._is_shut = False
-        self._synced_at = self._failed_at = clock.monotonic()
+        self._synced_at = self._failed_at = self._looked_at = clock.monotonic()
 
     def _fail(self, error: LogWriteError) -> None:
         had_gap, self.has_gap, self._failed_at = self.has_gap, True, self._clock.monotonic()
@@ -53,6 +57,13 @@ class Recorder:
         if not had_gap:
             message = f"{error}. Alarms go on, but the log has a gap until it can be written"
             self._warn(Trouble(Topic.LOG, message))
+
+    def _keep_in_place(self) -> None:
+        self._looked_at = self._clock.monotonic()
+        if (message := self.writer.keep_in_place()) and self._warn:
+            self._warn(Trouble(Topic.LOG, message))
+        elif message:
+            _log.warning("%s", message)
 
     def _append(self, kind: EntryKind, fields: dict[str, Any], data: bytes = b"") -> None:
         if self.has_gap or (self._is_shut and kind != EntryKind.DELIVERED):
@@ -75,6 +86,7 @@ class Recorder:
         if not self.has_gap or self._is_shut or self._clock.monotonic() < self._failed_at + wait:
             return False
         try:
+            self._keep_in_place()
             self.writer.write_checkpoint(replace(make(), follows_gap=True))
             self.writer.sync()
         except LogWriteError as error:
@@ -116,7 +128,11 @@ class Recorder:
         """Whether anything was synced."""
         is_due = at_once or self._clock.monotonic() - self._synced_at >= self._sync_seconds
         try:
-            if self.has_gap or not is_due or not self.writer.sync():
+            if self.has_gap or not is_due:
+                return False
+            if self._clock.monotonic() - self._looked_at >= _SECONDS_BETWEEN_LOOKS:
+                self._keep_in_place()
+            if not self.writer.sync():
                 return False
         except LogWriteError as error:
             self._fail(error)

@@ -101,6 +101,33 @@ class Segment:
         self._end = self.size + len(whole), entry[-HASH_BYTES:]
         self._is_torn = False
 
+    def is_at(self, path: Path) -> bool:
+        try:
+            return os.path.samestat(os.fstat(self.file.fileno()), path.stat())
+        except FileNotFoundError:
+            return False
+
+    def has_preamble(self) -> bool:
+        return os.pread(self.file.fileno(), len(PREAMBLE) - 1, 1) == PREAMBLE[1:]
+
+    def move_to(self, path: Path, spare: Path) -> None:
+        """By way of `spare`. An open file can still be read after it has been deleted."""
+        copy = open_locked(spare)
+        try:
+            copy.truncate(0)
+            while (done := copy.tell()) < self.size:
+                if not (block := os.pread(self.file.fileno(), min(2**20, self.size - done), done)):
+                    break
+                copy.write(block)
+            os.fsync(copy.fileno())
+            spare.replace(path)
+        except OSError:
+            copy.close()
+            spare.unlink(missing_ok=True)
+            raise
+        self.file.close()
+        self.file, self._is_torn = copy, True
+
     def sync(self) -> None:
         try:
             os.fsync(self.file.fileno())

@@ -3,6 +3,7 @@
 import contextlib
 import logging
 from collections.abc import Iterator
+from pathlib import Path
 from typing import Any
 
 from cutwatch.engine import ENGINE_VERSION
@@ -10,6 +11,7 @@ from cutwatch_agent.log.checkpoint import Checkpoint, encode_checkpoint
 from cutwatch_agent.log.entries import (
     HASH_BYTES,
     VERSION,
+    DamagedLogError,
     EntryKind,
     length_without_zeros,
     looks_like_log,
@@ -17,7 +19,7 @@ from cutwatch_agent.log.entries import (
 )
 from cutwatch_agent.log.recovery import Recovered, recover
 from cutwatch_agent.log.segments import Segment, earlier_segments, rotate, sync_folder
-from cutwatch_agent.model.errors import InputError, LogWriteError
+from cutwatch_agent.model.errors import InputError, LogError, LogWriteError
 from cutwatch_agent.model.options import LogOptions
 
 _MIN_EPOCHS_BETWEEN_CHECKPOINTS = 100_000
@@ -37,6 +39,7 @@ class LogWriter:
         self._options = options
         self._key = read_key(options.key_file)
         self._number = 1
+        self._was_emptied = False
         self._version = VERSION
         self._first_checkpoint_end = self._checkpoint_epoch = 0
         with self._explaining():
@@ -90,7 +93,11 @@ class LogWriter:
             return
         self.last_written = path.stat().st_mtime
         with path.open("rb") as file:
-            found, torn_bytes = recover(file, str(path), self._key)
+            try:
+                found, torn_bytes = recover(file, str(path), self._key)
+            except DamagedLogError as error:
+                way_out = "Move it and its segments aside, or pass --overwrite in place of --resume"
+                raise LogError(f"{error}. {way_out}") from None
         if is_zeros:
             _log.warning("%s held nothing but zeros, so the log starts afresh", path)
         elif torn_bytes:
@@ -121,8 +128,27 @@ class LogWriter:
         segment.append(EntryKind.CHECKPOINT, *encode_checkpoint(saved))
         segment.sync()
 
+    @property
+    def _next_path(self) -> Path:
+        return self.path.with_name(f"{self.path.name}.next")
+
+    def keep_in_place(self) -> str | None:
+        """Puts the log back if it has gone from its path. Gives what there is to warn of."""
+        path, segment = self.path, self._segment
+        with self._explaining():
+            if segment.is_at(path):
+                if self._was_emptied or not segment.size or segment.has_preamble():
+                    return None
+                self._was_emptied = True
+                return f"{path} was emptied, so it cannot be resumed. Restart with --overwrite"
+            if path.exists() and path.stat().st_size:
+                raise LogWriteError(f"cannot write {path}: another file has taken its place")
+            segment.move_to(path, self._next_path)
+            sync_folder(path)
+        return f"{path} was deleted or moved while in use, and has been written there again"
+
     def _rotate(self, saved: Checkpoint) -> None:
-        next_path = self.path.with_name(f"{self.path.name}.next")
+        next_path = self._next_path
         self._segment.sync()
         self._segment.start_at(self._segment.size, self.head)  # It must not retire torn.
         successor = Segment(next_path, self._key)

@@ -131,6 +131,7 @@ class Topic(Enum):
     ROUNDING = "rounding"
     LOG = "log"
     COMMAND = "command"
+    LOST_EVENT = "lost event"
     OUTPUT = "output"
     DRIFT = "drift"
     UNDECIDED = "undecided"

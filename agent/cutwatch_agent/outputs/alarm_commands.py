@@ -1,13 +1,17 @@
 """`--on-deny` and `--on-incident`: hands events to the user's commands, and never waits for them.
 
-Commands run one at a time, in order. One that fails is tried again later, behind newer events.
+Commands run one at a time, in order. An event that fails is tried again before newer ones. If it
+keeps failing, the fault may be its own, so a newer one may *overtake* it. It is then dropped as
+soon as newer word on its subject has got through, since the last word must be the true one.
 """
 
+import json
 import threading
-from bisect import insort
 from collections import Counter, deque
 from collections.abc import Mapping
-from typing import NamedTuple
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import chain
 
 from cutwatch_agent.model.changes import Topic, Trouble
 from cutwatch_agent.model.clock import Clock
@@ -20,15 +24,22 @@ from cutwatch_agent.outputs.terminal import to_json
 ON_DENY, ON_INCIDENT = "--on-deny", "--on-incident"
 
 _ATTEMPTS = 10  # With waits that double from a second, that is eight minutes or so.
-_ATTEMPTS_WHEN_ENDING = 3
+_PATIENT_ATTEMPTS = 3  # For which newer events wait, and so does the end of a run.
 _TIMEOUTS_WHEN_ENDING = 2  # In a row. After that, the rest would only hang too.
 _MAX_WAITING_BYTES = 64 * 2**20
 
 
-class _Attempt(NamedTuple):
+@dataclass(eq=False)
+class _Pending:
     delivery: Delivery
-    number: int = 1
+    failures: int = 0
     due: float = 0
+
+    @cached_property
+    def subject(self) -> tuple[object, ...]:
+        """The verdict, one source or one incident."""
+        event = json.loads(self.delivery.text)
+        return tuple(event.get(key) for key in ("event", "name", "id"))
 
 
 class AlarmCommands:
@@ -42,9 +53,12 @@ class AlarmCommands:
         self._last_id = self._timeouts = self._waiting_bytes = 0
         # The rest is shared with the launcher's thread.
         self._lock = threading.RLock()
-        self._waiting: deque[_Attempt] = deque()
-        self._retries: list[_Attempt] = []
-        self._running: _Attempt | None = None
+        # Oldest first, from one to the next too. The one that is running stays where it is.
+        self._overtaken: deque[_Pending] = deque()
+        self._failed: deque[_Pending] = deque()
+        self._untried: deque[_Pending] = deque()
+        self._running: _Pending | None = None
+        self._is_early = False  # It runs before it is due, so a failure does not count.
         self._finished: list[int] = []
         self._troubles: list[Trouble] = []
 
@@ -76,19 +90,26 @@ class AlarmCommands:
 
     def enqueue(self, delivery: Delivery) -> None:
         with self._lock:
-            self._waiting.append(_Attempt(delivery))
+            self._untried.append(_Pending(delivery))
             self._waiting_bytes += len(delivery.text)
-            while self._waiting_bytes > _MAX_WAITING_BYTES and len(self._waiting) > 1:
-                oldest = self._take_oldest().delivery
-                self._finished.append(oldest.id)
-                self._complain(
-                    f"too many events wait for {oldest.option}, so the oldest is dropped"
-                )
+            while self._waiting_bytes > _MAX_WAITING_BYTES and (oldest := self._oldest_idle()):
+                self._drop(oldest, "too many events wait, and it is the oldest")
 
-    def _take_oldest(self) -> _Attempt:
-        attempt = self._waiting.popleft()
-        self._waiting_bytes -= len(attempt.delivery.text)
-        return attempt
+    def _oldest_idle(self) -> _Pending | None:
+        """But never the newest."""
+        waiting = chain(self._overtaken, self._failed, self._untried)
+        idle = (each for each in waiting if each is not self._running)
+        return next((each for each in idle if each is not self._untried[-1]), None)
+
+    def _finish(self, pending: _Pending) -> None:
+        self._queue_of(pending).remove(pending)
+        self._finished.append(pending.delivery.id)
+        self._waiting_bytes -= len(pending.delivery.text)
+
+    def _queue_of(self, pending: _Pending) -> deque[_Pending]:
+        if not pending.failures:
+            return self._untried
+        return self._overtaken if pending in self._overtaken else self._failed
 
     def poll(self) -> tuple[list[int], list[Trouble]]:
         """Starts what is due. Gives the ids that are done with, and any new troubles."""
@@ -98,40 +119,68 @@ class AlarmCommands:
             self._finished, self._troubles = [], []
         return news
 
-    def _start_next(self) -> None:
+    def _start_next(self, may_overtake: bool = False) -> None:
         if self._running or (self._is_ending and self._timeouts >= _TIMEOUTS_WHEN_ENDING):
             return
-        if self._waiting:
-            self._running = attempt = self._take_oldest()
-        elif self._retries and self._retries[0].due <= self._clock.monotonic():
-            self._running = attempt = self._retries.pop(0)
-        else:
-            return
-        delivery = attempt.delivery
-        self._launcher.launch(self._commands[delivery.option], delivery.text, self._done)
+        self._running = pending = self._choose(may_overtake)
+        if pending:
+            self._is_early = pending.due > self._clock.monotonic()
+            delivery = pending.delivery
+            self._launcher.launch(self._commands[delivery.option], delivery.text, self._done)
+
+    def _choose(self, may_overtake: bool) -> _Pending | None:
+        now, first = self._clock.monotonic(), next(iter(self._failed), None)
+        is_stuck = first is not None and first.failures >= _PATIENT_ATTEMPTS
+        if self._untried and (not first or (is_stuck and (may_overtake or self._is_ending))):
+            return self._untried[0]
+        if first and not (is_stuck and self._is_ending):
+            return first if first.due <= now or (is_stuck and self._untried) else None
+        if self._is_ending:
+            return None
+        oldest = {each.subject: each for each in reversed(self._overtaken)}
+        return next((each for each in reversed(oldest.values()) if each.due <= now), None)
 
     def _done(self, failure: Failure | None) -> None:
         with self._lock:
-            attempt, self._running = self._running, None
-            assert attempt is not None
+            pending, self._running = self._running, None
+            if pending is None:  # It was abandoned.
+                return
             self._timeouts = self._timeouts + 1 if failure and failure.is_timeout else 0
+            was_first = bool(self._failed) and pending is self._failed[0]
             if failure:
-                self._plan_retry(attempt, failure)
+                self._plan_retry(pending, failure)
             else:
-                self._finished.append(attempt.delivery.id)
-            self._start_next()
+                self._note_success(pending)
+            self._start_next(may_overtake=was_first and failure is not None)
 
-    def _plan_retry(self, attempt: _Attempt, failure: Failure) -> None:
-        message = f"the {attempt.delivery.option} command {failure.cause}"
-        if attempt.number >= _ATTEMPTS:
-            self._finished.append(attempt.delivery.id)
-            message += f". After {_ATTEMPTS} attempts, the event is given up"
-        elif not self._is_ending or attempt.number < _ATTEMPTS_WHEN_ENDING:
-            due = self._clock.monotonic() + 2 ** (attempt.number - 1)
-            retry = _Attempt(attempt.delivery, attempt.number + 1, due)
-            insort(self._retries, retry, key=lambda each: each.due)
+    def _note_success(self, pending: _Pending) -> None:
+        if not pending.failures:
+            self._overtaken += self._failed
+            self._failed.clear()
+        self._finish(pending)
+        for each in self._failed:
+            each.due = 0
+        for each in list(self._overtaken):
+            if each.delivery.id < pending.delivery.id and each.subject == pending.subject:
+                self._drop(each, "a newer one has overtaken it")
+
+    def _plan_retry(self, pending: _Pending, failure: Failure) -> None:
+        message = f"the {pending.delivery.option} command {failure.cause}"
+        if not pending.failures:
+            self._failed.append(self._untried.popleft())
+        if not self._is_early:
+            pending.due = self._clock.monotonic() + 2**pending.failures
+            pending.failures += 1
+        if pending.failures >= _ATTEMPTS:
+            self._drop(pending, f"{_ATTEMPTS} attempts have failed")
+        elif not self._is_ending:
             message += ". It will be tried again"
         self._complain(message)
+
+    def _drop(self, pending: _Pending, reason: str) -> None:
+        self._finish(pending)
+        message = f"an event for {pending.delivery.option} is dropped: {reason}"
+        self._troubles.append(Trouble(Topic.LOST_EVENT, message))
 
     def _complain(self, message: str) -> None:
         self._troubles.append(Trouble(Topic.COMMAND, message))
@@ -140,16 +189,17 @@ class AlarmCommands:
         """From now on it soon gives up. What is left stays in the log, if there is one."""
         with self._lock:
             self._is_ending, self._timeouts = True, min(self._timeouts, 1)
-            self._retries = [each for each in self._retries if each.number <= _ATTEMPTS_WHEN_ENDING]
 
     @property
     def is_busy(self) -> bool:
         with self._lock:
+            may_retry = self._failed and self._failed[0].failures < _PATIENT_ATTEMPTS
             may_go_on = self._timeouts < _TIMEOUTS_WHEN_ENDING
-            return bool(self._running or (may_go_on and (self._waiting or self._retries)))
+            return bool(self._running or (may_go_on and (self._untried or may_retry)))
 
     def abandon(self) -> None:
         with self._lock:
-            self._waiting.clear()
-            self._retries.clear()
+            for queue in self._untried, self._failed, self._overtaken:
+                queue.clear()
+            self._running = None
             self._launcher.kill()

@@ -16,6 +16,7 @@ class _Topic:
     told_at: float
     held: int = 0
     latest: str = ""
+    told: str = ""
 
 
 class Warnings:
@@ -42,8 +43,12 @@ class Warnings:
     def due(self, is_ending: bool = False) -> list[str]:
         latest = math.inf if is_ending else self._clock.monotonic() - _SECONDS_APART
         topics = self._topics.values()
-        return [self._tell(topic) for topic in topics if topic.held and topic.told_at <= latest]
+        due = [topic for topic in topics if topic.held and topic.told_at <= latest]
+        if is_ending:  # A last word that is the same as the one before would add nothing.
+            due = [topic for topic in due if topic.held > 1 or topic.latest != topic.told]
+        return list(map(self._tell, due))
 
     def _tell(self, topic: _Topic) -> str:
         others, topic.held, topic.told_at = topic.held - 1, 0, self._clock.monotonic()
+        topic.told = topic.latest
         return topic.latest + (f" (and {others:,} more of this kind)" if others else "")

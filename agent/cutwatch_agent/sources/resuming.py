@@ -81,10 +81,10 @@ def position_after(content: Content) -> ReadPosition | None:
 
 def rows_before(items: Iterable[Item], time: int | None) -> int:
     """The rows at the start that are older than that time. 0 if none reaches it."""
-    for item in items if time is not None else ():
-        if isinstance(item, Snapshot) or (isinstance(item, Rows) and item.time is None):
+    for item in (item for item in items if isinstance(item, Content)):
+        if time is None or isinstance(item, Snapshot) or item.time is None:
             break
-        if isinstance(item, Rows) and item.time is not None and (item.time >= time).any():
+        if (item.time >= time).any():
             return item.first_row + int(np.argmax(item.time >= time))
     return 0
 
