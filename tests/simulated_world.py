@@ -47,7 +47,7 @@ class World(Clock, Output):
         self.delivered = []  # What commands have taken, and then succeeded.
         self.refused_writes = []  # Their times.
         self.silent_links = set()
-        self.is_silent = self.is_disk_full = False
+        self.is_silent = self.is_disk_full = self.is_down = False
         self.command_fault = self.frozen_at = None
         self.clock_offset = self.strays = self.stray_offset = self.downtime = 0
         self._plan, self._order, self._life = [], itertools.count(), 0
@@ -121,9 +121,14 @@ class World(Clock, Output):
         for newer, older in reversed(list(itertools.pairwise(copies))):
             if newer.exists():
                 newer.replace(older)
-        way = self.chance.choice(["rename", "copy and truncate", "rewrite"])
-        if way == "rewrite":
-            shutil.copy2(self.feed, self.feed.with_name("new")).replace(self.feed)
+        way = self.chance.choice(["rename", "copy and truncate", "rewrite", "trim"])
+        if way in ("rewrite", "trim"):
+            lines = self.feed.read_bytes().splitlines(keepends=True)
+            new = shutil.copy2(self.feed, self.feed.with_name("new"))
+            if way == "trim" and not self.is_down:
+                new.write_bytes(b"".join(lines[-60:]))
+                shutil.copystat(self.feed, new)
+            new.replace(self.feed)
             return
         if way == "rename":
             self.feed.replace(copies[0])
@@ -135,6 +140,7 @@ class World(Clock, Output):
     def kill(self, downtime):
         self._life += 1  # Its command dies with it.
         self.downtime = downtime
+        self.set_for(self.now, downtime + 1, "is_down", True)
         raise Killed
 
     def on_this_disk(self, file):

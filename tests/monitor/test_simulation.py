@@ -32,6 +32,7 @@ FAULTS = [
     "frozen",
     "rotation",
     "silence",
+    "stall",
     "command",
     "disk",
     "kill",
@@ -39,7 +40,7 @@ FAULTS = [
 ]
 # The monitor cannot tell these from an outage unless it is watching, nor keep what it cannot log.
 APART = [
-    {"kill", "power", "silence", "frozen"},
+    {"kill", "power", "silence", "stall", "frozen"},
     {"power", "silence", "forward", "frozen"},
     {"kill", "power", "disk"},
 ]
@@ -91,6 +92,9 @@ class Plan:
         elif fault == "rotation":
             for later in chance.sample(range(0, 60, PERIOD), 3):
                 world.at(time + later + 0.1, world.rotate)
+        elif fault == "stall":
+            world.set_for(time, WINDOW - 2 * PERIOD - 2, "is_silent", True)
+            return WINDOW
         elif fault == "command":
             world.set_for(time, seconds, "command_fault", chance.choice(["hung", "failed"]))
         elif fault == "disk":

@@ -171,3 +171,18 @@ def test_rows_that_no_copy_holds_are_warned_of(script):
     script.at(20, copy_and_truncate, script)
     script.at(20, shutil.copy, script.feed, copy_of(script, 1))
     assert ["may be lost" in each for each in warnings(script.run_until(60))] == [True]
+
+
+def test_a_line_that_is_completed_after_a_rotation_counts(script):
+    script.send(rounds(0, 10) + rounds(20, 40))
+    script.at(15, script.write, f"{START + 15},a,")
+    script.at(18, rename, script)
+    script.at(25, lambda: script.write("e,1\n", path=copy_of(script, 1)))
+    assert alarms(script.run_until(40)) == [20]
+
+
+def test_trimming_is_no_sign_of_life(script):
+    script.send(rounds(0, 30))
+    script.at(40, trim, script, "replace", 8)
+    script.run_until(100)
+    assert [(state, at // 5 * 5) for state, at in script.states()] == [("stale", 65)]

@@ -33,6 +33,11 @@ class Place(NamedTuple):
         tail = (self.tail + chunk[-SAMPLE_SIZE:])[-SAMPLE_SIZE:]
         return Place(self.offset + len(chunk), head, tail)
 
+    def at_line_start(self) -> "Place":
+        tail = self.tail[: self.tail.rfind(b"\n") + 1] or self.tail
+        offset = self.offset - len(self.tail) + len(tail)
+        return Place(offset, self.head[:offset], tail)
+
     def is_in(self, file: IO[bytes]) -> bool:
         """If so, the file is left at this place."""
         file.seek(0)

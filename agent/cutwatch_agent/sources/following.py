@@ -47,6 +47,7 @@ class FollowedFile:
             elif successor and successor.st_size and not os.path.samestat(own, successor):
                 if own.st_nlink or self._is_republished() or not self._go_on_in_successor():
                     self.was_renamed = own.st_nlink > 0
+                    self.place = self.place.at_line_start()  # Its end may yet come.
                     return
             elif was_touched:
                 return

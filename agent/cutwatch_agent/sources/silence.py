@@ -40,7 +40,7 @@ class Silence:
     @contextlib.contextmanager
     def hearing(self, content: Content) -> Iterator[None]:
         """The time that the monitor spends on news is no silence either."""
-        if isinstance(content, Snapshot) and self._is_repeat(content):
+        if self._is_repeat(content) if isinstance(content, Snapshot) else not len(content.kind):
             yield
             return
         self.has_ended = True
