@@ -188,3 +188,13 @@ def test_no_clock_fault_stops_expiry(monkeypatch, by, is_step, is_real_time):
     # Faster than real time, a leap forward is time that has passed.
     leapt = {100} if by > 0 and not is_real_time else set()
     assert set(denied_at) == {*range(240, 300, 10), *leapt}
+
+
+def test_a_run_of_late_calls_makes_no_link_expire():
+    monitor, events = Monitor(2, window=45), []
+    monitor.on_event(events.append)
+    for now in [1000, 1010, *[400] * 8, 1020, 1030]:
+        with monitor.together(now):
+            for link in RING:
+                monitor.set_link(*link)
+    assert [event["decision"] for event in of_kind(events, "decision")] == ["permit"]

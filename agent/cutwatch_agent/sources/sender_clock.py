@@ -60,6 +60,7 @@ class SenderClock:
         self.leap = math.inf if window is None else window // 2
         self._strays: deque[int] = deque(maxlen=_STRAYS_KEPT)  # Since the last sound time.
         self._long_gaps: deque[int] = deque(maxlen=_GAPS_IN_A_HABIT)  # Their ends.
+        self._left: tuple[int, int] | None = None  # The time before a step back, and that step.
         # When it began: at the latest by the sender's clock, and by the wall clock.
         self._downtime: tuple[int, int] | None = None
         self._now_at = self._wall()
@@ -128,6 +129,10 @@ class SenderClock:
         return stamp
 
     def _after_gap(self, time: int, gap: int) -> Stamp:
+        if self._is_program and self._left and self._window is not None:
+            (left_at, shift), self._left = self._left, None
+            if left_at - self._window <= time and gap <= self._window - shift:
+                return Stamp(time, ClockStep(gap))  # Those calls were only late.
         silence = Stamp(time, ClockStep(gap, is_silence=True))
         if self.was_silent:
             return silence
@@ -221,6 +226,7 @@ class SenderClock:
     def _step_to(self, time: int) -> Stamp:
         shift = time - self._present()
         self._strays.clear()
+        self._left = (time - shift, shift) if shift < 0 else None
         self.now, self._now_at = time, self._wall()
         self._anchor = self._now_at, time
         way = f"{'back' if shift < 0 else 'forward'} by {format_duration(shift)}"
