@@ -63,7 +63,7 @@ class Script(Clock, Output):
     def show(self, event):
         self.events.append({**event.as_dict(), "at": self.now})
 
-    def run_until(self, time, commands=None):
+    def run_until(self, time, commands=None, **reading):
         """Then it is stopped, as by SIGTERM. Gives the events of all runs so far."""
 
         def stop():
@@ -82,8 +82,9 @@ class Script(Clock, Output):
             repeats_alarm=False,
             clock=self,
         )
-        reading, feed = ReadOptions(skips_bad_rows=True), FeedOptions(True, WINDOW, None, self)
-        source = Inputs([str(self.feed)], reading, feed, contextlib.nullcontext)
+        options = ReadOptions(skips_bad_rows=True, **reading)
+        feed = FeedOptions(True, WINDOW, None, self)
+        source = Inputs([str(self.feed)], options, feed, contextlib.nullcontext)
         with pytest.raises(KeyboardInterrupt):
             watch(source, settings, self, commands)
         return self.events

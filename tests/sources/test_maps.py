@@ -125,3 +125,8 @@ def test_a_new_node_cannot_take_the_label_of_one_that_was_renamed(tmp_path):
         for text in maps:
             monitor.replace(read_graph(write(tmp_path / "map", text)))
         assert monitor.graph().labels == ["gw", "roof", "cafe", "roof (w)"]
+
+
+@pytest.mark.parametrize("text", ['{"nodes": ["a\tb"]}', '{"nodes": ["a'])
+def test_bad_json_is_told_in_whole_sentences(refusal, text):
+    assert re.search(r"(character|string)\. Export", refusal(text))

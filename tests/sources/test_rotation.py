@@ -75,8 +75,20 @@ def test_a_rotated_file_may_bring_a_header_of_its_own(script):
     assert (alarms(events), warnings(events)) == ([195], [])
 
 
+def test_columns_that_are_named_need_no_header_after_a_rotation(script):
+    script.write("when,x,y,z\n")
+    script.send(outage(0))
+    script.at(55, rename, script)
+    events = script.run_until(200, columns="time=when,u=x,v=y,cap=z")
+    assert (alarms(events), warnings(events)) == ([135], [])
+
+
+def grid(links):
+    return "from_bus,to_bus,rating\n" + "".join(f"{u},{v},1\n" for u, v in links)
+
+
 @pytest.mark.parametrize("text", [*TEXTS, "try later\n", "404 1\n"])
-@pytest.mark.parametrize("form", [netjson, graphml])
+@pytest.mark.parametrize("form", [netjson, graphml, grid])
 def test_text_in_place_of_a_followed_map_changes_nothing(script, text, form):
     for time, content in enumerate([form(RING), text, text, form(RING), form(RING[1:])]):
         script.at(10 * time, script.publish, content)

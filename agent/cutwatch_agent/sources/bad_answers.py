@@ -4,18 +4,11 @@ import re
 
 from cutwatch_agent.model.errors import error_at
 from cutwatch_agent.model.wording import quote
+from cutwatch_agent.sources.formats.detection import COMPLAINT
 from cutwatch_agent.sources.formats.registry import FORMATS
 from cutwatch_agent.sources.read_report import ReadReport
 from cutwatch_agent.sources.tables.cells import is_comment
 from cutwatch_agent.sources.text.decoding import Texts
-
-COMPLAINT = re.compile(
-    r"(?i)(?:% ?(?:OSPF\w* .*not|Unknown command|Command incomplete|Can't)|\w+d is not running"
-    r"|Exiting: failed|(?:Unable to|Can't|Cannot|Could not|Failed to) connect|Connection refused"
-    r"|(?:curl|wget|ssh|nc|vtysh|birdc|bash|sh|cat): \S+ \S|HTTP/\d[.\d]* \d{3}|error: \S+ \S"
-    r"|(?:[45]\d\d:? )?(?:(?:page )?Not Found|Bad Gateway|Gateway Time-?out|Service Unavailable"
-    r"|Internal Server Error)\s*$|40[13]:? (?:Forbidden|Unauthorized)\s*$).*"
-)
 
 _MAX_LENGTH = 2**22
 _MAX_JUNK_LINES = 200

@@ -12,7 +12,7 @@ from pathlib import Path
 from cutwatch_agent.model.bookmark import Origin, ReadPosition
 from cutwatch_agent.model.changes import Rows, Topic, Trouble
 from cutwatch_agent.model.clock import Clock
-from cutwatch_agent.model.errors import InputError
+from cutwatch_agent.model.errors import InputError, error_at
 from cutwatch_agent.model.options import ReadOptions
 from cutwatch_agent.sources.bad_answers import BadAnswers, MapAfterJunkError
 from cutwatch_agent.sources.copies import Copies, opening_of, regular_file
@@ -258,6 +258,8 @@ class LiveFiles:
         earlier = self._origin
         settled = replace(options, format=options.format or _format_kept(earlier))
         layout = yield from identify(reader, settled, report, earlier.columns, earlier.delimiter)
+        if layout and not layout.kind.is_map and earlier.format and not earlier.columns:
+            raise error_at(report.name, None, "this is no map, so the last one stands")
         format, delimiter = report.format, layout.delimiter if layout else None
         counter = RowCounter(self._is_logged)
         for contents in _contents(reader, layout, options, report):

@@ -88,9 +88,12 @@ def _layout(
     find: Callable[[Roles | None], Layout | None], columns: str | None, earlier: str | None
 ) -> Layout | None:
     """A rotated file has the columns of the one before, unless a header of its own has others."""
-    if columns or not earlier:
-        return find(parse_roles(columns) if columns else None)
+    given = parse_roles(columns) if columns else None
+    if not earlier or (given and given.names):
+        return find(given)
     layout = find(parse_roles(earlier))
+    if layout and layout.header and given:
+        return find(given)
     if layout and layout.header and (own := find(None)) and own.roles.names != layout.roles.names:
         return own
     return layout

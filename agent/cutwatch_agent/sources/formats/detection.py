@@ -26,7 +26,7 @@ _FOREIGN = {
     "GDF": re.compile(r"\s*nodedef>"),
 }
 # What daemons, their clients and web servers say in place of a map.
-_COMPLAINT = re.compile(
+COMPLAINT = re.compile(
     r"(?i)(?:% ?(?:OSPF\w* .*not|Unknown command|Command incomplete|Can't)|\w+d is not running"
     r"|Exiting: failed|(?:Unable to|Can't|Cannot|Could not|Failed to) connect|Connection refused"
     r"|(?:curl|wget|ssh|nc|vtysh|birdc|bash|sh|cat): \S+ \S|HTTP/\d[.\d]* \d{3}|error: \S+ \S"
@@ -86,7 +86,7 @@ def _refuse_messages(text: str, name: str) -> None:
     if _SWITCH_TEXT.match(text):
         way_out = "Make a table of local_device, local_port, remote_device and remote_port"
         raise error_at(name, None, f"a switch's own listing does not name that switch. {way_out}")
-    if found := _COMPLAINT.match(text):
+    if found := COMPLAINT.match(text):
         cause = f"this is a message, not a network: {quote(found[0])}"
         raise error_at(name, None, f"{cause}. Fetch it again, or pass --format")
 

@@ -28,7 +28,8 @@ def load_documents(text: str, name: str, is_single: bool = False) -> list[Any]:
         except RecursionError:
             raise too_deep(name, None) from None
         except json.JSONDecodeError as error:
-            message = f"bad JSON: {error.msg.lower()}. Export or fetch it again"
+            cause = error.msg.lower().removesuffix(" at").removesuffix(" starting")
+            message = f"bad JSON: {cause}. Export or fetch it again"
             raise error_at(name, error.lineno, message) from None
         _check_depth(document, name)
         documents.append(document)

@@ -15,7 +15,7 @@ def sequel_layout(
     if roles is None or (own and _has_header(own)):
         return own
     if layout := find_layout(head, report, roles, delimiter):
-        layout.header = layout.header if _has_header(layout) else []
+        layout.header = layout.header if _has_header(layout) or layout.kind.services else []
         layout.sample = [row for row in layout.sample if _fits(row, layout.roles)]
     return layout
 
@@ -30,4 +30,6 @@ def _fits(row: list[str], roles: Roles) -> bool:
     """A line of text must not settle what kind of times the table has."""
     capacity = roles.position("cap")
     is_text = capacity is not None and capacity < len(row) and not is_value(row[capacity])
-    return len(row) >= roles.used_width - ("op" in roles.names) and not is_text
+    return (
+        bool(roles.names) and len(row) >= roles.used_width - ("op" in roles.names) and not is_text
+    )
