@@ -18,8 +18,15 @@ from typing import Any, TypeVar
 from cutwatch import Config, ConfigError, CutwatchError, Decision, MissingEdgeError, VertexError
 from cutwatch.engine import checked_settings, too_few_vertices
 from cutwatch_agent.call_times import CallTimes, When
+from cutwatch_agent.instants import Instants
 from cutwatch_agent.log.labels import stored_label
-from cutwatch_agent.model.amounts import Amount, parse_amount, parse_duration, parse_threshold
+from cutwatch_agent.model.amounts import (
+    Amount,
+    parse_amount,
+    parse_call_amount,
+    parse_duration,
+    parse_threshold,
+)
 from cutwatch_agent.model.changes import Change, Pause, Snapshot
 from cutwatch_agent.model.errors import InputError
 from cutwatch_agent.model.gateways import AUTO, demand_of, reach_options
@@ -123,8 +130,7 @@ class Monitor:
         self._listeners = output if isinstance(output, Listeners) else Listeners()
         self._network, self._intake = self._pipeline.network, self._pipeline.intake
         self._times = CallTimes(self._pipeline)
-        self._depth = 0
-        self._is_retimed = False
+        self._instants = Instants(self._pipeline, self._times, self._listeners)
         self._lock = threading.RLock()
         # A monitor that is dropped unclosed must still let go of its log and its board.
         self._release = weakref.finalize(self, _release, self._pipeline, self._resources)
@@ -163,14 +169,16 @@ class Monitor:
     def close(self) -> None:
         """Completes the log, and frees the port or stops the emulator."""
         with self._lock:
-            if self._depth or self._listeners.is_calling:
+            if self._instants.is_within_call:
                 raise CutwatchError("a monitor cannot be closed within one of its own calls")
             if self._release.alive:
                 try:
                     if self._pipeline.is_in_step:
+                        self._instants.catch_up()
                         self._pipeline.finish()
                     self._pipeline.announcer.sync(at_once=True)
                 finally:
+                    self._instants.is_closed = True
                     self._release()
                 self._listeners.call_back()
 
@@ -183,6 +191,8 @@ class Monitor:
     def on_event(self, listener: _Listener) -> _Listener:
         """Calls back with each event that `cutwatch run --json` would print, as a dictionary."""
         with self._lock:
+            if self._pipeline.is_in_step:
+                self._instants.catch_up()
             self._listeners.callbacks.append(listener)
             self._pipeline.follow_min_cut()
         return listener
@@ -191,34 +201,13 @@ class Monitor:
     def together(self, time: When = None) -> Iterator[None]:
         """The changes made inside are judged as one instant. A late `time` counts as the latest."""
         with self._lock:
-            self._check_may_change()
-            if time is not None:
-                self._times.advance(time)
-            elif not self._depth and self._times.wants_wall_clock:
-                self._times.follow_wall_clock()
-            self._depth += 1
+            self._instants.check_may_change()
+            self._instants.catch_up()
+            self._instants.begin(time)
             try:
                 yield
             finally:
-                self._depth -= 1
-                if not self._depth and self._pipeline.is_in_step:
-                    is_retimed, self._is_retimed = self._is_retimed, False
-                    self._intake.close_instant(is_retimed)
-                    self._listeners.call_back()
-
-    def _check_may_change(self) -> None:
-        if self._listeners.is_calling:
-            raise CutwatchError("a listener may query the monitor, but not change it")
-        if not self._release.alive:
-            raise CutwatchError("the monitor is closed")
-        self._check_in_step()
-
-    def _check_in_step(self) -> None:
-        if not self._pipeline.is_in_step:
-            raise CutwatchError(
-                "an earlier call failed halfway, so this monitor no longer knows the network. "
-                "Make a new one, with resume=True if it has a log"
-            )
+                self._instants.end()
 
     def advance(self, time: Amount | datetime) -> None:
         """Lets time pass, so that links expire and hold times end."""
@@ -231,24 +220,32 @@ class Monitor:
 
     def set_link(self, u: Hashable, v: Hashable, capacity: Amount = 1, time: When = None) -> None:
         """Adds a link or sets its capacity. A capacity of 0 means that it is absent."""
-        amount = parse_amount(capacity)
-        self._set_link(
-            u, v, Decimal(amount > 0) if self._network.rules.counts_links else amount, time
-        )
+        amount = parse_call_amount(capacity)
+        if self._network.rules.counts_links:
+            amount = Decimal(amount > 0)
+        self._set_link(u, v, amount, time)
 
     def _set_link(self, u: Hashable, v: Hashable, amount: Decimal, time: When = None) -> None:
         if u == v:
             raise VertexError(f"link {u!r}-{v!r} is a self-loop: a link needs two different nodes")
         self._check_labels(u, v)
-        with self.together(time):
-            self._times.require()
-            self._intake.enter_link(u, v, amount, self._pipeline.settings.threshold)
+        with self._lock:
+            self._instants.begin(time)
+            try:
+                self._times.require()
+                self._intake.enter_link(u, v, amount, self._pipeline.settings.threshold)
+            finally:
+                self._instants.end()
 
     def remove_link(self, u: Hashable, v: Hashable, time: When = None) -> None:
-        with self.together(time):
-            if not self._network.has_link(u, v):
-                raise MissingEdgeError(f"link {u!r}-{v!r} is not in the graph")
-            self._network.delete_link(u, v)
+        with self._lock:
+            self._instants.begin(time)
+            try:
+                if not self._network.has_link(u, v):
+                    raise MissingEdgeError(f"link {u!r}-{v!r} is not in the graph")
+                self._network.delete_link(u, v)
+            finally:
+                self._instants.end()
 
     def add_node(self, node: Hashable) -> None:
         """A node without links makes the minimum cut 0, unless isolated nodes are forgotten."""
@@ -302,7 +299,7 @@ class Monitor:
             if time is not None:  # A map says nothing of the time since the last: nothing expires.
                 self._network.now = self._times.read(time, is_trusted=True)
             self._times.require()
-            self._is_retimed = True
+            self._instants.is_retimed = True
             self._intake.enter_map(Snapshot(graph), nodes)
 
     def graph(self) -> Graph:
@@ -313,20 +310,20 @@ class Monitor:
     @property
     def decision(self) -> Decision:
         with self._lock:
-            self._check_in_step()
+            self._instants.catch_up()
             return self._pipeline.engine.verdict().decision
 
     def min_cut(self) -> LabelledCut:
         """Exact. Inside `together`, it is that of the last whole instant."""
         with self._lock:
-            self._check_in_step()
+            self._instants.catch_up()
             cut = self._pipeline.min_cut()
             if cut is None:
                 raise too_few_vertices()
             return self._pipeline.announcer.legend.cut(cut)
 
     def _reach_question(self) -> ReachQuestion:
-        self._check_in_step()
+        self._instants.catch_up()
         if self._pipeline.questions.reach is None:
             raise InputError("this needs a monitor with gateways: pass gateways=[...]")
         return self._pipeline.questions.reach
@@ -345,7 +342,7 @@ class Monitor:
         """The open ones, oldest first, each as its latest event."""
         with self._lock:
             question = self._reach_question()
-            is_free = self._release.alive and not (self._depth or self._listeners.is_calling)
+            is_free = self._release.alive and not self._instants.is_within_call
             if is_free and self._times.wants_wall_clock:
                 with self.together():
                     pass
@@ -356,13 +353,13 @@ class Monitor:
         """Closes an open incident: its nodes' states are their normals from now on."""
         with self._lock:
             question = self._reach_question()
-            self._check_may_change()
+            self._instants.check_may_change()
             if id not in question.memory.incidents:
                 listed = ", ".join(map(str, question.memory.incidents)) or "none"
                 raise InputError(f"there is no open incident {id!r}. Those that are open: {listed}")
             question.accept(id)
             self._pipeline.announcer.sync(at_once=True)
-            if not self._depth:
+            if not self._instants.depth:
                 self._listeners.call_back()
 
 

@@ -96,7 +96,7 @@ class Pipeline:
 
     def _set_mid_instant(self, is_mid_instant: bool) -> None:
         if self._bookmark.is_mid_instant != is_mid_instant:
-            self._bookmark = replace(self._bookmark, is_mid_instant=is_mid_instant)
+            self._bookmark = self._bookmark._replace(is_mid_instant=is_mid_instant)
 
     def load_engine(self, name: str) -> None:
         """Starts a fresh engine on the network as it is, in its present units."""
@@ -175,7 +175,8 @@ class Pipeline:
             # Coarser units blur the old links, so the verdict waits for the change behind that.
             self._set_mid_instant(self._bookmark.is_mid_instant or self.network.decimals < decimals)
             self.load_engine("the network")
-        self._note_legend()
+        if self.announcer.legend.time_style != self.intake.time_style:
+            self._note_legend()
         if batch.starts_instant and self._bookmark.is_mid_instant:
             self._set_mid_instant(False)
             self.min_cut()  # Brings the verdict without taking an epoch.
@@ -246,7 +247,7 @@ class Pipeline:
     def _note_retiming(self, batch: Batch, time_before: int | None) -> None:
         """No record shows that links were renewed or a clock stepped, so a checkpoint must."""
         end, moves_timers = batch.end, batch.clock_shift and self.questions.reach
-        self._move_to(self._position, replace(end, is_mid_instant=self._bookmark.is_mid_instant))
+        self._move_to(self._position, end._replace(is_mid_instant=self._bookmark.is_mid_instant))
         has_fallen = end.time is not None and time_before is not None and end.time < time_before
         if self.network.rules.window is not None or has_fallen or moves_timers:
             self._write_checkpoint(is_reload=False)
@@ -297,7 +298,7 @@ class Pipeline:
         if self._recorder:
             self.min_cut()
             self.bridge_gap(at_once=True)
-            ending = replace(self._bookmark, read=self.intake.position)
+            ending = self._bookmark._replace(read=self.intake.position)
             self._recorder.write_end(self._position.epoch, ending)
 
     def _after_restart(self) -> None:

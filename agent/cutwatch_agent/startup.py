@@ -135,7 +135,7 @@ def start(
     held = Size(len(network.labels.by_id), len(network.links.capacities))
     factory = resources.enter_context(open_factory(settings.device, room, held))
     pipeline = Pipeline(
-        settings, factory, announcer, network, position, replace(bookmark, read=read)
+        settings, factory, announcer, network, position, bookmark._replace(read=read)
     )
     pipeline.gateways.survey(source.contents, is_all=not room.is_open_ended)
     pipeline.load_engine(str(writer.path) if writer and recovered else source.name)

@@ -42,7 +42,7 @@ class Driver:
         self.engine = engine
         self._callbacks: list[tuple[Events, Callable[[Any], object]]] = []
         self._events = Events.NONE
-        self._depth = 0
+        self.depth = 0  # Of calls within callbacks.
         self._listed: tuple[Verdict, Cut] | None = None
 
     def subscribe(self, events: Events, callback: Callable[[Any], object]) -> None:
@@ -53,7 +53,7 @@ class Driver:
         self._callbacks.append((events, callback))
 
     def check_may_update(self) -> None:
-        if self._depth:
+        if self.depth:
             raise CutwatchError("a callback may query the graph, but not update it")
 
     def cut_on_record(self, verdict: Verdict) -> Cut:
@@ -85,14 +85,14 @@ class Driver:
     def dispatch(self, notices: Sequence[Notice]) -> None:
         # All are listed first, since a callback's query may put another cut on record.
         events = list(map(self.event_for, notices))
-        self._depth += 1
+        self.depth += 1
         try:
             for event in events:
                 for wanted, callback in self._callbacks:
                     if _KINDS[type(event)] in wanted:
                         callback(event)
         finally:
-            self._depth -= 1
+            self.depth -= 1
 
     def run(self, updates: Updates, collect: Collect = Collect.NOTHING) -> Iterator[Progress]:
         """Yields each stretch before its events are dispatched. A refusal raises, with its row."""

@@ -30,7 +30,7 @@ from cutwatch._engine import (
     read_notice,
 )
 from cutwatch._memory import WEIGHTED_EDGE, allocate, edges_as_rows
-from cutwatch._results import Delta, Reach, Recourse
+from cutwatch._results import Delta, Edge, Reach, Recourse
 
 ENGINE_VERSION: int = lib.CW_ENGINE_VERSION
 MAX_CAPACITY: int = lib.cw_get_build_limits().max_capacity
@@ -39,6 +39,11 @@ MAX_TOTAL: int = lib.cw_get_build_limits().max_total
 # Python handles Ctrl-C only between calls.
 _UPDATES_PER_CALL = 1 << 16
 _FIRST_PAGE = 64
+_NO_NUMBERS = np.zeros(0, np.uint64)
+_UPDATES = ffi.typeof("cw_update[]")
+
+_new = tuple.__new__  # A named tuple's own constructor is written in Python.
+_apply_one, _unpack = lib.glue_apply_one, ffi.unpack  # Quicker to look up.
 
 
 def _verdict(struct: Any) -> Verdict:
@@ -62,10 +67,13 @@ class NativeEngine:
         assert status == lib.CW_OK, "the settings were checked and the arena sized for them"
         self._handle = handle[0]
         self._delta = self._trace.delta
+        self._is_observed = False
+        self._head = ffi.new("uint8_t[]", lib.CW_HASH_BYTES)
         self._ring_bytes = max(witness_bytes, lib.CW_RECORD_MAX_BYTES)
         lib.cw_witness_set_key(self._handle, key, len(key))
 
     def observe(self, events: Events) -> None:
+        self._is_observed = bool(events)
         lib.glue_observe(self._trace, events, self._trace.wanted)
 
     @cached_property
@@ -94,24 +102,18 @@ class NativeEngine:
         return notices
 
     def _progress(self, status: int, collect: Collect) -> Progress:
-        trace = self._trace
-        size = 8 * trace.epochs
-        return Progress(
-            trace.applied,
-            status,
-            self._position(),
-            self._notices(),
-            ffi.buffer(trace.records, trace.record_bytes)[:],
-            np.frombuffer(
-                ffi.buffer(trace.digests, size if Collect.DIGESTS in collect else 0)[:], "u8"
-            ),
-            np.frombuffer(
-                ffi.buffer(trace.nanoseconds, size if Collect.TIMES in collect else 0)[:], "u8"
-            ),
-        )
+        trace, records, digests, times = self._trace, b"", _NO_NUMBERS, _NO_NUMBERS
+        if collect:
+            records = ffi.buffer(trace.records, trace.record_bytes)[:]
+            if Collect.DIGESTS in collect:
+                digests = np.frombuffer(ffi.buffer(trace.digests, 8 * trace.epochs)[:], "u8")
+            if Collect.TIMES in collect:
+                times = np.frombuffer(ffi.buffer(trace.nanoseconds, 8 * trace.epochs)[:], "u8")
+        position, notices = self._position(), self._notices()
+        return _new(Progress, (trace.applied, status, position, notices, records, digests, times))
 
     def run(self, updates: Updates, collect: Collect) -> Iterator[Progress]:
-        buffer = ffi.from_buffer("cw_update[]", np.ascontiguousarray(updates))
+        buffer = ffi.from_buffer(_UPDATES, np.ascontiguousarray(updates))
         done = status = 0
         while done < len(updates) and not status:
             lib.glue_observe(self._trace, self._trace.events, collect)
@@ -124,12 +126,17 @@ class NativeEngine:
     def run_one(
         self, kind: Kind, u: int, v: int, capacity: int
     ) -> tuple[int, Delta | None, Sequence[Notice]]:
-        count = lib.glue_apply_one(self._trace, kind, u, v, capacity)
+        count = _apply_one(self._trace, kind, u, v, capacity)
         if count < 0:
             return -count, None, ()
-        words = ffi.unpack(self._delta, count)
-        changes = tuple(zip(words[5::3], words[6::3], words[7::3], strict=True))
-        return 0, Delta(words[0], changes, Recourse._make(words[1:5])), self._notices()
+        words = _unpack(self._delta, count)
+        changes: tuple[Edge, ...] = ()
+        if count == 8:  # One change, or none, is by far the most usual.
+            changes = ((words[5], words[6], words[7]),)
+        elif count > 8:
+            changes = tuple(zip(words[5::3], words[6::3], words[7::3], strict=True))
+        delta = _new(Delta, (words[0], changes, _new(Recourse, words[1:5]), 0))
+        return 0, delta, self._notices() if self._is_observed else ()
 
     def min_cut(self, exact: bool) -> tuple[int, Verdict, Sequence[Notice]]:
         status = lib.glue_min_cut(self._trace, exact)
@@ -215,9 +222,9 @@ class NativeEngine:
         return _verdict(lib.cw_get_verdict(self._handle))
 
     def _position(self) -> Position:
-        head = ffi.new("uint8_t[]", lib.CW_HASH_BYTES)
-        lib.cw_witness_head(self._handle, head)
-        return Position(lib.cw_epoch(self._handle), lib.cw_digest(self._handle), bytes(head))
+        handle, head = self._handle, self._head
+        lib.cw_witness_head(handle, head)
+        return _new(Position, (lib.cw_epoch(handle), lib.cw_digest(handle), ffi.buffer(head)[:]))
 
     def state(self) -> State:
         stats = ffi.new("cw_stats *")

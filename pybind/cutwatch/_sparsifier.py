@@ -52,6 +52,8 @@ OnReach = TypeVar("OnReach", bound=Callable[[ReachEvent], object])
 
 MAX_KEY_BYTES = 32
 
+_INSERT, _DELETE = Kind.INSERT, Kind.DELETE  # Quicker to look up.
+
 
 def checked_settings(config: Config | None, witness_key: bytes) -> Config:
     if not isinstance(witness_key, bytes) or len(witness_key) > MAX_KEY_BYTES:
@@ -90,10 +92,15 @@ class Sparsifier:
         self._gateways: tuple[int, ...] = ()
 
     def _update(self, kind: Kind, u: Any, v: Any = 0, cap: Any = 0) -> Delta:
-        arguments = as_vertex(u), as_vertex(v), as_capacity(cap)
+        """The checks cost more than the core's work, so plain small numbers go without."""
+        is_plain = type(u) is type(v) is type(cap) is int and not (u | v | cap) >> 30
         with self._lock:
-            self._driver.check_may_update()
-            status, delta, notices = self._engine.run_one(kind, *arguments)
+            if is_plain and not self._driver.depth:
+                status, delta, notices = self._engine.run_one(kind, u, v, cap)
+            else:
+                arguments = as_vertex(u), as_vertex(v), as_capacity(cap)
+                self._driver.check_may_update()
+                status, delta, notices = self._engine.run_one(kind, *arguments)
             if delta is None:
                 raise refusal(status, self._engine.limits, u, v, cap)
             if notices:
@@ -115,11 +122,11 @@ class Sparsifier:
 
     def insert(self, u: int, v: int, cap: int = 1) -> Delta:
         """Adds an edge, or gives it a new capacity."""
-        return self._update(Kind.INSERT, u, v, cap)
+        return self._update(_INSERT, u, v, cap)
 
     def delete(self, u: int, v: int) -> Delta:
         """Removes an edge. Its ends stay in the graph."""
-        return self._update(Kind.DELETE, u, v)
+        return self._update(_DELETE, u, v)
 
     def add_vertex(self, v: int) -> Delta:
         """Adds a vertex without edges, unless it is there already."""

@@ -13,6 +13,7 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from datetime import timedelta
 from decimal import ROUND_05UP, Context, Decimal, InvalidOperation
+from functools import lru_cache
 
 import numpy as np
 from numpy.typing import NDArray
@@ -34,6 +35,7 @@ _POWERS = 10 ** np.arange(MAX_DIGITS + 1, dtype=np.int64)
 _SHORTEN = Context(prec=MAX_DIGITS, rounding=ROUND_05UP)
 _NOT_PLAIN = re.compile(r"[^0-9.]")
 _HEADROOM_DIGITS = 3
+_REMEMBERED = 4096
 
 
 def parse_amount(value: Amount) -> Decimal:
@@ -51,6 +53,21 @@ def parse_amount(value: Amount) -> Decimal:
     if amount < 0:
         raise InputError(f"capacity {quote(text)} is negative")
     return amount or Decimal(0)
+
+
+_parse_usual = lru_cache(_REMEMBERED, typed=True)(parse_amount)
+
+
+def parse_call_amount(value: Amount) -> Decimal:
+    """As `parse_amount`. A program gives the same few over and over."""
+    return _parse_usual(value) if type(value) in (int, float, str) else parse_amount(value)
+
+
+@lru_cache(_REMEMBERED)
+def whole_units(amount: Decimal, decimals: int) -> int | None:
+    """None unless it is exact at that scale, which has at most ROUNDED_DECIMALS places."""
+    is_exact = decimals_of(amount) <= decimals <= ROUNDED_DECIMALS
+    return scale_amount(amount, decimals) if is_exact else None
 
 
 def decimals_of(amount: Decimal) -> int:

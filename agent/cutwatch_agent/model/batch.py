@@ -7,7 +7,7 @@ from functools import cached_property
 
 import numpy as np
 
-from cutwatch.engine import UPDATE, Integers
+from cutwatch.engine import UPDATE, Integers, Updates
 from cutwatch_agent.model.bookmark import Bookmark, ReadPosition, SplitOrMerge
 
 _FIELDS = 6
@@ -45,9 +45,25 @@ class Queue:
     def _own_fields(self) -> Integers:
         return np.fromiter(self.numbers, np.int64, len(self.numbers)).reshape(-1, _FIELDS).T
 
-    def fields(self) -> Integers:
-        """Of all its updates, a field a row."""
-        return np.hstack([*self.blocks, self._own_fields()]) if self.blocks else self._own_fields()
+    @property
+    def starts_instant(self) -> bool:
+        return 0 in self.instant_ends[:1] or any(0 in ends[:1] for ends in self.ends_in_blocks)
+
+    def as_arrays(self) -> tuple[Updates, Integers, Integers]:
+        """The updates, their times and their rows."""
+        if len(self.numbers) == _FIELDS and not self.blocks:  # As most calls of a program give.
+            capacity, u, v, kind, time, row = self.numbers
+            update = capacity, u, v, kind, 1 not in self.instant_ends
+            return np.array([update], UPDATE), np.array([time]), np.array([row])
+        fields = np.hstack([*self.blocks, self._own_fields()])
+        more = np.ones(len(self) + 1, bool)
+        more[self.instant_ends] = False
+        for ends in self.ends_in_blocks:
+            more[ends] = False
+        updates = np.zeros(len(self), UPDATE)
+        updates["capacity"], updates["u"], updates["v"], updates["kind"] = fields[:4]
+        updates["more"] = more[1:]
+        return updates, fields[4], fields[5]
 
 
 class Batch:
@@ -60,21 +76,15 @@ class Batch:
         is_retimed: bool,
         clock_shift: int,
     ) -> None:
-        fields, more = queue.fields(), np.ones(len(queue) + 1, bool)
-        more[queue.instant_ends] = False
-        for ends in queue.ends_in_blocks:
-            more[ends] = False
-        self.updates = updates = np.zeros(len(queue), UPDATE)
-        updates["capacity"], updates["u"], updates["v"], updates["kind"] = fields[:4]
-        updates["more"] = more[1:]
-        self.times: Integers = fields[4]
+        self.updates, self.times, self._rows = queue.as_arrays()
         self.new_labels = queue.new_labels
         self.end = end
-        self.starts_instant = not more[0]  # So it ends any that the batch before left open.
+        self.starts_instant = (
+            queue.starts_instant
+        )  # So it ends any that the batch before left open.
         self.is_closed = is_closed  # It ends an instant.
         self.is_retimed = is_retimed  # Times have changed in a way that no update shows.
         self.clock_shift = clock_shift  # The clock stepped by this after the last update.
-        self._rows = fields[5]
         self._position_after = position_after
         self._splits_and_merges = queue.splits_and_merges
 
@@ -88,11 +98,11 @@ class Batch:
     def bookmark_after(self, done: int) -> Bookmark:
         """Once that many of its updates, at least one, have been applied."""
         return Bookmark(
-            time=None if self.end.time is None else int(self.times[done - 1]),
-            time_style=self.end.time_style,
-            read=self._position_after(int(self._rows[done - 1])),
-            is_mid_instant=bool(self.updates["more"][done - 1]),
-            unfinished=self._unfinished_after(done),
+            None if self.end.time is None else self.times.item(done - 1),
+            self.end.time_style,
+            self._position_after(self._rows.item(done - 1)),
+            bool(self.updates.item(done - 1)[-1]),
+            self._unfinished_after(done) if self._splits_and_merges else None,
         )
 
     def _unfinished_after(self, done: int) -> SplitOrMerge | None:

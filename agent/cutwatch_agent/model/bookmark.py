@@ -1,6 +1,6 @@
 """How far the input has been taken in: what a log notes, so that a run can go on from there."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import NamedTuple
 
 from cutwatch_agent.model.units import TimeStyle
@@ -42,10 +42,9 @@ class ReadPosition(NamedTuple):
     fingerprint: int = 0  # Of those rows.
 
 
-@dataclass(frozen=True)
-class Bookmark:
+class Bookmark(NamedTuple):
     time: int | None = None
     time_style: TimeStyle = "none"
-    read: ReadPosition = field(default_factory=ReadPosition)
+    read: ReadPosition = ReadPosition()
     is_mid_instant: bool = False
     unfinished: SplitOrMerge | None = None  # What the last row has yet to do.

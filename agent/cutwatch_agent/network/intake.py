@@ -9,8 +9,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cutwatch import CapacityError, CutwatchError, GraphFullError, MissingEdgeError, VertexError
-from cutwatch.engine import Integers
-from cutwatch_agent.model.amounts import Amounts, scale_amount
+from cutwatch.engine import MAX_TOTAL, Integers
+from cutwatch_agent.model.amounts import Amounts, scale_amount, whole_units
 from cutwatch_agent.model.batch import Batch, Queue
 from cutwatch_agent.model.bookmark import Bookmark, Origin, ReadPosition
 from cutwatch_agent.model.changes import ClockStep, RowKind, Rows, Snapshot, Topic, Trouble
@@ -138,6 +138,13 @@ class Intake:
         self, u: Hashable, v: Hashable, amount: Decimal, threshold: Decimal | None
     ) -> None:
         """From a program's call."""
+        network = self.network
+        units = whole_units(amount, network.decimals)
+        if units is not None and units <= min(
+            network.limits.max_capacity, MAX_TOTAL - network.held.total
+        ):
+            network.set_link(u, v, units)
+            return
         self.rescale(decimals_for_amount(self.network, amount))
         decimals = self.network.decimals
         if 0 < amount < min(threshold or 0, unscale(1, decimals)):

@@ -18,7 +18,7 @@ class Boundary:
             self._pending[answer.side] = answer
 
     def take_events(self) -> list[BoundaryChanged]:
-        events = []
+        events: list[BoundaryChanged] = []
         for side, answer in self._pending.items():
             # A reloaded engine may heal a set that it found unobserved.
             if answer.weak or len(side) == 1 or side in self._reported:

@@ -41,6 +41,8 @@ class Warnings:
         return self.due()
 
     def due(self, is_ending: bool = False) -> list[str]:
+        if not self._topics:
+            return []
         latest = math.inf if is_ending else self._clock.monotonic() - _SECONDS_APART
         topics = self._topics.values()
         due = [topic for topic in topics if topic.held and topic.told_at <= latest]
