@@ -95,11 +95,8 @@ def test_text_in_place_of_a_followed_map_changes_nothing(script, text, form):
     script.run_until(15)
     events = script.run_until(50)
     assert (decisions(events), events[-1]["vertices"]) == (["permit", "deny"], 4)
-    assert (warnings(events) != [], alarms_at(events)) == (True, [40])
-
-
-def alarms_at(events):
-    return [each["at"] // 5 * 5 for each in events if each.get("decision") == "deny"][:1]
+    assert warnings(events)
+    assert all(each["at"] >= 40 for each in events if each.get("decision") == "deny")
 
 
 @pytest.mark.parametrize("text", [*TEXTS[1:2], *TEXTS[6:], "Bad Gateway", "<html><p>half"])

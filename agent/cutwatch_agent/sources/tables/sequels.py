@@ -30,6 +30,5 @@ def _fits(row: list[str], roles: Roles) -> bool:
     """A line of text must not settle what kind of times the table has."""
     capacity = roles.position("cap")
     is_text = capacity is not None and capacity < len(row) and not is_value(row[capacity])
-    return (
-        bool(roles.names) and len(row) >= roles.used_width - ("op" in roles.names) and not is_text
-    )
+    least = roles.used_width - ("op" in roles.names) if roles.names else 0
+    return len(row) >= least and not is_text
