@@ -53,8 +53,8 @@ test-floors: packages .venv/installed-dev
 
 # All of them, or those named: make bench ONLY="fidelity peers"
 bench: packages .venv/installed-dev
-	tools/need-packages liblemon-dev
-	$(PIP) matplotlib
+	tools/need-packages liblemon-dev time
+	$(PIP) matplotlib polars
 	cmake -S . -B build/bench -DCUTWATCH_BENCH=ON -DCMAKE_BUILD_TYPE=Release >/dev/null
 	cmake --build build/bench --parallel $(JOBS) >/dev/null
 	$(BIN)/python tests/bench/run.py $(ONLY)

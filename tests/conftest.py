@@ -1,5 +1,7 @@
 import contextlib
 import faulthandler
+import functools
+import inspect
 import io
 import json
 import os
@@ -86,7 +88,20 @@ def pytest_generate_tests(metafunc):
         metafunc.parametrize("device", [chosen] if chosen else EMULATED)
 
 
+@functools.cache
+def starts_a_process(function):
+    """Itself, or through a helper of the tests."""
+    code = getattr(inspect.unwrap(function), "__code__", None)
+    if code is None or not code.co_filename.startswith(str(Path(__file__).parent)):
+        return False
+    names, known = set(code.co_names) - {code.co_name}, inspect.unwrap(function).__globals__
+    helpers = filter(inspect.isfunction, map(known.get, names))
+    return "subprocess" in names or any(map(starts_a_process, helpers))
+
+
 def is_slow(item):
+    if starts_a_process(item.function):
+        return True
     target = item.callspec.params.get("target", "host") if hasattr(item, "callspec") else "host"
     return target != "host" or not SLOW_FIXTURES.isdisjoint(item.fixturenames)
 

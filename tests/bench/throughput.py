@@ -90,14 +90,24 @@ def microseconds_a_call(call, rows):
     return (time.process_time() - start) / len(rows) * 1e6
 
 
+def with_listener():
+    monitor = Monitor()
+    monitor.on_event(lambda event: None)
+    return monitor
+
+
 def time_single_calls():
     rows = random_graph(2000, 50_000, 0)[0].tolist()
     labelled = [(f"n{u}", f"n{v}", capacity) for u, v, capacity in rows]
-    inserts = [microseconds_a_call(Sparsifier(2000, 50_000).insert, rows) for _ in range(5)]
-    links = [microseconds_a_call(Monitor().set_link, labelled) for _ in range(5)]
-    print(
-        f"\n`Sparsifier.insert` takes {min(inserts):.1f} µs, `Monitor.set_link` {min(links):.1f}."
-    )
+    calls = {
+        "`Sparsifier.insert`": (lambda: Sparsifier(2000, 50_000).insert, rows),
+        "`Monitor.set_link`": (lambda: Monitor().set_link, labelled),
+        "`Monitor.set_link`, with a listener": (lambda: with_listener().set_link, labelled),
+    }
+    print()
+    header("Call", "µs")
+    for name, (make, arguments) in calls.items():
+        row(name, f"{min(microseconds_a_call(make(), arguments) for _ in range(5)):.1f}")
 
 
 def main():
