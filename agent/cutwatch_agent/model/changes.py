@@ -78,8 +78,10 @@ class Rows:
         """For each label, how many rows make it a vertex."""
         is_link = self.capacity > 0
         declared, parts = self.u[self.kind == RowKind.DECLARE], self.v[self.kind == RowKind.SPLIT]
-        ends = np.concatenate([self.u[is_link], self.v[is_link], declared, parts])
-        return np.bincount(ends, minlength=len(self.labels))
+        u, v = (self.u, self.v) if is_link.all() else (self.u[is_link], self.v[is_link])
+        counts = [np.bincount(ends, minlength=len(self.labels)) for ends in (u, v, declared, parts)]
+        total: Integers = np.sum(counts, axis=0)
+        return total
 
 
 @dataclass(frozen=True)

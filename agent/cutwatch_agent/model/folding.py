@@ -30,22 +30,24 @@ def fold_links(
     counts = u != v  # A loop only declares its vertex.
     if repeats in (Repeats.SUM, Repeats.MAX):
         counts &= is_delete | (capacity > 0)
-    chosen = np.flatnonzero(counts)
-    if not len(chosen):
+    if not counts.all():
+        u, v, capacity, is_delete = u[counts], v[counts], capacity[counts], is_delete[counts]
+    if not len(u):
         return np.empty((0, 3), np.int64), 0
-    order, starts = group_by_link(u[chosen], v[chosen])
-    order = chosen[order]
-    capacity = np.where(is_delete[order], 0, capacity[order])
+    order, starts = group_by_link(u, v)
+    is_delete, capacity = is_delete[order], capacity[order]
+    capacity[is_delete] = 0
     continues = follows_present(capacity > 0, starts)
-    absent_deletes = int(np.count_nonzero(is_delete[order] & ~continues))
+    absent_deletes = int(np.count_nonzero(is_delete & ~continues))
     is_final = np.roll(starts, -1) & (capacity > 0)
     if repeats is Repeats.LAST:
         final = capacity[is_final]
     else:
         lives = _COMBINE[repeats].reduceat(capacity, np.flatnonzero(~continues))
         final = lives[np.cumsum(~continues)[is_final] - 1]
-    u, v = u[order[is_final]], v[order[is_final]]
-    return np.column_stack((np.minimum(u, v), np.maximum(u, v), final)), absent_deletes
+    keys, edges = link_keys(u, v)[order[is_final]], np.empty((len(final), 3), np.int64)
+    edges[:, 0], edges[:, 1], edges[:, 2] = keys >> 32, keys & 0xFFFFFFFF, final
+    return edges, absent_deletes
 
 
 def fold_into(

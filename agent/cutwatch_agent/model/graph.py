@@ -199,6 +199,8 @@ def only_nodes(graph: Graph, kept: NDArray[np.bool_]) -> Graph:
 
 def restrict(labels: list[Any], edges: Integers, decimals: int, kept: NDArray[np.bool_]) -> Graph:
     """Renumbers `edges`, which must join only kept vertices, in place."""
+    if kept.all():
+        return Graph(list(labels), edges, decimals)
     edges[:, :2] = (np.cumsum(kept) - 1)[edges[:, :2]]
     return Graph([labels[number] for number in np.flatnonzero(kept).tolist()], edges, decimals)
 

@@ -1,6 +1,6 @@
 """From the ids and whole units that the core counts in, to the user's labels, units and times."""
 
-from collections.abc import Hashable, Iterable, Sequence
+from collections.abc import Callable, Hashable, Iterable, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 from typing import Any, NamedTuple, TypeVar
@@ -57,21 +57,28 @@ class Legend(NamedTuple):
     def cut(self, cut: Cut | Group) -> LabelledCut:
         return LabelledCut(self.amount(cut.value), self.nodes(cut.side), self.links(cut.edges))
 
+    def _amount_if_any(self, units: int | None) -> Decimal | None:
+        return None if units is None else unscale(units, self.decimals)
+
+    def _nodes_if_any(self, vertices: Iterable[int] | bool) -> list[Any] | bool:
+        """A boundary's `weak` is a flag."""
+        return vertices if isinstance(vertices, bool) else self.nodes(vertices)
+
+    def _causes(self, causes: Iterable[tuple[int, int, int, int]]) -> list[tuple[Any, ...]]:
+        return [
+            (*self.nodes(ends), self.amount(before), self.amount(after))
+            for *ends, before, after in causes
+        ]
+
     def event(self, event: _AnyEvent) -> _AnyEvent:
-        fields = dict(vars(event))
-        for key in _AMOUNTS.intersection(fields):
-            if fields[key] is not None:
-                fields[key] = self.amount(fields[key])
-        for key in fields.keys() & {"time", "since"}:
-            fields[key] = self.time(fields[key])
-        for key in _NODES.intersection(fields):
-            if not isinstance(fields[key], bool):  # As a boundary's `weak` is.
-                fields[key] = self.nodes(fields[key])
-        if "causes" in fields:
-            fields["causes"] = [
-                (*self.nodes(ends), self.amount(before), self.amount(after))
-                for *ends, before, after in fields["causes"]
-            ]
-        if "cut_edges" in fields:
-            fields["cut_edges"] = self.links(fields["cut_edges"])
-        return type(event)(**fields)
+        fields = vars(event).items()
+        return type(event)(*[_WAYS[key](self, x) if key in _WAYS else x for key, x in fields])
+
+
+_WAYS: dict[str, Callable[[Legend, Any], Any]] = {
+    **dict.fromkeys(_AMOUNTS, Legend._amount_if_any),
+    **dict.fromkeys(_NODES, Legend._nodes_if_any),
+    **dict.fromkeys(("time", "since"), Legend.time),
+    "causes": Legend._causes,
+    "cut_edges": Legend.links,
+}

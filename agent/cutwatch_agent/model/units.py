@@ -4,6 +4,7 @@ import math
 from datetime import datetime, timedelta, timezone
 from decimal import Decimal
 from fractions import Fraction
+from functools import lru_cache
 from typing import Literal
 
 from cutwatch.engine import MAX_TOTAL
@@ -14,6 +15,7 @@ TimeStyle = Literal["none", "number", "date"]
 MICROSECONDS = 10**6
 
 
+@lru_cache(1024)
 def unscale(amount: int, decimals: int) -> Decimal:
     """The exact value of `amount` units of 10^-decimals, without trailing zeros."""
     while decimals > 0 and amount % 10 == 0:

@@ -24,6 +24,7 @@ def counted(count: int, noun: str) -> str:
 FORMULA = re.compile(r"'*(?:[=@\t]|[ \n]+[-+=@]|[-+](?![0-9.]+\Z))")
 
 _NODES_SHOWN = 8
+_DIGITS = re.compile(r"(\d+)")
 
 
 def printable(value: object) -> str:
@@ -41,7 +42,10 @@ def list_some(items: Sequence[Any], show: Callable[[Any], str], most: int) -> st
 
 def _natural_order(label: object) -> str:
     """Puts node-2 before node-10."""
-    return re.sub(r"\d+", lambda digits: digits[0].rjust(20, "0"), str(label))
+    parts = _DIGITS.split(str(label))
+    for at in range(1, len(parts), 2):
+        parts[at] = parts[at].rjust(20, "0")
+    return "".join(parts)
 
 
 def name_nodes(nodes: Sequence[object], most: int = _NODES_SHOWN) -> str:

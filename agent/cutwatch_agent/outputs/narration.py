@@ -100,15 +100,14 @@ class Narrator:
 
     def _boundary(self, event: BoundaryChanged) -> tuple[str, str] | None:
         side = tuple(event.side)
-        text = f"{counted(len(side), 'node')} ({name_nodes(side)}), cut {printable(event.value)}"
-        if not event.weak:
-            was_told = side in self._weak_groups
+        if not event.weak and (self._verbose or side in self._weak_groups):
             self._weak_groups.discard(side)
-            return ("mended", text) if was_told or self._verbose else None
-        if self._verbose or (len(side) > 1 and event.side != self._alarm_side):
+        elif event.weak and (self._verbose or (len(side) > 1 and event.side != self._alarm_side)):
             self._weak_groups.add(side)
-            return "weak", text
-        return None
+        else:
+            return None
+        text = f"{counted(len(side), 'node')} ({name_nodes(side)}), cut {printable(event.value)}"
+        return "weak" if event.weak else "mended", text
 
     def _drift(self, event: DriftSampled) -> tuple[str, str] | None:
         on_h, on_g = printable(event.min_cut_h), printable(event.min_cut)

@@ -138,6 +138,7 @@ class PlainReader:
     def __init__(self, layout: Layout, converter: Converter) -> None:
         self._layout, self._converter = layout, converter
         self._vocabulary = Vocabulary()
+        self._pool = pa.default_memory_pool()
         self._dictionary: Column = pa.nulls(0, pa.string())  # The same, as Arrow holds it.
 
     def read(self, block: Block) -> RawRows | None:
@@ -146,6 +147,11 @@ class PlainReader:
             return self._raw_rows(block)
         except (_NotPlainError, CellError, pa.ArrowException):
             return None
+
+    def __del__(self) -> None:
+        """Arrow would keep a few hundred megabytes for the rest of the run."""
+        del self._dictionary
+        self._pool.release_unused()
 
     def _ends(self, u: Column, v: Column) -> list[CodedLabels]:
         header, known = self._layout.header, len(self._dictionary)
