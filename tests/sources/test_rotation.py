@@ -195,3 +195,10 @@ def test_trimming_is_no_sign_of_life(script):
     script.at(40, trim, script, "replace", 8)
     script.run_until(100)
     assert [(state, at // 5 * 5) for state, at in script.states()] == [("stale", 65)]
+
+
+def test_a_step_back_in_a_file_that_was_trimmed_unseen_repeats_nothing(script):
+    script.send(outage(0), rounds(0, 80) + outage(0, START - 3600)[32:])
+    script.run_until(163)
+    trim(script, "replace", 50)
+    assert alarms(script.run_until(200)) == [135 - 3600]

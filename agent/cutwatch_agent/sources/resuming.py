@@ -80,13 +80,16 @@ def position_after(content: Content) -> ReadPosition | None:
 
 
 def rows_before(items: Iterable[Item], time: int | None) -> int:
-    """The rows at the start that are older than that time. 0 if none reaches it."""
+    """The rows before the first that has that time, or else a later one. 0 if none reaches it."""
+    first_later = None  # It may be from before a step back.
     for item in (item for item in items if isinstance(item, Content)):
         if time is None or isinstance(item, Snapshot) or item.time is None:
             break
-        if (item.time >= time).any():
-            return item.first_row + int(np.argmax(item.time >= time))
-    return 0
+        if (item.time == time).any():
+            return item.first_row + int(np.argmax(item.time == time))
+        if first_later is None and (item.time > time).any():
+            first_later = item.first_row + int(np.argmax(item.time > time))
+    return first_later or 0
 
 
 def starts_with(items: Iterable[Item], done: ReadPosition) -> bool:
