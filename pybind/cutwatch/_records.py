@@ -11,13 +11,15 @@ from cutwatch._results import Decision, Delta, Edge, Recourse
 
 _VERSION = 1
 _KIND, _ONTO_EDGE, _MORE, _VERDICT = 0x07, 0x08, 0x10, 0x20
-_CUT, _LINK, _PROMOTE, _WEIGHT = 1, 2, 4, 16
+_PROMOTE, _WEIGHT = 4, 16
+_SKIPPED = (1, 3, 3, 5)  # The flags, and a level and a forest for a cut and for a link.
 _KINDS = {
     kind.value: (kind, UPDATE_FIELDS[kind])
     for kind in Kind
     if kind not in (Kind.SETTLE, Kind.MERGE)
 }
 _MOVE = Kind.MOVE
+_FIRST = (0,)
 _MANY_RECORDS = 24  # From here on NumPy is the quicker.
 _MAX_VARINT_BYTES = 10
 
@@ -92,13 +94,13 @@ def decode_records(records: Sequence[bytes]) -> Iterator[Record]:
                 u, v, capacity = u if fields else 0, v if fields == 2 else 0, 0
             placements, at = numbers[at + 3 + fields], at + 4 + fields
             changes = []
-            for place in range(placements):
+            for place in _FIRST if placements == 1 else range(placements):
                 flags, low, high = numbers[at], u, v
                 if flags & _PROMOTE:
                     low, high, at = numbers[at + 1], numbers[at + 2], at + 2
                 if kind is _MOVE:
                     low, high = sorted((capacity if place else u, v))
-                at += 1 + 2 * (flags & _CUT) + (flags & _LINK)
+                at += _SKIPPED[flags & 3]
                 if flags & _WEIGHT:
                     changes.append((low, high, numbers[at]))
                     at += 1

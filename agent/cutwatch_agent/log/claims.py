@@ -1,10 +1,16 @@
 """Checks what an event claims against G, by adding up capacities. No flow is taken on trust."""
 
+from itertools import combinations
+from typing import Any
+
 from cutwatch.engine import Edge
 from cutwatch_agent.model.events import DecisionChanged, IncidentChanged, MinCutChanged, Value
+from cutwatch_agent.model.link_keys import link_key
 from cutwatch_agent.model.normals import Rank
 from cutwatch_agent.model.reach_memory import ReachMemory, ranks_in
 from cutwatch_agent.network.links import Links
+
+_SMALL_SIDE = 40
 
 
 class ContradictionError(Exception):
@@ -22,11 +28,25 @@ def _check_side(links: Links, side: set[int]) -> list[Edge]:
     return links.crossing(side)
 
 
+def _are_all_that_cross(links: Links, side: set[int], edges: list[Edge]) -> bool:
+    """A small side's degrees tell how many links leave it. That saves indexing all of G."""
+    if len(side) > _SMALL_SIDE:
+        return links.crossing(side) == edges
+    held = links.capacities
+    inside = sum(link_key(u, v) in held for u, v in combinations(side, 2))
+    return (
+        len(edges) == sum(links.degrees[v] for v in side) - 2 * inside
+        and edges == sorted(set(edges))
+        and all(0 <= u < v < 2**32 and (u in side) != (v in side) for u, v, _ in edges)
+        and all(held.get(link_key(u, v), -1) == capacity > 0 for u, v, capacity in edges)
+    )
+
+
 def check_cut(links: Links, event: MinCutChanged | DecisionChanged, stated: Value) -> None:
-    crossing = _check_side(links, set(event.side))
-    require(len(set(event.side)) < len(links.degrees), "a cut's side is no part of G")
-    is_as_stated = crossing == list(map(tuple, event.cut_edges))
-    require(is_as_stated and sum(edge[2] for edge in crossing) == stated, "a cut is not as stated")
+    side, edges = set(event.side), list[Any](map(tuple, event.cut_edges))
+    require(side and side < links.degrees.keys(), "a cut's side is no part of G")
+    is_as_stated = _are_all_that_cross(links, side, edges)
+    require(is_as_stated and sum(edge[2] for edge in edges) == stated, "a cut is not as stated")
 
 
 def check_incident(
