@@ -1,5 +1,6 @@
 """Incidents on random and real networks, against flows and each node's whole history."""
 
+import contextlib
 import json
 import random
 from collections import defaultdict
@@ -8,13 +9,16 @@ import igraph
 import pytest
 
 from cutwatch_agent import Monitor, read_graph
+from cutwatch_agent.engines.board.firmware import build_image
 from cutwatch_agent.log.history import History
 from cutwatch_agent.log.replay import Replay
+from cutwatch_agent.log.verification import verify
 from cutwatch_agent.model.gateways import automatic_gateways
 from cutwatch_agent.model.graph import counting_links
 from cutwatch_agent.model.legend import Legend
 from log_bytes import join_entries, split_entries
 from reach_oracle import CUT_OFF, OK, WEAK, Past, as_csv, outages, ranks_by_bridges, ranks_by_flows
+from release.relay import Relay
 from support import Model, cutwatch_here, of_kind, write
 
 GATEWAYS = ["n0", "n1"]
@@ -111,6 +115,31 @@ def test_a_file_tells_what_calls_do(seed, tmp_path, capsys):
 def test_a_board_tells_what_the_host_does(seed, device, tmp_path, capsys):
     arguments = write(tmp_path / "in.csv", as_csv(outages(seed, 12, 150, 3))), *options_for(seed)
     assert news(run(capsys, *arguments, "--device", device)) == news(run(capsys, *arguments))
+
+
+@pytest.mark.slow
+def test_a_board_that_restarts_neither_loses_nor_repeats_an_incident(tmp_path):
+    def told(before_instant, **options):
+        events = []
+        limits = {"max_vertices": 40, "max_edges": 200}
+        with Monitor(2, gateways=GATEWAYS, hold=5, **limits, **options) as monitor:
+            monitor.on_event(events.append)
+            for number, (time, rows) in enumerate(outages(1, 12, 150, 3)):
+                before_instant(number)
+                with monitor.together(time):
+                    for row in rows:
+                        monitor.set_link(*row)
+        return events
+
+    with contextlib.closing(Relay(build_image("linux-armhf"))) as relay:
+
+        def restart_now_and_then(number):
+            relay.must_restart = number % 20 == 19
+
+        on_board = told(restart_now_and_then, device=relay.url, log=tmp_path / "log")
+    assert of_kind(on_board, "restart")
+    assert story(on_board) == story(told(lambda number: None)) != []
+    assert verify(History(tmp_path / "log", b"")).problem is None
 
 
 def story(events):

@@ -3,8 +3,11 @@
 import pytest
 
 from browser import probed
+from cutwatch_agent.log.history import History
+from cutwatch_agent.report import weakest
+from cutwatch_agent.report.content import read_content
 from cutwatch_agent.report.series import Series
-from support import HOSTILE, as_stream, churn, clique, cutwatch
+from support import HOSTILE, as_stream, churn, clique, cutwatch, cutwatch_here, write
 
 PROBE = """
     const box = (id) => page.querySelector(id + ' .series').getBBox();
@@ -42,6 +45,15 @@ def test_a_large_network_is_summarised(tmp_path, browse):
     page = browse(tmp_path / "log")
     assert (page["nodes"], len(page["cut"])) == (300, 1)
     assert "300 of 2,001 nodes" in page["text"]
+
+
+@pytest.mark.parametrize("copies", [0, 200])
+def test_the_weakest_moment_is_drawn_as_it_was(tmp_path, monkeypatch, copies):
+    monkeypatch.setattr(weakest, "_MAX_COPIES", copies)
+    rows = write(tmp_path / "in", "+ a b 5\n+ b c 5\n+ b c 1\n+ a c 9\n+ c d 7\n")
+    cutwatch_here("run", rows, "--log", tmp_path / "log")
+    moment = read_content(History(tmp_path / "log", b"")).weakest
+    assert (moment.value, sorted(moment.links), moment.side) == (1, [(0, 1), (1, 2)], {2})
 
 
 def test_a_report_of_nothing_and_of_damage(tmp_path):

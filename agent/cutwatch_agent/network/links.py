@@ -35,6 +35,13 @@ class Links:
         links.set_times(rows, has_window)
         return links
 
+    def copy(self) -> "Links":
+        """Without the times."""
+        links = Links()
+        links.capacities, links.degrees = self.capacities.copy(), self.degrees.copy()
+        links.total = self.total
+        return links
+
     def set_times(self, rows: Integers, has_window: bool) -> None:
         """From `rows` of just these links."""
         self.last_seen = LastSeen() if has_window else None

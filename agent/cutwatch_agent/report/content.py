@@ -1,6 +1,5 @@
 """What a report tells, gathered from a log in bounded memory."""
 
-from collections.abc import Hashable
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -10,12 +9,10 @@ from cutwatch_agent.log.history import History
 from cutwatch_agent.log.replay import Replay
 from cutwatch_agent.model.errors import LogError
 from cutwatch_agent.model.events import (
-    DecisionChanged,
     DriftSampled,
     MinCutChanged,
     SourceChanged,
     TimedEvent,
-    Value,
     WarningGiven,
 )
 from cutwatch_agent.model.legend import Legend
@@ -25,27 +22,9 @@ from cutwatch_agent.outputs.narration import Line, Narrator, when_of
 from cutwatch_agent.outputs.output import Asked
 from cutwatch_agent.report.reach_history import ReachHistory
 from cutwatch_agent.report.series import Series, mark_span
+from cutwatch_agent.report.weakest import CutEvent, Moment, Weakest
 
 MAX_LINES = 1000
-MAX_NODES_DRAWN = 300
-
-_MAX_LINKS_DRAWN = 3000
-
-
-_CutEvent = DecisionChanged | MinCutChanged
-
-
-@dataclass
-class Moment:
-    """The network at its weakest: all of it, or the part around the cut."""
-
-    event: _CutEvent  # In the user's terms.
-    value: Value
-    vertices: int
-    edges: int
-    labels: dict[int, Hashable]
-    side: set[int]
-    links: list[tuple[int, int]]
 
 
 @dataclass
@@ -70,44 +49,6 @@ class ReportContent:
     figures: dict[str, Any] = field(default_factory=dict)
 
 
-def _near_cut(replay: Replay, event: _CutEvent) -> set[int]:
-    """Breadth first from the cut's ends, as far as a picture can take."""
-    if len(replay.links.degrees) <= MAX_NODES_DRAWN:
-        return set(replay.links.degrees)
-    ends = [end for u, v, _ in event.cut_edges[: MAX_NODES_DRAWN // 4] for end in (u, v)]
-    side = set(event.side)
-    queue = list(
-        dict.fromkeys(ends or [min(side), next(v for v in replay.links.degrees if v not in side)])
-    )
-    found = set(queue)
-    for vertex in queue:
-        for other in replay.links.neighbours(vertex):
-            if len(found) == MAX_NODES_DRAWN:
-                return found
-            if other not in found:
-                found.add(other)
-                queue.append(other)
-    return found
-
-
-def _moment(replay: Replay, event: _CutEvent, shown: _CutEvent, value: Value) -> Moment:
-    drawn, side = _near_cut(replay, event), set(event.side)
-    links = [(u, v) for u in drawn for v in replay.links.neighbours(u) & drawn if u < v]
-    crossing = [link for link in links if (link[0] in side) != (link[1] in side)]
-    others = [link for link in links if (link[0] in side) == (link[1] in side)]
-    links = crossing + others[:: len(others) // _MAX_LINKS_DRAWN + 1]
-    labels = {vertex: replay.labels[vertex] for vertex in sorted(drawn)}
-    return Moment(
-        shown,
-        value,
-        len(replay.links.degrees),
-        len(replay.links.capacities),
-        labels,
-        side & drawn,
-        links,
-    )
-
-
 class _Gatherer:
     def __init__(self, name: str) -> None:
         self.content = ReportContent(name)
@@ -116,6 +57,7 @@ class _Gatherer:
         self.replay.on_event = self._take_event
         self.narrator = Narrator(self.content.asked, verbose=False)
         self._latest_event: float = 0
+        self._weakest = Weakest(self.replay)
         self._updates = self._changes = self._moved_edges = 0
         self._changes_so_far = Series()
         self._unplotted_changes: list[float] = []  # Flat: x and the total of each record.
@@ -173,13 +115,10 @@ class _Gatherer:
         self.content.h_edges.add_many(sizes[::3], sizes[2::3])
         self._unplotted_changes, self._unplotted_sizes = [], []
 
-    def _take_cut(self, event: _CutEvent, shown: _CutEvent, x: float) -> None:
+    def _take_cut(self, event: CutEvent, shown: CutEvent, x: float) -> None:
         value = shown.value if isinstance(shown, MinCutChanged) else shown.upper
         self.content.min_cut.add(x, float(value))
-        weakest, edges = self.content.weakest, len(self.replay.links.capacities)
-        # A network that is still coming up is in pieces, so among equals take the fuller one.
-        if weakest is None or (value, -1.0 * edges) < (weakest.value, -1.1 * weakest.edges):
-            self.content.weakest = _moment(self.replay, event, shown, value)
+        self._weakest.take(event, shown, value)
 
     def _take_event(self, event: TimedEvent) -> None:
         content, replay = self.content, self.replay
@@ -193,7 +132,7 @@ class _Gatherer:
             mark_span(content.silences, bool(replay.told.stale), x)
         if content.reach and not isinstance(shown, WarningGiven):
             content.reach.take_event(event, shown, x)
-        elif isinstance(event, _CutEvent) and isinstance(shown, _CutEvent) and event.side:
+        elif isinstance(event, CutEvent) and isinstance(shown, CutEvent) and event.side:
             self._take_cut(event, shown, x)
         elif isinstance(shown, DriftSampled):
             content.min_cut.add(x, float(shown.min_cut))
@@ -211,7 +150,7 @@ class _Gatherer:
         content.time_style, content.stale = replay.bookmark.time_style, replay.told.stale
         # A hold time can end, and a source turn stale, after the last update.
         content.end = max(content.end, self._latest_event)
-        content.gaps = replay.gaps
+        content.gaps, content.weakest = replay.gaps, self._weakest.moment()
         content.recourse = self._changes_so_far.slopes()
         content.figures = {
             "epochs": replay.epoch,

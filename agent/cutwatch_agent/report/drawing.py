@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from cutwatch_agent.report.content import Moment
+from cutwatch_agent.report.weakest import Moment
 
 WIDTH, HEIGHT = 960, 460
 
