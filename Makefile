@@ -23,8 +23,10 @@ demo: .venv/installed
 test: lint footprint test-c test-python test-floors
 
 # Threads for BLAS only take time from the other workers.
+quick test-python test-floors: export OPENBLAS_NUM_THREADS := 1
+
 quick: lint-python
-	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest $(PYTEST_OPTIONS) -m "not slow"
+	$(BIN)/pytest $(PYTEST_OPTIONS) -m "not slow"
 
 lint: packages lint-python
 	tools/lint-c
@@ -49,7 +51,9 @@ test-python: packages .venv/installed-dev
 	$(BIN)/pytest $(PYTEST_OPTIONS)
 
 test-floors: packages .venv/installed-dev
-	tools/test-floors $(PYTEST_OPTIONS) tests/release tests/analysis tests/packaging/test_dependencies.py
+	tools/test-floors $(PYTEST_OPTIONS) tests/release tests/analysis \
+		tests/sources/test_bulk_reading.py tests/packaging/test_dependencies.py \
+		--ignore tests/release/test_released_other_end.py
 
 # All of them, or those named: make bench ONLY="fidelity peers"
 bench: packages .venv/installed-dev

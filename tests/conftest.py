@@ -37,6 +37,7 @@ STDERR = pytest.StashKey[int]()
 
 def pytest_addoption(parser):
     parser.addoption("--device", metavar="PORT", help="Run the target suite on this board alone.")
+    parser.addoption("--thorough", action="store_true", help="Run long tests whole, not a sample.")
 
 
 def pytest_configure(config):
@@ -121,6 +122,11 @@ def data_dir():
     if not os.environ.get("CUTWATCH_DATA"):
         pytest.skip("CUTWATCH_DATA does not name the folder of public data sets")
     return Path(os.environ["CUTWATCH_DATA"])
+
+
+@pytest.fixture
+def thorough(request):
+    return request.config.getoption("--thorough")
 
 
 @pytest.fixture

@@ -28,6 +28,18 @@ class Line:
         self.inner.close()
         self.inner = ProcessTransport(self.inner.name, self.command)
 
+    def restart_at(self, *request_numbers):
+        """Repeats are not counted: how many there are depends on the machine's speed."""
+        due = set(request_numbers)
+
+        def restart_if_due(frame):
+            if (number := len(set(self.sent))) in due:
+                due.remove(number)
+                self.restart()
+            return frame
+
+        self.outward = restart_if_due
+
     def write(self, data):
         self.sent.append(data)
         delivered = self.outward(data)

@@ -36,6 +36,9 @@ def churning(count):
     return np.vstack([rows, np.tile(there_and_back, (repeats, 1))])[:count]
 
 
+SHAPES = {"growing": growing, "churning": churning}
+
+
 def write_csv(path, rows):
     with path.open("w") as file:
         file.write("time,from,to,capacity\n")
@@ -114,11 +117,12 @@ def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--rows", type=int, default=2_000_000)
     parser.add_argument("--run-only", action="store_true", help="leave out the log")
+    parser.add_argument("--links", choices=SHAPES, nargs="+", default=list(SHAPES))
     options = parser.parse_args()
     header("Links", "Work", "Seconds", "Times the core's", "Target", "MB")
     with tempfile.TemporaryDirectory() as folder:
-        for make in (growing, churning):
-            time_commands(make.__name__, make(options.rows), Path(folder), not options.run_only)
+        for name in options.links:
+            time_commands(name, SHAPES[name](options.rows), Path(folder), not options.run_only)
     time_single_calls()
 
 

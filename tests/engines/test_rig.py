@@ -1,8 +1,10 @@
 """`compare`, `run --device` and the stand-alone monitor."""
 
 import contextlib
+import gzip
 import json
 from dataclasses import replace
+from itertools import islice
 
 import pytest
 
@@ -53,12 +55,23 @@ def test_a_full_arena_gives_the_same_h(device, tmp_path):
     assert_identical(file, device, "--max-vertices", vertices, "--max-edges", edges)
 
 
-def test_the_grenoble_trace_gives_the_same_h(device, data_dir):
-    assert_identical(data_dir / "grenoble.k7.gz", device, "--window", 7200, "--threshold", 0.5)
+def start_of(file, folder):
+    """Long enough for links to expire."""
+    with (gzip.open if file.suffix == ".gz" else open)(file, "rt") as lines:
+        return write(folder / file.name.removesuffix(".gz"), "".join(islice(lines, 15_000)))
 
 
-def test_the_primary_school_gives_the_same_h(data_dir):
-    assert_identical(data_dir / "primaryschool.csv", "qemu:mps2-an386", "--window", 3600)
+def test_the_grenoble_trace_gives_the_same_h(device, data_dir, thorough, tmp_path):
+    file = data_dir / "grenoble.k7.gz"
+    if not thorough and device != "qemu:linux-armhf":
+        file = start_of(file, tmp_path)
+    assert_identical(file, device, "--window", 7200, "--threshold", 0.5)
+
+
+def test_the_primary_school_gives_the_same_h(data_dir, thorough, tmp_path):
+    file = data_dir / "primaryschool.csv"
+    file = file if thorough else start_of(file, tmp_path)
+    assert_identical(file, "qemu:mps2-an386", "--window", 3600)
 
 
 def test_the_larger_boards_hold_what_they_promise():
@@ -143,7 +156,7 @@ def test_compare_offers_names_for_an_unknown_gateway(tmp_path):
 def restarting(monkeypatch):
     """The board restarts at the host's 12th and 40th requests."""
     with contextlib.closing(Line()) as line:
-        line.outward = lambda frame: (len(line.sent) in (12, 40) and line.restart()) or frame
+        line.restart_at(12, 40)
         monkeypatch.setattr(factories, "open_connection", lambda options: Connection(line, 20))
         yield line
 
@@ -156,8 +169,8 @@ def test_compare_never_passes_over_a_restart(restarting, tmp_path):
 @pytest.mark.parametrize("request_number", range(8, 14))
 def test_a_run_with_gateways_survives_a_restart(restarting, request_number, tmp_path, capsys):
     """Some of these fall between a change of states and its listing."""
-    line, log = restarting, tmp_path / "log"
-    line.outward = lambda frame: (len(line.sent) == request_number and line.restart()) or frame
+    restarting.restart_at(request_number)
+    log = tmp_path / "log"
     file = write(tmp_path / "in.txt", as_stream(churn(1, 8, 12, 40)))
     cutwatch_here("run", file, "--gateway", "n0", "--json", "--log", log, "--device", "a test line")
     events = [json.loads(line) for line in capsys.readouterr().out.splitlines()]

@@ -94,14 +94,14 @@ def test_a_hundred_kills_lose_nothing(tmp_path):
 
 
 @pytest.mark.slow
-def test_a_log_cut_at_any_byte_resumes(small, tmp_path, caplog):
+def test_a_log_cut_at_any_byte_resumes(small, thorough, tmp_path, caplog):
     file, whole = small
     data, expected, log = whole.read_bytes(), final_state(whole), tmp_path / "cut"
     assert len(list(split_entries(data))) > 20
     for size in [
         *range(0, 200, 13),
         *range(200, len(data) - 1100, 97),
-        *range(len(data) - 1100, len(data)),
+        *range(len(data) - 1, len(data) - 1100, -1 if thorough else -7),
     ]:
         log.write_bytes(data[:size])
         run_here(file, log, resume=True, sync_every=1000)

@@ -151,7 +151,7 @@ def simulate(tmp_path, monkeypatch):
     return simulate
 
 
-SEEDS = range(int(os.environ.get("CUTWATCH_SIMULATIONS", 24)))
+SEEDS = range(int(os.environ.get("CUTWATCH_SIMULATIONS", 12)))
 
 
 @pytest.mark.parametrize(

@@ -6,6 +6,7 @@ import re
 import shutil
 import subprocess
 import sys
+import sysconfig
 from importlib.metadata import distribution
 
 import pytest
@@ -52,7 +53,12 @@ def test_an_installed_copy_works(package, checkout, tmp_path):
     call(sys.executable, "-m", "venv", "--without-pip", tmp_path / "venv")
     python, cutwatch = tmp_path / "venv/bin/python", tmp_path / "venv/bin/cutwatch"
     pip = [sys.executable, "-m", "pip", "--python", python]
-    call(*pip, "install", "--quiet", "--no-compile", package(checkout))
+    # All three name the same dependencies, so only one takes the time to install them.
+    borrows = package is not as_wheel
+    call(*pip, "install", "--quiet", "--no-compile", *["--no-deps"] * borrows, package(checkout))
+    if borrows:
+        (packages,) = tmp_path.glob("venv/lib/python*/site-packages")
+        write(packages / "borrowed.pth", sysconfig.get_path("platlib"))
     shutil.rmtree(checkout)
     away = {"cwd": tmp_path, "env": os.environ | {"XDG_CACHE_HOME": str(tmp_path / "cache")}}
 
@@ -66,9 +72,12 @@ def test_an_installed_copy_works(package, checkout, tmp_path):
     found = call(cutwatch, "mincut", file, "--repeats", "last", "--json", **away)
     assert json.loads(found)["value"] == value
 
-    code = "import cutwatch_agent; cutwatch_agent.read_graph('in.txt').to_networkx()"
-    failure = subprocess.run([python, "-c", code], capture_output=True, text=True, **away)
-    assert "pip install 'cutwatch[networkx]'" in failure.stderr
+    code = "import cutwatch_agent; print(cutwatch_agent.__file__)"
+    assert call(python, "-c", code, **away).startswith(str(tmp_path / "venv"))
+    if not borrows:
+        code = "import cutwatch_agent; cutwatch_agent.read_graph('in.txt').to_networkx()"
+        failure = subprocess.run([python, "-c", code], capture_output=True, text=True, **away)
+        assert "pip install 'cutwatch[networkx]'" in failure.stderr
 
 
 def test_no_run_time_dependency_is_gpl():

@@ -189,7 +189,7 @@ REAL_MAPS = [
 
 
 @pytest.mark.parametrize("name", REAL_MAPS)
-def test_each_link_of_a_real_map_fails_and_returns(data_dir, name):
+def test_each_link_of_a_real_map_fails_and_returns(data_dir, name, thorough):
     graph = counting_links(read_graph(data_dir / name))
     labels, gateways, events = graph.labels, automatic_gateways(graph)[0], []
     monitor = Monitor(2, gateways=gateways)
@@ -199,7 +199,10 @@ def test_each_link_of_a_real_map_fails_and_returns(data_dir, name):
     oracle, roots = igraph.Graph(len(labels), ends), list(map(labels.index, gateways))
     normal, harmful = ranks_by_bridges(oracle, roots), 0
     assert not of_kind(events, "incident")
-    for u, v, count in graph.edges.tolist():
+    links = graph.edges.tolist()
+    if not thorough and len(links) > 1000:
+        links = random.Random(1).sample(links, 600)
+    for u, v, count in links:
         oracle.delete_edges([oracle.get_eid(u, v)])
         ranks = ranks_by_bridges(oracle, roots)
         oracle.add_edge(u, v)
@@ -214,5 +217,5 @@ def test_each_link_of_a_real_map_fails_and_returns(data_dir, name):
             [set(c[:2]) for c in each["causes"]] == [{labels[u], labels[v]}] for each in told
         )
         harmful += bool(victims)
-    print(f"{name}: {harmful} of {len(graph.edges)} failures do harm")
+    print(f"{name}: {harmful} of {len(links)} failures do harm")
     assert harmful
