@@ -69,7 +69,8 @@ def _columns(text: str, layout: Layout) -> list[Column]:
 
 
 def _all(flags: Any) -> bool:
-    return bool(flags.true_count == len(flags))
+    """Not by `true_count`, which crashes PyArrow 14 on a computed array."""
+    return bool(pc.all(flags, min_count=0).as_py())
 
 
 def _numbers(array: Any, dtype: type[np.integer[Any]]) -> Integers:
