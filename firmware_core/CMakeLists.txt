@@ -11,7 +11,7 @@ target_include_directories(cutwatch_core
     PUBLIC $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/include> $<INSTALL_INTERFACE:include>
     PRIVATE src)
 if(CUTWATCH_COMPACT)
-    target_compile_definitions(cutwatch_core PRIVATE CW_COMPACT)
+    target_compile_definitions(cutwatch_core PUBLIC CW_COMPACT)
 endif()
 
 # The inner loops of the host's analyses. Only the Python binding builds and links them.

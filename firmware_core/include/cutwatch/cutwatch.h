@@ -12,6 +12,8 @@
 #include <stddef.h>
 #include <stdint.h>
 
+#include "sizes.h"
+
 #ifdef __cplusplus
 extern "C" {
 #endif
@@ -99,7 +101,8 @@ cw_config cw_default_config(void);
 const char *cw_config_problem(const cw_limits *limits, const cw_config *config);
 
 /* Bytes of arena, at any alignment, that cw_init needs; 0 if the arguments are invalid or the size
- * exceeds SIZE_MAX. Within the limits, no call ever runs out of memory. */
+ * exceeds SIZE_MAX. Within the limits, no call ever runs out of memory. For a static array,
+ * CW_ARENA_SIZE in sizes.h gives a constant. */
 size_t cw_arena_size(const cw_limits *limits, const cw_config *config);
 
 /* Builds an empty graph inside the arena, which must not move afterwards. Cost: O(arena). */
