@@ -43,7 +43,7 @@ static bool on_event(void *context, const cw_event *event) {
     }
     put(trace, event->kind);
     put(trace, event->epoch);
-    if (event->kind == CW_EVENT_DECISION || event->kind == CW_EVENT_MIN_CUT) {
+    if ((event->kind & (CW_EVENT_DECISION | CW_EVENT_MIN_CUT | CW_EVENT_CUT)) != 0) {
         cw_verdict verdict = cw_get_verdict(trace->sparsifier);
         put(trace, verdict.lower);
         put(trace, verdict.upper);

@@ -25,12 +25,11 @@ from cutwatch._results import BoundaryEvent, Cut, Decision, DecisionEvent, MinCu
 
 Event = DecisionEvent | MinCutEvent | BoundaryEvent | ReachEvent
 
-_KINDS = {
-    DecisionEvent: Events.DECISION,
-    MinCutEvent: Events.MIN_CUT,
-    BoundaryEvent: Events.WEAK,
-    ReachEvent: Events.REACH,
-}
+
+def _kind_of(notice: Notice) -> Events:
+    if isinstance(notice, CutNotice):
+        return notice.kind
+    return Events.REACH if isinstance(notice, ReachNotice) else Events.WEAK
 
 
 def sorted_edges(edges: Integers) -> Integers:
@@ -48,8 +47,8 @@ class Driver:
     def subscribe(self, events: Events, callback: Callable[[Any], object]) -> None:
         if not callable(callback):
             raise CutwatchError(f"a callback must be callable, not {callback!r}")
+        self.engine.observe(self._events | events)
         self._events |= events
-        self.engine.observe(self._events)
         self._callbacks.append((events, callback))
 
     def check_may_update(self) -> None:
@@ -87,9 +86,9 @@ class Driver:
         events = list(map(self.event_for, notices))
         self.depth += 1
         try:
-            for event in events:
+            for notice, event in zip(notices, events, strict=True):
                 for wanted, callback in self._callbacks:
-                    if _KINDS[type(event)] in wanted:
+                    if _kind_of(notice) in wanted:
                         callback(event)
         finally:
             self.depth -= 1

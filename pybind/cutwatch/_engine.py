@@ -43,6 +43,7 @@ class Events(IntFlag):
     WEAK = 4
     HEALED = 8
     REACH = 32
+    CUT = 64
 
 
 class Collect(IntFlag):
@@ -210,7 +211,7 @@ def make_state(position: Position, settled: bool, verdict: Verdict, stats: Seque
 
 def read_notice(next_number: Callable[[], int]) -> Notice:
     kind, epoch = Events(next_number()), next_number()
-    if kind in (Events.DECISION, Events.MIN_CUT):
+    if kind in (Events.DECISION, Events.MIN_CUT, Events.CUT):
         return CutNotice(kind, epoch, make_verdict(*(next_number() for _ in range(5))))
     if kind == Events.REACH:
         return ReachNotice(epoch)

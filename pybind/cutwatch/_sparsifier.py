@@ -159,7 +159,7 @@ class Sparsifier:
         """Applies rows of (u, v, cap), where a cap of 0 deletes.
 
         With `together` the gate judges only after the last row. If a row is refused, the error
-        names it and the rows before it stand.
+        names it, and the rows before it stand and are judged.
         """
         checked = as_rows(rows)
         updates = rows_to_updates(checked)
@@ -170,6 +170,8 @@ class Sparsifier:
                 done += progress.applied
                 if progress.status:
                     self._driver.dispatch(progress.notices)
+                    if done and updates["more"][done]:  # The instant's last row will never come.
+                        self._driver.min_cut(exact=False)
                     error = refusal(progress.status, self._engine.limits, *checked[done])
                     error.args, error.row = (f"row {done}: {error}",), done
                     raise error
@@ -261,6 +263,12 @@ class Sparsifier:
         """Calls back on each change of `decision`. A callback may query, but not update."""
         with self._lock:
             self._driver.subscribe(Events.DECISION, callback)
+        return callback
+
+    def on_cut(self, callback: OnDecision) -> OnDecision:
+        """Calls back while a DENY lasts, whenever the cut that proves it may have changed."""
+        with self._lock:
+            self._driver.subscribe(Events.CUT, callback)
         return callback
 
     def on_min_cut(self, callback: OnMinCut) -> OnMinCut:

@@ -142,6 +142,47 @@ static void test_epochs_past_32_bits(void) {
     free(opened.memory);
 }
 
+static bool note_kind(void *context, const cw_event *event) {
+    *(unsigned *)context |= (unsigned)event->kind;
+    return false;
+}
+
+/* The kinds of event that one update raises. */
+static unsigned raised_by(cw_sparsifier *sp, cw_update update, cw_status expected) {
+    unsigned kinds = 0;
+    size_t applied = 0;
+    cw_observe(sp, CW_EVENT_DECISION | CW_EVENT_CUT, note_kind, &kinds);
+    CHECK(cw_apply_many(sp, &update, 1, &applied) == expected);
+    cw_observe(sp, 0, NULL, NULL);
+    return kinds;
+}
+
+static void test_a_refused_last_update_ends_its_instant(void) {
+    cw_config config = cw_default_config();
+    config.threshold = 2;
+    instance opened = instance_open(4, 4, &config);
+    cw_sparsifier *sp = opened.sp;
+    CHECK(raised_by(sp, (cw_update){1, 0, 1, CW_UPDATE_INSERT, true}, CW_OK) == 0);
+    CHECK(raised_by(sp, (cw_update){0, 2, 3, CW_UPDATE_DELETE, true}, CW_ERR_NO_EDGE) == 0);
+    CHECK(raised_by(sp, (cw_update){0, 2, 3, CW_UPDATE_DELETE, false}, CW_ERR_NO_EDGE) ==
+          CW_EVENT_DECISION);
+    CHECK(cw_get_verdict(sp).decision == CW_DENY && cw_epoch(sp) == 1);
+    free(opened.memory);
+}
+
+static void test_a_denial_tells_of_changes_to_its_cut(void) {
+    cw_config config = cw_default_config();
+    config.threshold = 9;
+    instance opened = instance_open(4, 4, &config);
+    cw_sparsifier *sp = opened.sp;
+    CHECK(cw_insert(sp, 0, 1, 20) == CW_OK);
+    CHECK(raised_by(sp, (cw_update){1, 1, 2, CW_UPDATE_INSERT, false}, CW_OK) == CW_EVENT_DECISION);
+    CHECK(raised_by(sp, (cw_update){30, 0, 1, CW_UPDATE_INSERT, false}, CW_OK) == 0);
+    CHECK(raised_by(sp, (cw_update){1, 0, 2, CW_UPDATE_INSERT, false}, CW_OK) == CW_EVENT_CUT);
+    CHECK(raised_by(sp, (cw_update){8, 0, 2, CW_UPDATE_INSERT, false}, CW_OK) == CW_EVENT_DECISION);
+    free(opened.memory);
+}
+
 int main(void) {
     test_setting_up();
     test_arenas_do_not_grow();
@@ -149,6 +190,8 @@ int main(void) {
     test_largest_capacities();
     test_refused_splits_and_merges();
     test_observer();
+    test_a_refused_last_update_ends_its_instant();
+    test_a_denial_tells_of_changes_to_its_cut();
     test_epochs_past_32_bits();
     return 0;
 }

@@ -1,7 +1,8 @@
 /* cutwatch: keeps a sparse graph H that approximates every cut of a changing graph G.
  *
  * All state lives in one arena that the caller supplies. A call that returns an error has changed
- * nothing but the count of refusals. An instance is not thread-safe.
+ * nothing but the count of refusals, though it may end an instant: see `more` in cw_update. An
+ * instance is not thread-safe.
  *
  * In the costs below, n and m count G's vertices and edges, k is `k_forests`, and L is the number
  * of levels in use: about log2(largest capacity / smallest) + log2(m / kn). */
@@ -163,7 +164,8 @@ typedef struct {
     cw_vertex v;
     uint8_t kind; /* A cw_update_kind. */
     /* More updates of the same instant follow: the gate keeps its bounds true, but neither
-     * searches nor announces until the last of them. */
+     * searches nor announces until the last of them. That one ends the instant even if it is
+     * refused. To end one early, call cw_tick. */
     bool more;
 } cw_update;
 
@@ -363,7 +365,9 @@ typedef enum {
     CW_EVENT_UPDATE = 16, /* An epoch ended: see cw_last_delta. */
     /* States have changed, net, and none is pending: list CW_REACH_CHANGES. A vertex that has
      * joined the graph counts as changed, and one that has left does not. */
-    CW_EVENT_REACH = 32
+    CW_EVENT_REACH = 32,
+    /* The verdict is still CW_DENY, but its cut has a new revision: list it again. */
+    CW_EVENT_CUT = 64
 } cw_event_kind;
 
 typedef struct {

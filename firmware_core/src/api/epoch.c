@@ -13,10 +13,14 @@ static void emit(cw_sparsifier *sp, cw_event_kind kind) {
 void cw_announce(cw_sparsifier *sp) {
     const cw_bounds *bounds = &sp->gate.bounds;
     cw_verdict verdict = cw_gate_verdict(&sp->gate);
+    sp->is_mid_instant = false;
     if (verdict.decision != sp->announced_decision) {
         sp->announced_decision = verdict.decision;
         emit(sp, CW_EVENT_DECISION);
+    } else if (verdict.decision == CW_DENY && verdict.revision != sp->announced_revision) {
+        emit(sp, CW_EVENT_CUT);
     }
+    sp->announced_revision = verdict.revision;
     if (sp->gate.always_exact && cw_bounds_exist(bounds) && verdict.lower == verdict.upper &&
         (verdict.upper != sp->announced_minimum || bounds->records_set != sp->announced_record)) {
         sp->announced_minimum = verdict.upper;
@@ -119,6 +123,7 @@ static void judge_and_record(cw_sparsifier *sp, const cw_update *update) {
 }
 
 static void finish(cw_sparsifier *sp, const cw_update *update) {
+    sp->is_mid_instant = update->more;
     if (!update->more) {
         cw_announce(sp);
     }

@@ -33,10 +33,12 @@ struct cw_sparsifier {
     cw_reach *reach;    /* NULL until there have been gateways. */
     size_t spare_bytes; /* What the caller gave beyond the arena, for reach. */
 
+    bool is_mid_instant;
     cw_decision recorded_decision;
     cw_decision announced_decision;
     cw_capacity announced_minimum;
     uint64_t announced_record;
+    uint64_t announced_revision;
 
     cw_counters stats;
 };

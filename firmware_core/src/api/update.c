@@ -158,6 +158,10 @@ cw_status cw_apply_many(cw_sparsifier *sp, const cw_update *updates, size_t coun
         cw_prefetch_updates(&sp->sampler.forests, updates + *applied, count - *applied);
         cw_status status = step(sp, updates[*applied], &done);
         if (status != CW_OK) {
+            if (sp->is_mid_instant && !updates[*applied].more) {
+                cw_judge(sp);
+                cw_announce(sp);
+            }
             return cw_refuse(sp, status);
         }
         *applied += done ? 1 : 0;
