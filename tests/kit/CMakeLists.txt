@@ -1,0 +1,17 @@
+# Part of tests/c, whose options and builds of the core these use. pytest builds what needs littlefs.
+file(GLOB kit_sources CONFIGURE_DEPENDS ${core}/kit/*.c)
+foreach(build default compact fuzzed)
+    add_library(kit_${build} STATIC ${kit_sources})
+    target_link_libraries(kit_${build} PUBLIC core_${build})
+endforeach()
+
+foreach(build default compact)
+    foreach(program links)
+        add_executable(${program}_${build} ${program}.c)
+        target_link_libraries(${program}_${build} kit_${build})
+        add_test(NAME ${program}_${build} COMMAND ${program}_${build})
+    endforeach()
+endforeach()
+
+get_directory_property(all_tests TESTS)
+set_tests_properties(${all_tests} PROPERTIES TIMEOUT 600)
