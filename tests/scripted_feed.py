@@ -86,7 +86,7 @@ class Script(Clock, Output):
         feed = FeedOptions(True, WINDOW, None, self)
         source = Inputs([str(self.feed)], options, feed, contextlib.nullcontext)
         with pytest.raises(KeyboardInterrupt):
-            watch(source, settings, self, commands)
+            watch(source, settings, self, [commands] if commands else [])
         return self.events
 
     def states(self):

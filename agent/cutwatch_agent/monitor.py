@@ -7,7 +7,7 @@ import contextlib
 import logging
 import threading
 import weakref
-from collections.abc import Hashable, Iterable, Iterator
+from collections.abc import Hashable, Iterable, Iterator, Sequence
 from contextlib import ExitStack, closing
 from datetime import datetime, timedelta
 from decimal import Decimal
@@ -35,7 +35,7 @@ from cutwatch_agent.model.legend import LabelledCut, LabelledReach
 from cutwatch_agent.model.options import DEFAULT_BAUD, DeviceOptions, LogOptions, Repeats, Rules
 from cutwatch_agent.model.units import unscale
 from cutwatch_agent.network.splits_and_merges import merge, split
-from cutwatch_agent.outputs.alarm_commands import AlarmCommands
+from cutwatch_agent.outputs.courier import Courier
 from cutwatch_agent.outputs.listeners import Listener, Listeners
 from cutwatch_agent.outputs.output import Output
 from cutwatch_agent.outputs.terminal import PipeClosedError
@@ -122,10 +122,10 @@ class Monitor:
         settings: Settings,
         source: Source,
         output: Output,
-        commands: AlarmCommands | None = None,
+        couriers: Sequence[Courier] = (),
     ) -> Iterator[Change]:
         with ExitStack() as resources:
-            self._pipeline, changes = start(settings, source, output, commands, resources)
+            self._pipeline, changes = start(settings, source, output, couriers, resources)
             self._resources = resources.pop_all()
         self._listeners = output if isinstance(output, Listeners) else Listeners()
         self._network, self._intake = self._pipeline.network, self._pipeline.intake
@@ -354,9 +354,6 @@ class Monitor:
         with self._lock:
             question = self._reach_question()
             self._instants.check_may_change()
-            if id not in question.memory.incidents:
-                listed = ", ".join(map(str, question.memory.incidents)) or "none"
-                raise InputError(f"there is no open incident {id!r}. Those that are open: {listed}")
             question.accept(id)
             self._pipeline.announcer.sync(at_once=True)
             if not self._instants.depth:
@@ -371,30 +368,31 @@ def _release(pipeline: Pipeline, resources: ExitStack) -> None:
 
 
 def watch(
-    source: Source, settings: Settings, output: Output, commands: AlarmCommands | None = None
+    source: Source, settings: Settings, output: Output, couriers: Sequence[Courier] = ()
 ) -> None:
     """Runs a monitor on a source until that ends. Then, or on Ctrl-C, it shows the summary."""
     monitor = Monitor.__new__(Monitor)
-    changes = monitor._start(settings, source, output, commands)
+    changes = monitor._start(settings, source, output, couriers)
     pipeline, announcer = monitor._pipeline, monitor._pipeline.announcer
     try:
         with closing(output):
             monitor._watch(changes, source.room.is_open_ended)
-        announcer.wait_for_commands(is_interrupted=False)
+        announcer.wait_for_couriers(is_interrupted=False)
         announcer.give_held_warnings(is_ending=True)
         announcer.sync(at_once=True)
         announcer.show(summary_of(pipeline))
     except KeyboardInterrupt:
         if announcer.recorder:
             announcer.recorder.shut()
-        _log.info("stopped%s", ": run again with --resume to go on" if announcer.recorder else "")
+        again = settings.way_to_resume
+        _log.info("stopped%s", f": run again with {again} to go on" if announcer.recorder else "")
         if announcer.recorder and announcer.recorder.has_gap:
-            _log.warning("the log still cannot be written, so --resume repeats the gap's alarms")
+            _log.warning("the log still cannot be written, so %s repeats the gap's alarms", again)
         announcer.show(summary_of(pipeline))
-        announcer.wait_for_commands(is_interrupted=True)
+        announcer.wait_for_couriers(is_interrupted=True)
         raise
     except Exception:
-        announcer.wait_for_commands(is_interrupted=False)
+        announcer.wait_for_couriers(is_interrupted=False)
         raise
     finally:
         monitor._release()

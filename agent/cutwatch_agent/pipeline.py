@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
+from typing import Literal
 
 import numpy as np
 
@@ -24,19 +25,22 @@ from cutwatch_agent.log.checkpoint import Checkpoint
 from cutwatch_agent.model.batch import Batch
 from cutwatch_agent.model.bookmark import Bookmark
 from cutwatch_agent.model.changes import (
+    AcceptIncident,
     Change,
     ClockStep,
     Pause,
     Rows,
+    SilenceNode,
     Snapshot,
     Staleness,
     TimePassed,
     Topic,
     Trouble,
 )
-from cutwatch_agent.model.errors import DeviceError
+from cutwatch_agent.model.errors import DeviceError, InputError
 from cutwatch_agent.model.events import BoardRestarted, SourceChanged
 from cutwatch_agent.model.legend import Legend
+from cutwatch_agent.model.wording import quote
 from cutwatch_agent.network.gateways import Gateways
 from cutwatch_agent.network.intake import Intake
 from cutwatch_agent.network.network import Network
@@ -162,12 +166,32 @@ class Pipeline:
                 self._pass_time(time)
             case Trouble():
                 self.announcer.warn(change)
-            case Staleness(name, is_stale, time):
+            case Staleness(name, is_stale, time, cause):
                 when = self._position.epoch, self._bookmark.time if time is None else time
-                self.announcer.tell(SourceChanged(*when, name, "stale" if is_stale else "fresh"))
+                state: Literal["stale", "fresh"] = "stale" if is_stale else "fresh"
+                self.announcer.tell(SourceChanged(*when, name, state, cause))
                 self._has_news = True
+            case AcceptIncident() | SilenceNode():
+                change.answer(self._grant(change))
             case Pause(time):
                 self._pause(time)
+
+    def _grant(self, wish: AcceptIncident | SilenceNode) -> str | None:
+        reach = self.questions.reach
+        assert reach is not None
+        self._has_news = True
+        self.questions.stand_at(self._position.epoch, wish.time)
+        try:
+            if isinstance(wish, AcceptIncident):
+                reach.accept(wish.id)
+            elif self.network.has_node(wish.node):
+                reach.silence(self.network.labels.ids[wish.node], wish.duration)
+            else:
+                return f"there is no node {quote(str(wish.node))}"
+        except InputError as error:
+            return str(error)
+        self._do_chores(is_pause=True)  # It is on disk and on show before the user is answered.
+        return None
 
     def _apply(self, batch: Batch) -> None:
         self.is_in_step = False
@@ -190,12 +214,8 @@ class Pipeline:
             self.questions.sample_drift(self._position.epoch, self._bookmark.time, edges)
         if batch.is_retimed:
             self._note_retiming(batch, time_before)
-        if (
-            batch.is_closed
-            and self._recorder
-            and self._recorder.writer.wants_checkpoint(self._position.epoch, edges)
-        ):
-            self._write_checkpoint(is_reload=False)
+        if batch.is_closed:
+            self._checkpoint_if_due()
         self.is_in_step = self._has_news = True
         self._do_chores(is_pause=False)
 
@@ -263,6 +283,7 @@ class Pipeline:
     def _pass_time(self, time: int | None) -> None:
         if self.questions.reach:
             self._has_news |= self.questions.reach.pass_time(time)
+            self._has_news |= self.questions.reach.end_silences(time)
 
     def _pause(self, time: int | None) -> None:
         self.intake.close_open_instant()
@@ -270,12 +291,14 @@ class Pipeline:
             self._settle()
             self.warn_of_missing_gateways()
         self._pass_time(time)
+        if not self._bookmark.is_mid_instant:
+            self._checkpoint_if_due()  # Warnings alone can fill a segment.
         self._do_chores(is_pause=True)
         self._has_news = False
 
     def _do_chores(self, is_pause: bool) -> None:
         announcer = self.announcer
-        announcer.look_after_commands()
+        announcer.look_after_couriers()
         announcer.give_held_warnings()
         self.bridge_gap(at_once=False)
         if is_pause:
@@ -313,6 +336,11 @@ class Pipeline:
 
     def _h_edges(self) -> Integers:
         return sorted_edges(self.engine.listing(Listing.H_EDGES))
+
+    def _checkpoint_if_due(self) -> None:
+        recorder, edges = self._recorder, self.network.held.count
+        if recorder and recorder.writer.wants_checkpoint(self._position.epoch, edges):
+            self._write_checkpoint(is_reload=False)
 
     def _write_checkpoint(self, is_reload: bool) -> None:
         if self._recorder:

@@ -24,4 +24,5 @@ class Settings:
     skips_bad_rows: bool = False
     outlasts_disk: bool = False  # A full disk is warned of, and does not end the run.
     repeats_alarm: bool = True  # On resuming, a verdict that was told is told again.
+    way_to_resume: str = "--resume"  # For messages.
     clock: Clock = field(default_factory=Clock)

@@ -1,7 +1,7 @@
 """Puts the path together: opens the log, takes up what it holds, and starts the engine."""
 
 import logging
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, closing
 from dataclasses import replace
 
@@ -23,7 +23,7 @@ from cutwatch_agent.model.wording import counted
 from cutwatch_agent.network.labels import Labels
 from cutwatch_agent.network.links import Links
 from cutwatch_agent.network.network import Network
-from cutwatch_agent.outputs.alarm_commands import AlarmCommands
+from cutwatch_agent.outputs.courier import Courier
 from cutwatch_agent.outputs.output import Asked, Output
 from cutwatch_agent.pipeline import Pipeline
 from cutwatch_agent.settings import Settings
@@ -94,7 +94,7 @@ def start(
     settings: Settings,
     source: Source,
     output: Output,
-    commands: AlarmCommands | None,
+    couriers: Sequence[Courier],
     resources: ExitStack,
 ) -> tuple[Pipeline, Iterator[Change]]:
     """Whatever must be closed afterwards goes on `resources`."""
@@ -115,7 +115,7 @@ def start(
     resources.enter_context(closing(changes))
     told.stale = [name for name in told.stale if name == read.origin.name]
 
-    announcer = Announcer(settings, output, commands, told)
+    announcer = Announcer(settings, output, couriers, told)
     if writer and settings.log:
         warn = announcer.warn if settings.outlasts_disk else None
         announcer.recorder = Recorder(writer, settings.log.sync_seconds, settings.clock, warn)
@@ -123,8 +123,7 @@ def start(
     output.start(
         Asked(settings.threshold, settings.rules.counts_links, bool(told.reach)), told_before
     )
-    if commands:
-        commands.resume(told, settings.repeats_alarm)
+    announcer.resume_deliveries()
 
     room = replace(
         source.room,

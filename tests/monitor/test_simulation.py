@@ -128,7 +128,7 @@ def run_until_killed(world):
     source = Inputs([str(world.feed)], reading, feed, contextlib.nullcontext)
     commands = AlarmCommands({"--on-deny": "page", "--on-incident": "page"}, world, world)
     with pytest.raises(Killed):
-        watch(source, settings, world, commands)
+        watch(source, settings, world, [commands])
 
 
 @pytest.fixture

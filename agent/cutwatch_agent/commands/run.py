@@ -81,7 +81,7 @@ def run_files(
     source = Inputs(files, options, feed, progress_bar)
     commands = {ON_DENY: telling.on_deny, ON_INCIDENT: telling.on_incident}
     alarm_commands = AlarmCommands(commands, Shell(telling.command_timeout), settings.clock)
-    watch(source, settings, _output_for(telling, source.name), alarm_commands)
+    watch(source, settings, _output_for(telling, source.name), [alarm_commands])
 
 
 def run_demo(has_gateways: bool, telling: Telling, logs: Logging, device: Device) -> None:

@@ -1,4 +1,4 @@
-"""A checkpoint's part for gateways, normals, fallen links and open incidents."""
+"""A checkpoint's part for gateways, normals, fallen links, open incidents and silences."""
 
 from collections import OrderedDict
 from typing import Any
@@ -30,6 +30,8 @@ def reach_fields(memory: ReachMemory) -> dict[str, Any]:
         "relinked": list(memory.relinked.items()),
         "last_id": memory.last_id,
         "incidents": list(map(vars, memory.incidents.values())),
+        "silences": list(memory.silences.until.items()),
+        "withheld": list(memory.silences.withheld.items()),
     }
 
 
@@ -48,4 +50,6 @@ def read_reach(fields: dict[str, Any], window: int | None) -> ReachMemory:
     for incident in fields["incidents"]:
         memory.keep_incident(IncidentChanged(**incident))
     memory.last_id, memory.relinked = fields["last_id"], dict(fields["relinked"])
+    memory.silences.until = dict(fields.get("silences", ()))
+    memory.silences.withheld = dict(fields.get("withheld", ()))
     return memory

@@ -109,11 +109,10 @@ class Recorder:
         steps = pack_integers(np.diff(times, prepend=0)) if len(times) else b""
         self._append(EntryKind.RECORDS, fields, progress.records + steps)
 
-    def write_event(self, event: TimedEvent, delivery: Delivery | None) -> None:
+    def write_event(self, event: TimedEvent, deliveries: list[Delivery]) -> None:
         """In one entry, so that no crash can log an alarm and lose its command."""
-        self._append(
-            EntryKind.EVENT, logged_fields(event) | ({"delivery": delivery} if delivery else {})
-        )
+        more = {"deliveries": deliveries} if deliveries else {}
+        self._append(EntryKind.EVENT, logged_fields(event) | more)
 
     def write_delivered(self, ids: list[int]) -> None:
         self._append(EntryKind.DELIVERED, {"ids": ids})

@@ -235,7 +235,8 @@ class Replay:
 
     def _take_event(self, fields: dict[str, Any]) -> None:
         assert self.base is not None
-        if delivery := fields.pop("delivery", None):
+        only = fields.pop("delivery", None)  # As version 2 has it.
+        for delivery in [only] if only else fields.pop("deliveries", ()):
             self.told.undelivered[delivery[0]] = Delivery(*delivery)
         event = logged_event(fields)
         threshold = self.base.config.threshold

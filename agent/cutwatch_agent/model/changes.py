@@ -1,5 +1,6 @@
 """Changes: all that a source can tell the monitor."""
 
+from collections.abc import Callable, Hashable
 from dataclasses import dataclass, field, replace
 from enum import Enum, IntEnum
 from typing import Any
@@ -93,6 +94,7 @@ class Snapshot:
     time_style: TimeStyle = "none"
     is_faint: NDArray[np.bool_] | None = None  # By edge, as in Rows.
     position: ReadPosition = field(default_factory=ReadPosition)
+    on_refusal: Callable[[str], None] | None = None  # Hears why, if the network cannot hold it.
 
 
 @dataclass(frozen=True)
@@ -120,6 +122,24 @@ class Staleness:
     name: str
     is_stale: bool
     time: int | None = None  # Of the row that ends a silence.
+    cause: str | None = None
+
+
+@dataclass(frozen=True)
+class AcceptIncident:
+    """This and the next are a user's wishes. `answer` gets None, or why it cannot be done."""
+
+    id: int
+    time: int
+    answer: Callable[[str | None], None]
+
+
+@dataclass(frozen=True)
+class SilenceNode:
+    node: Hashable
+    duration: int  # 0 ends a silence.
+    time: int
+    answer: Callable[[str | None], None]
 
 
 class Topic(Enum):
@@ -150,4 +170,14 @@ class Trouble:
     is_total: bool = False  # The message sums up all before it.
 
 
-Change = Rows | Snapshot | ClockStep | TimePassed | Pause | Staleness | Trouble
+Change = (
+    Rows
+    | Snapshot
+    | ClockStep
+    | TimePassed
+    | Pause
+    | Staleness
+    | Trouble
+    | AcceptIncident
+    | SilenceNode
+)

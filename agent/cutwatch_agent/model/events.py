@@ -115,6 +115,17 @@ class SourceChanged(TimedEvent):
     kind = "source"
     name: str
     state: Literal["stale", "fresh"]
+    cause: str | None = None  # If more is known than that it is silent.
+
+    def as_dict(self) -> dict[str, Any]:
+        return {key: x for key, x in super().as_dict().items() if key != "cause" or x}
+
+
+@dataclass
+class SilenceChanged(TimedEvent):
+    kind = "silence"
+    nodes: Sequence[Node]
+    until: Time  # None: their silence is over.
 
 
 @dataclass

@@ -13,7 +13,7 @@ from cutwatch_agent.model.units import TimeStyle, format_time, unscale
 _AnyEvent = TypeVar("_AnyEvent", bound=Event)
 
 _AMOUNTS = frozenset(("lower", "upper", "value", "min_cut", "min_cut_h"))
-_NODES = frozenset(("side", "gateways", "ok", "weak", "cut_off", "down", "recovered", "accepted"))
+_NODES = ("side", "gateways", "nodes", "ok", "weak", "cut_off", "down", "recovered", "accepted")
 
 
 @dataclass(frozen=True)
@@ -78,7 +78,7 @@ class Legend(NamedTuple):
 _WAYS: dict[str, Callable[[Legend, Any], Any]] = {
     **dict.fromkeys(_AMOUNTS, Legend._amount_if_any),
     **dict.fromkeys(_NODES, Legend._nodes_if_any),
-    **dict.fromkeys(("time", "since"), Legend.time),
+    **dict.fromkeys(("time", "since", "until"), Legend.time),
     "causes": Legend._causes,
     "cut_edges": Legend.links,
 }

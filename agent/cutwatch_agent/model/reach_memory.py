@@ -1,4 +1,4 @@
-"""What a monitor with gateways remembers: normals, fallen links and open incidents.
+"""What a monitor with gateways remembers: normals, fallen links, open incidents and silences.
 
 Updates and events are all that change it, so a log's replay rebuilds it as the run did.
 """
@@ -12,12 +12,14 @@ from cutwatch_agent.model.events import (
     GatewaysChanged,
     IncidentChanged,
     ReachChanged,
+    SilenceChanged,
     TimedEvent,
 )
 from cutwatch_agent.model.falls import Falls
 from cutwatch_agent.model.link_keys import link_ends, link_key
 from cutwatch_agent.model.normals import Normals, Rank
 from cutwatch_agent.model.options import ReachOptions
+from cutwatch_agent.model.silences import News, Silences
 from cutwatch_agent.model.units import rescale
 
 _REMOVE_VERTEX = int(Kind.REMOVE_VERTEX)
@@ -43,6 +45,7 @@ class ReachMemory:
         self.gateways: list[int] = []  # Those that have an id.
         self.normals = Normals(options.hold)
         self.falls = Falls()
+        self.silences = Silences()
         self.incidents: dict[int, IncidentChanged] = {}  # The open ones, oldest first.
         self.last_id = 0
         self.told_until: int | None = None  # A hold time may end after the latest update.
@@ -104,21 +107,25 @@ class ReachMemory:
         """Nobody is called back on the word of a source that has gone silent."""
         self.normals.advance(time, self.members if is_stale else ())
 
-    def note(self, event: TimedEvent, is_stale: bool) -> None:
-        time = event.time if isinstance(event.time, int) else 0
+    def note(self, event: TimedEvent, is_stale: bool) -> list[News]:
+        time, news = event.time if isinstance(event.time, int) else 0, [News(event)]
         if isinstance(event, GatewaysChanged):
             self.gateways = list(event.gateways)
         elif isinstance(event, ReachChanged):
             self.advance(time, is_stale)
             for node, rank in ranks_in(event).items():
                 self.normals.enter(node, rank, time)
+        elif isinstance(event, SilenceChanged):
+            news = self.silences.note_silence(event, self.incidents)
         elif isinstance(event, IncidentChanged):
+            news = self.silences.note_incident(event, self.incidents.get(event.id))
             self.advance(time, is_stale)
             self.told_until = event.time if isinstance(event.time, int) else None
             self._settle_nodes(event, time)
             self.keep_incident(event)
             kept = self.falls.kept
             self.falls.kept = {key: kept[key] for key in kept if self._is_needed(key)}
+        return news
 
     def _settle_nodes(self, event: IncidentChanged, time: int) -> None:
         normals = self.normals
@@ -150,6 +157,7 @@ class ReachMemory:
             return
         for node in vertices:
             self.normals.forget(node)
+            self.silences.until.pop(node, None)
         gone = set(vertices)
         self.falls.rewrite(lambda key, fall: fall if gone.isdisjoint(link_ends(key)) else None)
         for incident in list(self.incidents.values()):
@@ -170,6 +178,7 @@ class ReachMemory:
         """The clock has stepped. Everything keeps its age."""
         self.normals.shift(amount)
         self.told_until = None
+        self.silences.until = {v: until + amount for v, until in self.silences.until.items()}
         self.relinked = {v: since + amount for v, since in self.relinked.items()}
         self.falls.rewrite(lambda _, fall: fall._replace(time=fall.time + amount))
         for id, incident in self.incidents.items():

@@ -5,13 +5,14 @@ from typing import NamedTuple
 
 from cutwatch_agent.model.events import DecisionChanged, SourceChanged, TimedEvent
 from cutwatch_agent.model.reach_memory import ReachMemory
+from cutwatch_agent.model.silences import News
 
 
 class Delivery(NamedTuple):
-    """An event on its way to one of the user's commands."""
+    """An event on its way to one of the user's commands, or as a notification."""
 
     id: int
-    option: str  # The one that names the command, such as --on-deny.
+    option: str  # The one that names its recipient, such as --on-deny.
     text: str
 
 
@@ -24,11 +25,12 @@ class Told:
     undelivered: dict[int, Delivery] = field(default_factory=dict)
     reach: ReachMemory | None = None  # With gateways.
 
-    def note(self, event: TimedEvent) -> None:
-        if self.reach:
-            self.reach.note(event, bool(self.stale))
+    def note(self, event: TimedEvent) -> list[News]:
+        """Gives what should now go out to commands and notifications."""
+        news = self.reach.note(event, bool(self.stale)) if self.reach else [News(event)]
         if isinstance(event, DecisionChanged) and not event.is_undecided:
             self.decision = event.decision
         elif isinstance(event, SourceChanged):
             self.stale = [name for name in self.stale if name != event.name]
             self.stale += [event.name] * (event.state == "stale")
+        return news

@@ -107,7 +107,10 @@ class Intake:
         try:
             nodes = self.check_map(snapshot.graph)
         except CutwatchError as error:
-            self._refuse(name, error, snapshot.position.origin)
+            if snapshot.on_refusal:
+                snapshot.on_refusal(str(explain_refusal(name, error, self.fills_board)))
+            else:
+                self._refuse(name, error, snapshot.position.origin)
             return
         self.position = snapshot.position
         if snapshot.time is not None:

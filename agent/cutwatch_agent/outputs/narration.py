@@ -13,6 +13,7 @@ from cutwatch_agent.model.events import (
     IncidentChanged,
     MinCutChanged,
     ReachChanged,
+    SilenceChanged,
     SourceChanged,
     Summary,
     Time,
@@ -132,8 +133,14 @@ class Narrator:
     def _source(self, event: SourceChanged) -> tuple[str, str]:
         if event.state == "stale":
             unknown = "states are" if self.asked.has_gateways else "verdict is"
-            return "STALE", f"{printable(event.name)} has gone silent, so the {unknown} unknown"
+            fault = "has failed" if event.cause else "has gone silent"
+            cause = f": {printable(event.cause)}" if event.cause else ""
+            return "STALE", f"{printable(event.name)} {fault}, so the {unknown} unknown{cause}"
         return "FRESH", f"{printable(event.name)} is back"
+
+    def _silence(self, event: SilenceChanged) -> tuple[str, str]:
+        end = "is over" if event.until is None else f"lasts until {printable(event.until)}"
+        return "silence", f"for {name_nodes(event.nodes)} {end}"
 
     def _restart(self, event: BoardRestarted) -> tuple[str, str]:
         return "restart", "the board restarted and was refilled"

@@ -12,7 +12,14 @@ from numpy.typing import NDArray
 from cutwatch import Group, Reach
 from cutwatch.engine import STATES, Engine, Integers, Kind, Listing, Notice, Updates, list_reach
 from cutwatch_agent.model.batch import Batch
-from cutwatch_agent.model.events import GatewaysChanged, ReachChanged, ReachCounts, TimedEvent
+from cutwatch_agent.model.errors import InputError
+from cutwatch_agent.model.events import (
+    GatewaysChanged,
+    ReachChanged,
+    ReachCounts,
+    SilenceChanged,
+    TimedEvent,
+)
 from cutwatch_agent.model.link_keys import link_ends
 from cutwatch_agent.model.normals import Rank
 from cutwatch_agent.model.reach_memory import ReachMemory
@@ -221,7 +228,20 @@ class ReachQuestion:
             v: members[v].incident for v in ends if not members[v].rank and degrees.get(v)
         }
 
+    def silence(self, node: int, duration: int) -> None:
+        until = (self._time or 0) + duration if duration else None
+        self._tell(SilenceChanged(self.epoch, self._time, [node], until))
+
+    def end_silences(self, time: int | None) -> bool:
+        """Those that are due. Gives whether any were."""
+        if nodes := [] if time is None else self.memory.silences.due(time):
+            self._tell(SilenceChanged(self.epoch, time, nodes, None))
+        return bool(nodes)
+
     def accept(self, id: int) -> None:
+        if id not in self.memory.incidents:
+            listed = ", ".join(map(str, self.memory.incidents)) or "none"
+            raise InputError(f"there is no open incident {id!r}. Those that are open: {listed}")
         self._tell(acceptance(self.memory, id, self.epoch, self._time))
         self._note_dying()
 
