@@ -81,7 +81,7 @@ cw_status cw_links_hear(cw_links *links, cw_address hearer, cw_address heard, ui
         link = cw_table_add_link(links, u < v ? u : v, u < v ? v : u);
     }
     size_t end = u > v;
-    if (link->reading[end] == 0 || !is_before(time_ms, link->heard_at[end])) {
+    if (link->reading[end] == 0 || !links->has_clock || !is_before(time_ms, link->heard_at[end])) {
         link->reading[end] = quality;
         link->heard_at[end] = time_ms;
     }

@@ -6,12 +6,17 @@ foreach(build default compact fuzzed)
 endforeach()
 
 foreach(build default compact)
-    foreach(program links)
+    foreach(program links log)
         add_executable(${program}_${build} ${program}.c)
         target_link_libraries(${program}_${build} kit_${build})
         add_test(NAME ${program}_${build} COMMAND ${program}_${build})
     endforeach()
 endforeach()
+
+add_executable(fuzz_log fuzz_log.c)
+target_link_libraries(fuzz_log kit_fuzzed)
+target_link_options(fuzz_log PRIVATE -fsanitize=fuzzer)
+add_test(NAME fuzz_log COMMAND fuzz_log -seed=1 -runs=5000 -timeout=20)
 
 get_directory_property(all_tests TESTS)
 set_tests_properties(${all_tests} PROPERTIES TIMEOUT 600)
