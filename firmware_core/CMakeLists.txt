@@ -14,6 +14,8 @@ if(CUTWATCH_COMPACT)
     target_compile_definitions(cutwatch_core PUBLIC CW_COMPACT)
 endif()
 
+add_subdirectory(kit)
+
 # The inner loops of the host's analyses. Only the Python binding builds and links them.
 if(NOT CUTWATCH_COMPACT)
     file(GLOB analysis_sources CONFIGURE_DEPENDS analysis/*.c)
@@ -27,7 +29,7 @@ if(CMAKE_SOURCE_DIR STREQUAL CMAKE_CURRENT_SOURCE_DIR)
     include(CMakePackageConfigHelpers)
     include(GNUInstallDirs)
     set(package_dir ${CMAKE_INSTALL_LIBDIR}/cmake/cutwatch)
-    install(TARGETS cutwatch_core EXPORT cutwatch)
+    install(TARGETS cutwatch_core cutwatch_kit EXPORT cutwatch)
     install(DIRECTORY include/ DESTINATION include)
     install(EXPORT cutwatch NAMESPACE cutwatch:: FILE cutwatch-config.cmake
         DESTINATION ${package_dir})

@@ -1,5 +1,5 @@
 if(CONFIG_CUTWATCH)
-    file(GLOB sources ${CMAKE_CURRENT_LIST_DIR}/../src/*/*.c)
+    file(GLOB sources ${CMAKE_CURRENT_LIST_DIR}/../src/*/*.c ${CMAKE_CURRENT_LIST_DIR}/../kit/*.c)
     zephyr_include_directories(../include)
     zephyr_library_named(cutwatch)
     zephyr_library_sources(${sources})

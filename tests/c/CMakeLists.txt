@@ -52,6 +52,8 @@ target_link_libraries(fuzz_server core_fuzzed)
 target_link_options(fuzz_server PRIVATE -fsanitize=fuzzer)
 add_test(NAME fuzz_server COMMAND fuzz_server -seed=1 -runs=150000 -timeout=20)
 
+add_subdirectory(../kit kit)
+
 # Last, so that it covers every test.
 get_directory_property(all_tests TESTS)
 set_tests_properties(${all_tests} PROPERTIES TIMEOUT 600)
