@@ -11,7 +11,8 @@ enum { GATEWAYS_ADD = 1, GATEWAYS_MORE = 2 };
 enum { TAG_KIND = 0x0f, TAG_MORE = 0x10 };
 
 #define HOST_EVENTS                                                                                \
-    (CW_EVENT_DECISION | CW_EVENT_MIN_CUT | CW_EVENT_WEAK | CW_EVENT_HEALED | CW_EVENT_REACH)
+    (CW_EVENT_DECISION | CW_EVENT_MIN_CUT | CW_EVENT_WEAK | CW_EVENT_HEALED | CW_EVENT_REACH |     \
+     CW_EVENT_CUT)
 #define END_BYTES 58u
 #define CUT_EVENT_BYTES 42u
 #define REACH_EVENT_BYTES 12u
@@ -218,5 +219,6 @@ uint8_t cw_serve_observe(cw_server *server, cw_reader *request) {
     }
     server->events = events & HOST_EVENTS;
     observe(server);
+    cw_write_varint(&server->reply, server->events);
     return CW_OK;
 }

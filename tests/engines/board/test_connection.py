@@ -138,6 +138,25 @@ def test_a_restart_at_any_request_of_a_batch(line):
                 Model(rows[: event.epoch]).check_cut(event.cut)
 
 
+def test_a_denial_s_cut_stays_current_over_a_restart(line):
+    """The refilled board has the other leaf on record, and so sees no change to its own cut."""
+    board, events = board_on(line, Config(threshold=5)), []
+    board.on_decision(events.append)
+    board.on_cut(events.append)
+    board.apply_many(rows := [(0, 1, 9), (0, 3, 1), (0, 2, 1)])
+    assert events[-1].cut.side == (3,)
+    line.restart()
+    board.insert(0, 3, 2)
+    Model([*rows, (0, 3, 2)]).check_cut(events[-1].cut)
+
+
+def test_firmware_that_cannot_tell_of_cuts_is_named(line):
+    board = board_on(line)
+    line.inward = lambda sent: frame(unframe(sent[1:-1])[:8])
+    with pytest.raises(DeviceError, match=r"older firmware.*new cut"):
+        board.on_cut(print)
+
+
 def test_a_restart_within_a_split_or_a_merge():
     """Neither fits one of this board's replies, so it goes down with some of the edges moved."""
     model = Model([(0, far, far) for far in range(1, 100)] + [(1, far, 1) for far in range(2, 9)])

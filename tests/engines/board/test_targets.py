@@ -163,6 +163,33 @@ def test_rows_together_are_judged_once(start):
     assert [(spot.weak, spot.side, spot.value) for spot in spots] == [(True, (9,), 1)]
 
 
+@pytest.mark.parametrize("rows_after", [[], [(1, 2, 1)]])
+def test_rows_together_are_judged_though_one_is_refused(start, rows_after):
+    sp, events = start(config=Config(threshold=2)), []
+    sp.apply_many(clique(range(3)))
+    sp.on_decision(events.append)
+    with pytest.raises(MissingEdgeError):
+        sp.apply_many([(0, 1, 0), (5, 6, 0), *rows_after], together=True)
+    assert [(e.epoch, e.decision, e.cut.value) for e in events] == [(4, Decision.DENY, 1)]
+    assert (sp.epoch, sp.stats().refusals) == (4, 1)
+
+
+@pytest.mark.parametrize("gate_budget", [0, 150])
+def test_the_cut_of_a_denial_never_goes_stale(start, gate_budget):
+    sp, events = start(config=Config(threshold=9, gate_budget=gate_budget)), []
+    sp.on_decision(events.append)
+    sp.on_cut(events.append)
+    rows = churn(5, 12, 30, 300, max_capacity=9)
+    sp.apply_many(rows)
+    model, news, latest = Model(), {event.epoch: event for event in events}, None
+    for epoch, row in enumerate(rows, 1):
+        model.set(*row)
+        if (latest := news.get(epoch, latest)) and latest.decision is Decision.DENY:
+            model.check_cut(latest.cut)
+            assert latest.cut.value < 9
+    assert 30 < len(news) == len(events) < len(rows) / 2
+
+
 @pytest.mark.parametrize("key", [b"", b"k", bytes(range(32))])
 def test_hashlib_gives_the_chain(start, key):
     config = Config(k_forests=3, threshold=2**33)

@@ -92,6 +92,7 @@ class RemoteEngine:
         self._asked = max_vertices, max_edges
         self._events = Events.NONE
         self._decision: Decision | None = None
+        self._has_untold_cut = False  # A refilled board may have another cut on record.
         self._told = ToldStates()
         # As far as the board has confirmed it, from which a restarted board is refilled.
         self._links = Links()
@@ -173,6 +174,7 @@ class RemoteEngine:
             list(self._send(settling(), Collect.NOTHING))
         self._resume(self._position.epoch, self._position.head)
         self._ask(Command.OBSERVE, bytes([self._events]))
+        self._has_untold_cut = Events.CUT in self._events
 
     def _recover(self) -> None:
         for _ in range(_MAX_RESTARTS_IN_A_ROW):
@@ -222,6 +224,19 @@ class RemoteEngine:
             self._told.were_lost = True
             return were_announced
 
+    def _cut_after_refill(self, news: Sequence[Notice]) -> list[Notice]:
+        if not self._has_untold_cut or self._is_mid_instant:
+            return []
+        try:
+            verdict = self._own(self._ask(Command.STATE)[1].state().verdict)
+        except SessionLostError:
+            return []  # The next request refills it.
+        self._has_untold_cut = False
+        kinds = {notice.kind for notice in news if isinstance(notice, CutNotice)}
+        if verdict.decision is not Decision.DENY or kinds & {Events.DECISION, Events.CUT}:
+            return []
+        return [CutNotice(Events.CUT, self._position.epoch, verdict)]
+
     def _news(self, notices: Sequence[Notice]) -> list[Notice]:
         """A refilled board announces its decision and its states anew, which is no news."""
         news: list[Notice] = []
@@ -234,6 +249,7 @@ class RemoteEngine:
                     self._decision = notice.verdict.decision
             if not isinstance(notice, ReachNotice):
                 news.append(notice)
+        news += self._cut_after_refill(news)
         were_announced = any(isinstance(notice, ReachNotice) for notice in notices)
         if self._has_new_states(were_announced):
             news.append(ReachNotice(self._position.epoch))
@@ -273,6 +289,8 @@ class RemoteEngine:
                     self._follow(updates[done : done + progress.applied], progress, by_records)
                     done += progress.applied
                     fruitless = 0
+                    if progress.status and not updates["more"][done]:
+                        self._is_mid_instant = False
                     yield progress._replace(notices=self._news(progress.notices))
                     if progress.status:
                         return
@@ -291,11 +309,14 @@ class RemoteEngine:
     def observe(self, events: Events) -> None:
         if Events.REACH in events & ~self._events and self._gateways:
             self._told.start_from(self._links.vertices(), self.listing(Listing.NOT_OK))
+        accepted = self._query(Command.OBSERVE, bytes([events]))[1].rest()
+        if Events.CUT in events and not accepted:
+            raise self._lacks("way to tell of a denial's new cut")
         self._events = events
-        self._query(Command.OBSERVE, bytes([events]))
 
     def min_cut(self, exact: bool) -> tuple[int, Verdict, Sequence[Notice]]:
         status, fields = self._query(Command.MIN_CUT, bytes([exact]))
+        self._is_mid_instant = self._is_mid_instant and bool(status)
         notices = self._news(fields.progress(status, 0).notices)
         return status, self._own(fields.verdict()), notices
 
