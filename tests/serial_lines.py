@@ -98,4 +98,5 @@ def paused_halfway(line):
 
 
 def board_on(line, config=None, vertices=64, edges=600, timeout=20):
-    return Board(RemoteEngine(Connection(line, timeout), config or Config(), vertices, edges))
+    connection = Connection(line, timeout, shortest_wait=0.05)  # These lines lose many frames.
+    return Board(RemoteEngine(connection, config or Config(), vertices, edges))

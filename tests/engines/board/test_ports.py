@@ -3,6 +3,7 @@
 import contextlib
 import errno
 import os
+import re
 import select
 import signal
 import socket
@@ -14,8 +15,9 @@ from pathlib import Path
 
 import pytest
 import serial
+from serial import rfc2217
 
-from cutwatch_agent import DeviceError, connect
+from cutwatch_agent import DeviceError, InputError, connect
 from cutwatch_agent.engines.board.emulator import emulator_command
 from cutwatch_agent.engines.board.firmware import build_image
 from support import COMMAND, Model, as_stream, churn, cutwatch, write
@@ -125,6 +127,57 @@ def test_a_socket_url():
         with connect(f"socket://127.0.0.1:{listener.getsockname()[1]}", max_edges=9) as board:
             assert board.insert(0, 1, 5).h_changes == ((0, 1, 5),)
         serving.join()
+
+
+def bridge_by_rfc2217(listener):
+    pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "bufsize": 0}
+    with listener.accept()[0] as peer, running(server_command(), **pipes) as board:
+        manager = rfc2217.PortManager(serial.serial_for_url("loop://"), peer.makefile("wb", 0))
+        while True:
+            if board.stdout in select.select([peer, board.stdout], [], [])[0]:
+                peer.sendall(b"".join(manager.escape(board.stdout.read(4096))))
+            elif data := peer.recv(4096):
+                board.stdin.write(b"".join(manager.filter(data)))
+            else:
+                return
+
+
+@pytest.mark.filterwarnings("ignore::DeprecationWarning:serial")
+@pytest.mark.parametrize("scheme", ["rfc2217", "RFC2217"])
+def test_an_rfc2217_url(scheme):
+    with socket.create_server(("127.0.0.1", 0)) as listener:
+        threading.Thread(target=bridge_by_rfc2217, args=[listener], daemon=True).start()
+        with connect(f"{scheme}://127.0.0.1:{listener.getsockname()[1]}", max_edges=9) as board:
+            assert board.insert(0, 1, 255).h_changes == ((0, 1, 255),)
+
+
+@pytest.mark.parametrize(
+    ("url", "cause"),
+    [
+        ("loop://?x=1", "unknown option: 'x'"),
+        ("loop://?logging=loud", "loud"),
+        ("RFC2217://{closed}", "Connection refused"),
+        ("rfc2217://{closed}?timeout=soon", "soon"),
+        ("SOCKET://{closed}?x=1", "unknown option: 'x'"),
+        ("socket://127.0.0.1", "socket://HOST:PORT"),
+        ("socket://127.0.0.1:http", "http"),
+        ("spy://{folder}/tty?file={folder}/no/trace", "No such file"),
+        ("alt://{folder}/tty?class=os", "cannot be used"),
+        ("hwgrep://(", "missing \\)"),
+        ("pigeon://loft", "'pigeon' not known"),
+    ],
+)
+def test_a_url_that_cannot_work_names_its_cause(url, cause, tmp_path):
+    with socket.socket() as closed:
+        closed.bind(("127.0.0.1", 0))
+        url = url.format(closed=f"127.0.0.1:{closed.getsockname()[1]}", folder=tmp_path)
+        with pytest.raises((DeviceError, InputError)) as caught:
+            connect(url)
+    assert re.search(cause, str(caught.value).removeprefix(url))
+
+
+def test_a_bad_url_gives_status_three():
+    assert "unknown option" in cutwatch("demo", "--device", "loop://?x=1", status=3).stderr
 
 
 def test_the_linux_server_opens_a_tty_itself():

@@ -10,16 +10,18 @@ from collections.abc import Iterator
 from cobs import cobs
 
 from cutwatch_agent.engines.board.protocol import VERSION, Command, WireStatus
+from cutwatch_agent.engines.board.timing import SHORTEST_WAIT, Timer
 from cutwatch_agent.engines.board.transport import PortLostError, Transport
 from cutwatch_agent.model.errors import DeviceError
 
 HEADER = struct.Struct("<BIHB")
 
-_SHORTEST_WAIT = 0.05
-_LONGEST_WAIT = 2.0
-_WAIT_AFTER_DAMAGE = 0.005
+_COMPLAINT = bytes([WireStatus.DAMAGED])
 _REOPEN_SECONDS = 0.1
 _LONGEST_FRAME = 1 << 20
+# The traffic that one request may take: its longest reply, a few times over.
+_BYTES_OF_A_BOARD = 1 << 18
+_BYTES_OF_A_STRANGER = 1 << 10  # Until something has answered, it may be no board at all.
 
 _log = logging.getLogger("cutwatch")
 _trace = logging.getLogger("cutwatch.wire")
@@ -46,14 +48,17 @@ def unframe(encoded: bytes) -> bytes | None:
 class Connection:
     """One request at a time, sent again until it is answered. The board carries it out once."""
 
-    def __init__(self, transport: Transport, timeout: float) -> None:
+    def __init__(
+        self, transport: Transport, timeout: float, shortest_wait: float = SHORTEST_WAIT
+    ) -> None:
         self.transport = transport
         self.timeout = timeout
         self.session = 0
         self._is_closed = False
         self._sequence = 0
         self._received = b""
-        self._round_trip = _SHORTEST_WAIT
+        self._timer = Timer(transport.bytes_per_second, shortest_wait)
+        self._most_bytes = _BYTES_OF_A_STRANGER
         self._unanswered: tuple[bytes, float] | None = None
 
     def close(self) -> None:
@@ -91,23 +96,29 @@ class Connection:
             return None
         return payload[HEADER.size - 1], payload[HEADER.size :]
 
-    def _attempt(self, request: bytes, wait: float, deadline: float) -> tuple[int, bytes] | None:
-        framed = frame(request)
+    def _attempt(self, request: bytes) -> tuple[int, bytes] | None:
+        framed, timer = frame(request), self._timer
         _trace.debug("> %s", framed.hex(" "))
         self.transport.write(framed)
-        sent = time.monotonic()
-        retry_at = sent + wait + len(framed) / self.transport.bytes_per_second
-        while (now := time.monotonic()) < min(retry_at, deadline):
-            if not (data := self.transport.read()):
-                continue
-            retry_at = max(retry_at, now + _SHORTEST_WAIT)  # A reply may be on its way.
-            for payload in self._payloads(data):
-                if payload is None or payload[HEADER.size - 1 :] == bytes([WireStatus.DAMAGED]):
-                    retry_at = now + _WAIT_AFTER_DAMAGE
-                elif reply := self._reply_in(payload, request):
-                    self._round_trip += (now - sent - self._round_trip) / 8
-                    return reply
-        return None
+        timer.note_sent(time.monotonic(), len(framed))
+        after_damage = False
+        while True:
+            now = time.monotonic()  # Before the read, so that our own delays are not silence.
+            if data := self.transport.read():
+                timer.note_received(time.monotonic(), len(data))
+                for payload in self._payloads(data):
+                    if payload and (reply := self._reply_in(payload, request)):
+                        return reply
+                    after_damage = not payload or payload[HEADER.size - 1 :] == _COMPLAINT
+                    if not after_damage:
+                        timer.note_second_answer()
+                after_damage = after_damage and not self._received
+            elif now >= timer.resend_at(after_damage):
+                if not after_damage:
+                    timer.back_off()
+                return None
+            if now >= timer.deadline:
+                return None
 
     def _reconnect(self, loss: PortLostError, deadline: float) -> None:
         deadline = min(deadline, time.monotonic() + self.timeout)
@@ -123,18 +134,18 @@ class Connection:
 
     def _exchange(self, request: bytes, work: float) -> tuple[int, bytes]:
         self._unanswered = (request, work) if request[HEADER.size - 1] > Command.OPEN else None
-        deadline = time.monotonic() + self.timeout + work
-        wait = _SHORTEST_WAIT + 2 * self._round_trip
-        while time.monotonic() < deadline:
+        timer = self._timer
+        timer.start(time.monotonic(), self.timeout + work, self._most_bytes)
+        while time.monotonic() < timer.deadline:
             try:
-                if reply := self._attempt(request, wait, deadline):
-                    self._unanswered = None
+                if reply := self._attempt(request):
+                    timer.note_answered()
+                    self._unanswered, self._most_bytes = None, _BYTES_OF_A_BOARD
                     if reply[0] == WireStatus.NO_SESSION:
                         raise SessionLostError
                     return reply
             except PortLostError as loss:
-                self._reconnect(loss, deadline)
-            wait = min(1.5 * wait, _LONGEST_WAIT)
+                self._reconnect(loss, timer.deadline)
         raise DeviceError(
             f"{self.transport.name} did not answer within {self.timeout + work:.3g} s. Check that "
             "it runs the cutwatch server, the baud rate and the wiring, or raise the timeout"

@@ -35,6 +35,15 @@ class Transport(Protocol):
     def close(self) -> None: ...
 
 
+def _cause(error: BaseException) -> str:
+    """The first error that pyserial caught: some handlers fail again while they word it."""
+    while (earlier := error.__context__) and (trace := earlier.__traceback__):
+        if not trace.tb_frame.f_globals["__name__"].startswith("serial."):
+            break
+        error = earlier
+    return str(error)
+
+
 def _open_failure(name: str, error: BaseException) -> str:
     code = getattr(error, "errno", None)
     if code == errno.ENOENT:
@@ -47,7 +56,8 @@ def _open_failure(name: str, error: BaseException) -> str:
             f"{name} is not yours to open. Join its group, usually with "
             "`sudo usermod -aG dialout $USER`, and log in again"
         )
-    return f"{name} cannot be opened as a serial port: {error}"
+    form = ". A URL is like socket://HOST:PORT or rfc2217://HOST:PORT" if "://" in name else ""
+    return f"{name} cannot be opened as a serial port: {_cause(error)}{form}"
 
 
 class SerialTransport:
@@ -61,12 +71,12 @@ class SerialTransport:
                 name,
                 baudrate=baud,
                 timeout=POLL_SECONDS,
-                write_timeout=None if name.startswith("rfc2217:") else _WRITE_SECONDS,
+                write_timeout=None if name.lower().startswith("rfc2217:") else _WRITE_SECONDS,
                 exclusive=True,
                 do_not_open=True,
             )
-        except (ValueError, serial.SerialException) as error:
-            raise InputError(f"{name} cannot be used as a device: {error}") from None
+        except Exception as error:  # Each kind of URL has its own handler, with its own errors.
+            raise InputError(f"{name} cannot be used as a device: {_cause(error)}") from None
         # Set before opening, since the lines reset some boards and a pty has none.
         if dtr is not None:
             self._port.dtr = dtr
@@ -78,7 +88,7 @@ class SerialTransport:
         self.close()
         try:
             self._port.open()
-        except (*_PORT_ERRORS, ValueError) as error:
+        except Exception as error:
             raise PortLostError(_open_failure(self.name, error)) from None
 
     def read(self) -> bytes:
