@@ -17,8 +17,9 @@ class Line:
     name = "the test line"
     bytes_per_second = 1e6
 
-    def __init__(self, board="linux-armhf", options=()):
-        self.command = [*emulator_command(board, build_image(board)), *options]
+    def __init__(self, board="linux-armhf", options=(), ports_before=0):
+        emulator, *arguments = emulator_command(board, build_image(board))
+        self.command = [emulator, *["-serial", "null"] * ports_before, *arguments, *options]
         self.inner = ProcessTransport(board, self.command)
         self.sent = []
         self.outward = self.inward = lambda frame: frame

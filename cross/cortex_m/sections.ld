@@ -2,8 +2,9 @@
  * free_end. The stack lies at the bottom of RAM, so that an overflow faults and corrupts nothing. */
 ENTRY(reset_handler)
 
+PROVIDE(stack_bytes = 1536);
 stack_bottom = ORIGIN(RAM);
-stack_top = stack_bottom + 1536;
+stack_top = stack_bottom + stack_bytes;
 fault_note = stack_top;
 
 SECTIONS

@@ -23,7 +23,7 @@ static size_t span(const uint8_t *start, const uint8_t *end) {
 }
 
 static void reset_system(void) {
-    __asm__ volatile("dsb" ::: "memory");
+    finish_stores();
     AIRCR = AIRCR_SYSTEM_RESET;
     for (;;) {
     }
@@ -53,13 +53,28 @@ __attribute__((naked)) static void fault_handler(void) {
                      "bl note_fault_and_reset\n");
 }
 
+__attribute__((weak)) void systick_interrupt(void) {}
+
+__attribute__((weak)) void external_interrupt(void) { board_uart_interrupt(); }
+
+static void external_handler(void) {
+    external_interrupt();
+    finish_stores();
+}
+
 #define TIMES_4(handler) handler, handler, handler, handler
 #define TIMES_12(handler) TIMES_4(handler), TIMES_4(handler), TIMES_4(handler)
-#define UART_12 TIMES_12(board_uart_interrupt)
-#define UART_48 UART_12, UART_12, UART_12, UART_12
+#define TIMES_48(handler) TIMES_12(handler), TIMES_12(handler), TIMES_12(handler), TIMES_12(handler)
 
-static void (*const handlers[])(void) __attribute__((section(".vectors"), used)) = {
-    reset_handler, fault_handler, TIMES_12(fault_handler), systick_interrupt, UART_48, UART_48};
+static void (*const handlers[])(void)
+    __attribute__((section(".vectors"), used)) = {reset_handler,
+                                                  fault_handler,
+                                                  TIMES_12(fault_handler),
+                                                  systick_interrupt,
+                                                  TIMES_48(external_handler),
+                                                  TIMES_48(external_handler)};
+
+void cortex_m_enable_interrupt(unsigned irq) { NVIC_ENABLE(irq) = 1u << irq % 32; }
 
 void cortex_m_start(board_info *info, uint32_t clock_hz, unsigned uart_irq) {
     info->memory = free_start;
@@ -70,15 +85,16 @@ void cortex_m_start(board_info *info, uint32_t clock_hz, unsigned uart_irq) {
         info->setup.fault_address = fault_note[1];
     }
     fault_note[0] = 0;
-    systick_start(clock_hz);
-    NVIC_ENABLE(uart_irq) = 1u << uart_irq % 32;
+    clock_start(clock_hz);
+    cortex_m_enable_interrupt(uart_irq);
 }
 
 void board_idle(void) {
     /* An interrupt that is masked still ends the wait, so none slips in after the test. */
     __asm__ volatile("cpsid i" ::: "memory");
     if (receive_ring_is_empty()) {
-        __asm__ volatile("wfi");
+        /* An STM32F4 under a debugger may run the next three instructions wrongly as it wakes. */
+        __asm__ volatile("wfi\nnop\nnop\nnop");
     }
     __asm__ volatile("cpsie i" ::: "memory");
 }

@@ -10,14 +10,17 @@ static uint32_t period;
 static volatile uint32_t period_start;
 static uint32_t latest;
 
-void systick_start(uint32_t clock_hz) {
+void clock_start(uint32_t clock_hz) {
     period = clock_hz / 1000;
     SYSTICK_RELOAD = period - 1;
     SYSTICK_CURRENT = 0;
     SYSTICK_CONTROL = RUN_ON_CORE_CLOCK_WITH_INTERRUPT;
 }
 
-void systick_interrupt(void) { period_start += period; }
+void systick_interrupt(void) {
+    period_start += period;
+    finish_stores();
+}
 
 uint32_t board_clock(void) {
     uint32_t start;

@@ -1,4 +1,4 @@
-"""`compare`, `run --device` and the stand-alone monitor."""
+"""`compare` and `run --device`."""
 
 import contextlib
 import gzip
@@ -14,7 +14,6 @@ from cutwatch_agent.commands.compare import compare_file
 from cutwatch_agent.commands.options import Device, Reading, Watching
 from cutwatch_agent.engines import factories
 from cutwatch_agent.engines.board.connection import Connection
-from cutwatch_agent.engines.board.emulator import ProcessTransport, emulator_command
 from cutwatch_agent.engines.board.remote_engine import RemoteEngine
 from cutwatch_agent.engines.factories import HostFactory
 from serial_lines import Line
@@ -53,6 +52,31 @@ def test_a_full_arena_gives_the_same_h(device, tmp_path):
     assert (vertices, edges >= 1536) == (256, True)
     file = write(tmp_path / "in.txt", as_stream(churn(4, vertices, edges, 6000, max_capacity=300)))
     assert_identical(file, device, "--max-vertices", vertices, "--max-edges", edges)
+
+
+@pytest.mark.parametrize("board", ["microbit", "mps2-an505"])
+@pytest.mark.parametrize(
+    "options",
+    [
+        ["-k", 2, "--threshold", 2**33],
+        ["-k", 1, "--scan-budget", 1, "--rebuild-budget", 1, "--gate-budget", 3],
+    ],
+)
+def test_other_processors_give_the_same_h(board, options, tmp_path):
+    """The graph is as large as the micro:bit holds. The M0 cannot divide, or read unaligned."""
+    with connect("qemu:microbit") as smallest:
+        vertices, edges = smallest.max_vertices, smallest.max_edges
+    assert (vertices, edges >= 64) == (16, True)
+    text = as_stream(churn(4, vertices - 1, edges, 1200, max_capacity=2**30))
+    file = write(tmp_path / "in.txt", text + "merge n1 n2\nsplit n2 p\n")
+    assert assert_identical(file, f"qemu:{board}", *options)["epochs"] > 1200
+
+
+@pytest.mark.parametrize("board", ["microbit", "mps2-an505"])
+def test_other_processors_give_the_same_states(board, tmp_path):
+    file = write(tmp_path / "in.txt", as_stream(churn(5, 12, 20, 150, max_capacity=9)))
+    (result,) = json_lines("compare", file, "--device", f"qemu:{board}", "--gateway", "n7")
+    assert (result["identical"], result["reach_checks"] > 30) == (True, True)
 
 
 def start_of(file, folder):
@@ -208,20 +232,6 @@ def test_a_board_tells_and_logs_what_the_host_does(device, tmp_path):
     (found,) = json_lines("verify", log, "--rerun")
     assert (found["valid"], found["digest"]) == (True, on_host[-1]["digest"])
     assert found["denials_checked"] > 0
-
-
-@pytest.mark.parametrize("board", ["netduinoplus2", "mps2-an386", "linux-armhf"])
-def test_the_stand_alone_monitor_names_the_weak_links(board, tmp_path):
-    image = tmp_path / "monitor.elf"
-    cutwatch("firmware", board, "--app", "monitor", "-o", image)
-    with contextlib.closing(ProcessTransport(board, emulator_command(board, image))) as port:
-        text = b""
-        for _ in range(6000):
-            text += port.read() if text.count(b"\n") < 3 else b""
-    first, alarm, last = text.decode().splitlines()
-    links, nodes = alarm.removeprefix("ALARM cut 70 links ").split(" nodes ")
-    assert (first, last) == ("OK", "OK")
-    assert (sorted(links.split()), sorted(nodes.split())) == (["1-7", "2-8"], list("012345"))
 
 
 def test_splits_and_merges_run_on_a_board_up_to_its_own_limit(tmp_path):

@@ -10,11 +10,11 @@ from cutwatch_agent.model.wording import printable
 from cutwatch_agent.outputs.terminal import say
 
 
-def write_image(board: str, app: str, output: Path) -> None:
+def write_image(board: str, app: str, output: Path, littlefs: Path | None = None) -> None:
     if output.suffix.lower() in (".bin", ".hex", ".uf2"):
         raise InputError(
             f"the image is an ELF file, and {output} would be flashed as something else. "
             "Name it .elf, and convert it with arm-none-eabi-objcopy"
         )
     check_output(output)
-    say(f"wrote {printable(shutil.copy(build_image(board, app), output))}")
+    say(f"wrote {printable(shutil.copy(build_image(board, app, littlefs), output))}")

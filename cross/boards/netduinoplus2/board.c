@@ -1,5 +1,8 @@
-/* Netduino Plus 2: an STM32F405 with a 25 MHz crystal. USART1 is on PB6 (TX) and PB7 (RX), the
- * header's SCL and SDA pins. Registers are as in ST's reference manual RM0090. */
+/* Netduino Plus 2: an STM32F405 with a 25 MHz crystal. Registers are named as in ST's reference
+ * manual RM0090, and the errata are those of ES0182.
+ *
+ * Two USARTs act as one line. USART6 is on the header's D0 (RX, PC7) and D1 (TX, PC6). USART1 is
+ * QEMU's first port, and on PB7 (RX) and PB6 (TX), the header's two I2C pins. */
 #include "cortex_m/cortex_m.h"
 
 #define RCC_CR REGISTER(0x40023800u)
@@ -9,13 +12,20 @@
 #define RCC_APB2ENR REGISTER(0x40023844u)
 #define RCC_CSR REGISTER(0x40023874u)
 #define FLASH_ACR REGISTER(0x40023c00u)
-#define GPIOB_MODER REGISTER(0x40020400u)
-#define GPIOB_PUPDR REGISTER(0x4002040cu)
-#define GPIOB_AFRL REGISTER(0x40020420u)
-#define USART_SR REGISTER(0x40011000u)
-#define USART_DR REGISTER(0x40011004u)
-#define USART_BRR REGISTER(0x40011008u)
-#define USART_CR1 REGISTER(0x4001100cu)
+#define DBGMCU_IDCODE REGISTER(0xe0042000u)
+#define GPIO_MODER(port) REGISTER(port)
+#define GPIO_PUPDR(port) REGISTER((port) + 0x0cu)
+#define GPIO_BSRR(port) REGISTER((port) + 0x18u)
+#define GPIO_AFRL(port) REGISTER((port) + 0x20u)
+#define USART_SR(usart) REGISTER(usart)
+#define USART_DR(usart) REGISTER((usart) + 0x04u)
+#define USART_BRR(usart) REGISTER((usart) + 0x08u)
+#define USART_CR1(usart) REGISTER((usart) + 0x0cu)
+
+#define GPIOB 0x40020400u
+#define GPIOC 0x40020800u
+#define USART1 0x40011000u
+#define USART6 0x40011400u
 
 #define CR_HSI_READY (1u << 1)
 #define CR_HSE_ON (1u << 16)
@@ -28,7 +38,12 @@
 #define CFGR_USE_PLL 2u
 #define CFGR_USING_PLL (2u << 2)
 #define ACR_5_WAIT_STATES 5u
-#define ACR_PREFETCH_AND_CACHES (7u << 8)
+#define ACR_PREFETCH (1u << 8)
+#define ACR_CACHES (3u << 9)
+#define AHB1ENR_GPIOB_AND_C (3u << 1)
+#define APB2ENR_USART1_AND_6 (3u << 4)
+#define IDCODE_DEVICE 0xfffu
+#define DEVICE_F405 0x413u
 #define CSR_CLEAR_FLAGS (1u << 24)
 #define CSR_POWER_ON (1u << 27)
 #define SR_OVERRUN (1u << 3)
@@ -37,6 +52,10 @@
 #define CR1_ON_WITH_RECEIVE_INTERRUPT (1u << 13 | 1u << 5 | 1u << 3 | 1u << 2)
 
 #define USART1_IRQ 37u
+#define USART6_IRQ 71u
+#define USART1_FUNCTION 7u
+#define USART6_FUNCTION 8u
+#define HEADER_POWER_PIN 2u /* Of port B. */
 #define BAUD 115200u
 #define PLL_HZ 168000000u
 #define HSI_HZ 16000000u
@@ -51,6 +70,9 @@ static bool becomes_set(const volatile uint32_t *reg, uint32_t bits) {
     return false;
 }
 
+/* Revision A cannot prefetch, and is known by giving an STM32F2's device id. */
+static bool can_prefetch(void) { return (DBGMCU_IDCODE & IDCODE_DEVICE) == DEVICE_F405; }
+
 static bool switch_to_pll(void) {
     RCC_CR |= CR_HSE_ON;
     if (!becomes_set(&RCC_CR, CR_HSE_READY)) {
@@ -58,7 +80,7 @@ static bool switch_to_pll(void) {
     }
     RCC_PLLCFGR = PLL_168_MHZ_FROM_HSE;
     RCC_CR |= CR_PLL_ON;
-    FLASH_ACR = ACR_5_WAIT_STATES | ACR_PREFETCH_AND_CACHES;
+    FLASH_ACR = ACR_5_WAIT_STATES | ACR_CACHES | (can_prefetch() ? ACR_PREFETCH : 0);
     if (!becomes_set(&RCC_CR, CR_PLL_READY) || !becomes_set(&FLASH_ACR, ACR_5_WAIT_STATES)) {
         return false;
     }
@@ -77,15 +99,28 @@ static uint32_t start_clock(void) {
     return HSI_HZ;
 }
 
-static void start_uart(uint32_t bus_hz) {
-    RCC_AHB1ENR |= 1u << 1; /* GPIOB */
-    RCC_APB2ENR |= 1u << 4; /* USART1 */
-    (void)RCC_APB2ENR;      /* A peripheral answers two bus cycles after its clock starts. */
-    GPIOB_AFRL = (GPIOB_AFRL & 0x00ffffffu) | 0x77000000u;
-    GPIOB_PUPDR = (GPIOB_PUPDR & ~(3u << 14)) | 1u << 14; /* An open RX line must idle high. */
-    GPIOB_MODER = (GPIOB_MODER & ~(0xfu << 12)) | 0xau << 12;
-    USART_BRR = (bus_hz + BAUD / 2) / BAUD;
-    USART_CR1 = CR1_ON_WITH_RECEIVE_INTERRUPT;
+static void power_headers(void) {
+    GPIO_BSRR(GPIOB) = 1u << HEADER_POWER_PIN;
+    GPIO_MODER(GPIOB) |= 1u << 2 * HEADER_POWER_PIN;
+}
+
+/* Both have TX on pin 6 of their port, and RX on pin 7. */
+static void start_usart(uint32_t usart, uint32_t port, uint32_t function, uint32_t bus_hz) {
+    GPIO_AFRL(port) |= function << 24 | function << 28;
+    GPIO_PUPDR(port) |= 1u << 14; /* An open RX line must idle high. */
+    GPIO_MODER(port) |= 2u << 12 | 2u << 14;
+    USART_BRR(usart) = (bus_hz + BAUD / 2) / BAUD;
+    USART_CR1(usart) = CR1_ON_WITH_RECEIVE_INTERRUPT;
+}
+
+static void start_line(uint32_t bus_hz) {
+    RCC_AHB1ENR |= AHB1ENR_GPIOB_AND_C;
+    RCC_APB2ENR |= APB2ENR_USART1_AND_6;
+    (void)RCC_APB2ENR; /* A peripheral answers only some cycles after its clock starts. */
+    finish_stores();
+    power_headers();
+    start_usart(USART1, GPIOB, USART1_FUNCTION, bus_hz);
+    start_usart(USART6, GPIOC, USART6_FUNCTION, bus_hz);
 }
 
 void board_start(board_info *info, int argc, char **argv) {
@@ -101,25 +136,36 @@ void board_start(board_info *info, int argc, char **argv) {
                                                        ? CW_RESET_POWER
                                                        : CW_RESET_OTHER};
     uint32_t clock_hz = start_clock();
-    start_uart(clock_hz == PLL_HZ ? PLL_HZ / 2 : HSI_HZ);
+    start_line(clock_hz == PLL_HZ ? PLL_HZ / 2 : HSI_HZ);
     cortex_m_start(info, clock_hz, USART1_IRQ);
+    cortex_m_enable_interrupt(USART6_IRQ);
 }
 
 /* Reading the status and then the data also clears an overrun. */
-void board_uart_interrupt(void) {
-    for (uint32_t status = USART_SR; (status & (SR_RECEIVED | SR_OVERRUN)) != 0;
-         status = USART_SR) {
-        receive_ring_put((uint8_t)USART_DR);
+static void receive(uint32_t usart) {
+    for (uint32_t status = USART_SR(usart); (status & (SR_RECEIVED | SR_OVERRUN)) != 0;
+         status = USART_SR(usart)) {
+        receive_ring_put((uint8_t)USART_DR(usart));
         if ((status & SR_OVERRUN) != 0) {
             receive_ring_note_overrun();
         }
     }
 }
 
+void board_uart_interrupt(void) {
+    receive(USART1);
+    receive(USART6);
+}
+
+static void send(uint32_t usart, uint8_t byte) {
+    while ((USART_SR(usart) & SR_MAY_SEND) == 0) {
+    }
+    USART_DR(usart) = byte;
+}
+
 void board_write(const uint8_t *bytes, size_t count) {
     for (size_t at = 0; at < count; at++) {
-        while ((USART_SR & SR_MAY_SEND) == 0) {
-        }
-        USART_DR = bytes[at];
+        send(USART1, bytes[at]);
+        send(USART6, bytes[at]);
     }
 }

@@ -200,10 +200,12 @@ def jump_to(address, debugger):
                 reply += stub.recv(4096)
 
 
-@pytest.mark.parametrize("name", ["netduinoplus2", "mps2-an386"])
+@pytest.mark.parametrize("name", ["netduinoplus2", "mps2-an386", "mps2-an505", "microbit"])
 def test_a_fault_resets_the_board_and_is_reported(name, tmp_path, caplog):
     debugger = tmp_path / "gdb"
-    with board_on(Line(name, ["-gdb", f"unix:{debugger},server=on,wait=off"])) as board:
+    with board_on(
+        Line(name, ["-gdb", f"unix:{debugger},server=on,wait=off"]), None, 8, 20
+    ) as board:
         board.apply_many(clique(range(6)))
         jump_to(0xF000_0000, debugger)
         assert (board.min_cut().value, board.restarts) == (5, 1)

@@ -16,6 +16,8 @@ _CORTEX_M = Target("arm-none-eabi-gcc", "qemu-system-arm", is_bare_metal=True)
 BOARDS = {
     "netduinoplus2": _CORTEX_M,
     "mps2-an386": _CORTEX_M,
+    "mps2-an505": _CORTEX_M,
+    "microbit": _CORTEX_M,
     "linux-armhf": Target("arm-linux-gnueabihf-gcc", "qemu-arm", is_bare_metal=False),
 }
 APPS = ("server", "monitor")

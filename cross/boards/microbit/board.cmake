@@ -1,0 +1,5 @@
+set(CUTWATCH_COMPACT ON)
+set(cpu cortex-m0)
+set(receive_ring_bytes 256)
+set(lacks_systick ON)
+include(cortex_m/cortex_m.cmake)
