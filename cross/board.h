@@ -24,6 +24,10 @@ uint32_t board_overruns(void);
 /* Counts up at setup.clock_hz, and wraps. */
 uint32_t board_clock(void);
 
+/* For an app whose steps take seconds. Where a board has a slow watchdog, the first call starts it,
+ * and it resets the board unless the calls go on, at least every 20 s. */
+void board_keep_alive(void);
+
 /* Sleeps until a byte arrives, or for a few milliseconds at most. */
 void board_idle(void);
 

@@ -53,6 +53,8 @@ __attribute__((naked)) static void fault_handler(void) {
                      "bl note_fault_and_reset\n");
 }
 
+__attribute__((weak)) void board_keep_alive(void) {}
+
 __attribute__((weak)) void systick_interrupt(void) {}
 
 __attribute__((weak)) void external_interrupt(void) { board_uart_interrupt(); }

@@ -124,4 +124,6 @@ uint32_t board_clock(void) {
     return (uint32_t)now.tv_sec * CLOCK_HZ + (uint32_t)now.tv_nsec / (1000000000u / CLOCK_HZ);
 }
 
+void board_keep_alive(void) {}
+
 void board_idle(void) { (void)input_is_ready(IDLE_MILLISECONDS); }

@@ -12,6 +12,8 @@
 #define RCC_APB2ENR REGISTER(0x40023844u)
 #define RCC_CSR REGISTER(0x40023874u)
 #define FLASH_ACR REGISTER(0x40023c00u)
+#define IWDG_KR REGISTER(0x40003000u)
+#define IWDG_PR REGISTER(0x40003004u)
 #define DBGMCU_IDCODE REGISTER(0xe0042000u)
 #define GPIO_MODER(port) REGISTER(port)
 #define GPIO_PUPDR(port) REGISTER((port) + 0x0cu)
@@ -42,6 +44,11 @@
 #define ACR_CACHES (3u << 9)
 #define AHB1ENR_GPIOB_AND_C (3u << 1)
 #define APB2ENR_USART1_AND_6 (3u << 4)
+#define KR_START 0xccccu
+#define KR_UNLOCK 0x5555u
+#define KR_RELOAD 0xaaaau
+#define PR_SLOWEST 6u /* 4,096 ticks then take 32 s, or 22 s if the oscillator is at its fastest.  \
+                       */
 #define IDCODE_DEVICE 0xfffu
 #define DEVICE_F405 0x413u
 #define CSR_CLEAR_FLAGS (1u << 24)
@@ -139,6 +146,17 @@ void board_start(board_info *info, int argc, char **argv) {
     start_line(clock_hz == PLL_HZ ? PLL_HZ / 2 : HSI_HZ);
     cortex_m_start(info, clock_hz, USART1_IRQ);
     cortex_m_enable_interrupt(USART6_IRQ);
+}
+
+void board_keep_alive(void) {
+    static bool is_started;
+    if (!is_started) {
+        is_started = true;
+        IWDG_KR = KR_START;
+        IWDG_KR = KR_UNLOCK;
+        IWDG_PR = PR_SLOWEST;
+    }
+    IWDG_KR = KR_RELOAD;
 }
 
 /* Reading the status and then the data also clears an overrun. */

@@ -47,8 +47,8 @@ def test_a_board_s_clock_runs_at_the_rate_that_it_states(name):
     """A nanosecond is an instruction, and an M4 needs about as many as either."""
 
     def nanoseconds(name):
-        with board_on(Line(name), None, 12, 66) as board:
-            updates = rows_to_updates(np.array(clique(range(12))))
+        with board_on(Line(name), None, 10, 45) as board:
+            updates = rows_to_updates(np.array(clique(range(10))))
             return sum(p.nanoseconds.sum() for p in board._driver.run(updates, Collect.TIMES))
 
     assert (

@@ -207,9 +207,9 @@ def test_a_fault_resets_the_board_and_is_reported(name, tmp_path, caplog):
         Line(name, ["-gdb", f"unix:{debugger},server=on,wait=off"]), None, 8, 20
     ) as board:
         board.apply_many(clique(range(6)))
-        jump_to(0xF000_0000, debugger)
+        jump_to(0xC000_0000, debugger)
         assert (board.min_cut().value, board.restarts) == (5, 1)
-    assert "a fault at 0xf0000000" in caplog.text
+    assert "a fault at 0xc0000000" in caplog.text
 
 
 def test_another_protocol_is_named(line):
