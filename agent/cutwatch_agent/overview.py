@@ -1,22 +1,43 @@
 """The present state in the user's terms: for an output's panel, and for the summary."""
 
 import logging
+from functools import partial
+
+import numpy as np
 
 from cutwatch import Decision
 from cutwatch_agent.model.events import Summary, side_and_edges
+from cutwatch_agent.model.graph import with_details
+from cutwatch_agent.model.reach_memory import ReachMemory
 from cutwatch_agent.model.units import unscale
 from cutwatch_agent.model.wording import counted, name_nodes
-from cutwatch_agent.outputs.output import ReachStatus, Status
+from cutwatch_agent.outputs.output import NetworkView, ReachStatus, Status
 from cutwatch_agent.pipeline import Pipeline
 
 _log = logging.getLogger("cutwatch")
 
 
+def _view_of(pipeline: Pipeline, memory: ReachMemory) -> NetworkView:
+    network, known = pipeline.network, memory.normals.states
+    vertices, states = network.held.vertices(), np.zeros(len(network.labels.by_id), np.int8)
+    states[np.fromiter(known, np.int64)] = np.fromiter(known.values(), np.int8)
+    graph = with_details(network.graph(), pipeline.map_details)
+    return NetworkView(graph, states[vertices], np.isin(vertices, memory.gateways))
+
+
 def _reach_status(pipeline: Pipeline) -> ReachStatus | None:
     if not (reach := pipeline.questions.reach):
         return None
-    incidents = list(map(pipeline.announcer.legend.event, reach.memory.incidents.values()))
-    return ReachStatus(reach.counts(), incidents, pipeline.gateways.missing(), reach.is_pending)
+    memory, legend = reach.memory, pipeline.announcer.legend
+    return ReachStatus(
+        reach.counts(),
+        list(map(legend.event, memory.incidents.values())),
+        pipeline.gateways.missing(),
+        reach.is_pending,
+        {legend.labels[node]: legend.time(time) for node, time in memory.silences.until.items()},
+        {id for id, incident in memory.incidents.items() if memory.silences.covers(incident)},
+        partial(_view_of, pipeline, memory),
+    )
 
 
 def status_of(pipeline: Pipeline) -> Status:

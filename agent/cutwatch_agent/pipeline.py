@@ -39,6 +39,7 @@ from cutwatch_agent.model.changes import (
 )
 from cutwatch_agent.model.errors import DeviceError, InputError
 from cutwatch_agent.model.events import BoardRestarted, SourceChanged
+from cutwatch_agent.model.graph import Graph, MapDetails, details_of
 from cutwatch_agent.model.legend import Legend
 from cutwatch_agent.model.wording import quote
 from cutwatch_agent.network.gateways import Gateways
@@ -79,8 +80,9 @@ class Pipeline:
             bookmark.time_style,
             bookmark.read,
             memory.options.timed_option if memory else None,
-            self.gateways.follow_map,
+            self._follow_map,
         )
+        self.map_details = MapDetails()  # Of the last map.
         self.settings = settings
         self._factory = factory
         self._recorder = announcer.recorder
@@ -93,6 +95,10 @@ class Pipeline:
         self._ids_used = len(network.labels.by_id)
         self._move_to(position, bookmark)
         self._note_legend()
+
+    def _follow_map(self, graph: Graph) -> None:
+        self.map_details = details_of(graph)
+        self.gateways.follow_map(graph)
 
     def _move_to(self, position: Position, bookmark: Bookmark) -> None:
         self._position, self._bookmark = position, bookmark
@@ -173,7 +179,8 @@ class Pipeline:
                 self._has_news = True
             case AcceptIncident() | SilenceNode():
                 change.answer(self._grant(change))
-            case Pause(time):
+            case Pause(time, has_news):
+                self._has_news |= has_news
                 self._pause(time)
 
     def _grant(self, wish: AcceptIncident | SilenceNode) -> str | None:

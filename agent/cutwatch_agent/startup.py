@@ -109,11 +109,12 @@ def start(
         bookmark, told = saved.bookmark, saved.told
         seconds_down = settings.clock.utc() - writer.last_written
         where = Start(True, bookmark, recovered.input_has_ended, tuple(told.stale), seconds_down)
+        where = where._replace(graph=network.graph)
     told.reach = _memory_for(settings, saved)
     needs_times = bool(settings.reach and settings.reach.timed_option)
     read, changes = source.open(where._replace(needs_times=needs_times))
     resources.enter_context(closing(changes))
-    told.stale = [name for name in told.stale if name == read.origin.name]
+    told.stale = [name for name in told.stale if name in (read.origin.name, *source.live_names)]
 
     announcer = Announcer(settings, output, couriers, told)
     if writer and settings.log:

@@ -3,10 +3,10 @@
 from pathlib import Path
 from typing import Annotated
 
-from typer import Argument, Exit, Option, Typer
+from typer import Argument, Context, Exit, Option, Typer
 
 from cutwatch import Config
-from cutwatch_agent.cli.groups import with_groups
+from cutwatch_agent.cli.groups import given_options, with_groups
 from cutwatch_agent.commands.options import (
     Budgets,
     Device,
@@ -32,6 +32,7 @@ from cutwatch_agent.commands.options import (
 from cutwatch_agent.engines.board.registry import APPS, BOARDS
 from cutwatch_agent.model.options import WRITE_FORMATS
 from cutwatch_agent.outputs.terminal import say
+from cutwatch_agent.serve.options import Fetching, Serving
 
 CHECK_FAILED = 1
 
@@ -116,6 +117,43 @@ def run(
     run_files(
         files, reading, watching, incidents, unattended, telling, config, exact, logging, device
     )
+
+
+@app.command()
+@with_groups
+def serve(
+    context: Context,
+    sources: Annotated[
+        list[str] | None,
+        Argument(
+            metavar="SOURCE...",
+            help="A file, https://URL, 'exec:COMMAND', frr:, mqtt://BROKER/TOPIC or "
+            "zigbee2mqtt://BROKER. The network is their union.",
+        ),
+    ] = None,
+    *,
+    demo: Annotated[bool, Option("--demo", help="Show it all on a simulated mesh.")] = False,
+    config: Annotated[
+        Path | None, Option(metavar="FILE", help="Take sources and options from this TOML file.")
+    ] = None,
+    check: Annotated[bool, Option("--check", help="Only check the options.")] = False,
+    incidents: Incidents,
+    fetching: Fetching,
+    serving: Serving,
+    telling: Telling,
+    watching: Watching,
+    reading: Reading,
+    skip_bad_rows: Annotated[bool, Option("--skip-bad-rows", help="It always does.")] = False,
+    device: Device,
+) -> None:
+    """Watch live sources as a service, with a page, metrics, MQTT and notifications.
+
+    Without --gateway, it is auto.
+    """
+    from cutwatch_agent.commands.serve import serve
+
+    groups = incidents, fetching, serving, telling, watching, reading, device
+    serve(given_options(context, groups) | {"sources": sources or []}, config, demo, check)
 
 
 @app.command()

@@ -2,9 +2,11 @@
 
 import functools
 import inspect
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import fields, is_dataclass
 from typing import Any
+
+from typer import Context
 
 
 def with_groups(command: Callable[..., None]) -> Callable[..., None]:
@@ -29,3 +31,10 @@ def with_groups(command: Callable[..., None]) -> Callable[..., None]:
     gather.__signature__ = signature.replace(parameters=keywords)  # type: ignore[attr-defined]
     gather.__annotations__ = {parameter.name: parameter.annotation for parameter in flat}
     return gather
+
+
+def given_options(context: Context, groups: Iterable[object]) -> dict[str, Any]:
+    """Those of the groups' options that the command line has, even at their default values."""
+    values = {name: value for group in groups for name, value in vars(group).items()}
+    origins = {name: context.get_parameter_source(name) for name in values}
+    return {name: values[name] for name, by in origins.items() if by and by.name == "COMMANDLINE"}

@@ -12,7 +12,7 @@ from cutwatch_agent.engines.board.connection import Connection
 from cutwatch_agent.engines.board.remote_engine import RemoteEngine
 from cutwatch_agent.model.options import DeviceOptions, Room, Size
 
-_LIVE = Size(100_000, 500_000)
+LIVE_SIZE = Size(100_000, 500_000)
 
 
 class EngineFactory(Protocol):
@@ -61,7 +61,7 @@ def open_factory(device: DeviceOptions | None, room: Room, held: Size) -> Iterat
         with contextlib.closing(open_connection(device)) as connection:
             yield BoardFactory(connection, vertices, room.max_edges or 0, room.has_gateways)
         return
-    spare = _LIVE if room.is_open_ended else Size()
+    spare = LIVE_SIZE if room.is_open_ended else Size()
     yield HostFactory(
         vertices + spare.vertices if room.max_vertices is None else room.max_vertices,
         edges + spare.edges if room.max_edges is None else room.max_edges,

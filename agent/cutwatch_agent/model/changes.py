@@ -115,6 +115,7 @@ class Pause:
     """A live feed has nothing to say. This repeats while it lasts, so that the loop never waits."""
 
     time: int | None = None  # Its last time, carried on by the wall clock.
+    has_news: bool = False  # Outputs should look again, though nothing else has changed.
 
 
 @dataclass(frozen=True)
@@ -148,6 +149,7 @@ class Topic(Enum):
     CLOCK_STEP = "clock step"
     STOPPED_CLOCK = "stopped clock"
     FILE = "file"
+    SOURCE = "source"
     LATE_WRITER = "late writer"
     GATEWAY = "gateway"
     ROUNDING = "rounding"

@@ -1,5 +1,7 @@
 """The agent's errors."""
 
+import os
+
 from cutwatch import CapacityError, CutwatchError
 
 
@@ -33,3 +35,19 @@ class CellError(Exception):
 
 def error_at(name: str, line: int | None, message: str) -> InputError:
     return InputError(f"{name}:{line}: {message}" if line else f"{name}: {message}")
+
+
+def cause_of(error: BaseException) -> str:
+    """In the plainest words that it or an error behind it has. A library's own repeat addresses."""
+    while behind := error.__cause__ or error.__context__ or _first_in_group(error):
+        error = behind
+    if reason := getattr(error, "verify_message", None):
+        return f"its certificate is not trusted ({reason})"
+    if isinstance(error, ConnectionError) and error.errno:
+        return os.strerror(error.errno).lower()
+    text = getattr(error, "strerror", None) or str(error) or type(error).__name__
+    return text[:1].lower() + text[1:]
+
+
+def _first_in_group(error: BaseException) -> BaseException | None:
+    return next(iter(getattr(error, "exceptions", ())), None)

@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 DEFAULT_BAUD = 115200
 DEFAULT_TIMEOUT = 10.0
+DAY_SECONDS = 86_400
 WRITE_FORMATS: tuple[str, ...] = ("edgelist", "csv", "tsv", "mtx", "graphml")
 
 

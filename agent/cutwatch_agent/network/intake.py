@@ -48,7 +48,7 @@ class Intake:
         self._is_open = False  # More rows of the present timestamp may come.
         self._has_rounded = False
         self._bulk = Bulk(self.network)
-        self.names = LastingNames(self.network)
+        self.names = LastingNames(self.network.has_node)
         self._neighbours: list[str] = []  # Of the split that comes next.
         self._entered: list[tuple[int, Rows]] = []  # Each after the network's count of rows.
 

@@ -1,10 +1,10 @@
 """A node that a later map calls otherwise, as after a change of host name, stays one node."""
 
 import logging
+from collections.abc import Callable
 
 from cutwatch_agent.model.graph import Graph, details_of, relabelled
 from cutwatch_agent.model.wording import quote
-from cutwatch_agent.network.network import Network
 
 _log = logging.getLogger("cutwatch")
 
@@ -12,16 +12,18 @@ _log = logging.getLogger("cutwatch")
 class LastingNames:
     """Knows nodes by the ids in their maps. Each keeps the label that it first had."""
 
-    def __init__(self, network: Network) -> None:
-        self._network = network
-        self._labels: dict[str, str] = {}  # By id.
+    def __init__(self, has_node: Callable[[str], bool], earlier: Graph | None = None) -> None:
+        """`earlier` is the last map that a run before this one has given names to."""
+        self._has_node = has_node
+        known = details_of(earlier).ids if earlier else {}
+        self._labels: dict[str, str] = {id: label for label, id in known.items()}  # By id.
         self._told: dict[str, str] = {}
 
     def apply(self, graph: Graph) -> Graph:
         ids = details_of(graph).ids
         if not ids:
             return graph
-        has_node = self._network.has_node
+        has_node = self._has_node
         held = {id: label for id, label in self._labels.items() if has_node(label)}
         kept = {label: held[ids[label]] for label in graph.labels if ids.get(label) in held}
         taken = set(kept.values())

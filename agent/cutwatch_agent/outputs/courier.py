@@ -177,6 +177,10 @@ class Courier(ABC):
             self._is_ending, self._timeouts = True, min(self._timeouts, 1)
 
     @property
+    def waiting(self) -> int:
+        return len(self._overtaken) + len(self._failed) + len(self._untried)
+
+    @property
     def is_busy(self) -> bool:
         with self._lock:
             may_retry = self._failed and self._failed[0].failures < _PATIENT_ATTEMPTS

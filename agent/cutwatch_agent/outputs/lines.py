@@ -40,6 +40,17 @@ class PlainLines(Output):
         say(f"{line.when}  {line.word:<7} {line.text}")
 
 
+class ServiceLines(PlainLines):
+    """A service's times are the host's, in UTC. Their fractions would be noise."""
+
+    def show(self, event: Event) -> None:
+        if not isinstance(event, Summary):
+            super().show(event)
+
+    def show_line(self, line: Line) -> None:
+        super().show_line(line._replace(when=line.when.partition(".")[0]))
+
+
 class JsonLines(Output):
     def show(self, event: Event) -> None:
         say(to_json(event.as_dict()))

@@ -1,12 +1,14 @@
 """What the monitor asks of any output."""
 
-from collections.abc import Callable, Hashable, Sequence
+from collections.abc import Callable, Hashable, Mapping, Sequence, Set
 from decimal import Decimal
 from typing import NamedTuple
 
 from cutwatch.engine import State
-from cutwatch_agent.model.events import Event, IncidentChanged, ReachCounts
+from cutwatch_agent.model.events import Event, IncidentChanged, ReachCounts, Time
+from cutwatch_agent.model.graph import Graph
 from cutwatch_agent.model.legend import LabelledCut
+from cutwatch_agent.model.risks import Flags, States
 
 
 class Asked(NamedTuple):
@@ -15,11 +17,20 @@ class Asked(NamedTuple):
     has_gateways: bool = False
 
 
+class NetworkView(NamedTuple):
+    graph: Graph
+    states: States
+    is_gateway: Flags
+
+
 class ReachStatus(NamedTuple):
     counts: ReachCounts
     incidents: Sequence[IncidentChanged]  # The open ones.
     missing_gateways: Sequence[Hashable]
     is_pending: bool
+    silences: Mapping[Hashable, Time]  # Until when.
+    silenced: Set[int]  # Of the incidents.
+    view: Callable[[], NetworkView]  # Call it at once, or not at all.
 
 
 class Status(NamedTuple):

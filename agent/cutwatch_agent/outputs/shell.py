@@ -1,12 +1,11 @@
 """Runs one of the user's commands, within a time limit."""
 
-import contextlib
-import os
-import signal
 import subprocess
 import threading
 from collections.abc import Callable
 from typing import NamedTuple, Protocol
+
+from cutwatch_agent.processes import end_session
 
 _STANDARD_ERROR = 2
 
@@ -54,6 +53,5 @@ class Shell:
         return Failure(f"failed with status {process.returncode}") if process.returncode else None
 
     def kill(self) -> None:
-        if (process := self._process) and process.returncode is None:
-            with contextlib.suppress(OSError):
-                os.killpg(process.pid, signal.SIGKILL)
+        if process := self._process:
+            end_session(process)

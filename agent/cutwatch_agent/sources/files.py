@@ -28,7 +28,7 @@ def read_file(
     """A table's rows sorted by time, repeats apart; or one map. "-" is all of standard input."""
     report = ReadReport(source_name(path), options.skips_bad_rows)
     with closing(read_chunks(path, progress)) as chunks:
-        reader, layout = _open(chunks, options, report)
+        reader, layout = open_text(chunks, options, report)
         if layout is None:
             return read_only_map(reader, options, report), report
         return _read_rows(reader, layout, options, report, may_be_long=True), report
@@ -40,15 +40,25 @@ def read_file_in_parts(
     """As `read_file`, but the file may hold maps in a row, or be a table that stands for one."""
     report = ReadReport(source_name(path), options.skips_bad_rows)
     with closing(read_chunks(path, progress)) as chunks:
-        reader, layout = _open(chunks, options, report)
-        if layout is None:
-            return list(filter(None, MapSequence(options, report).read(reader.replay()))), report
-        may_be_map = is_one_of_several and not {"time", "op"}.intersection(layout.roles.names)
-        rows = _read_rows(reader, layout, options, report, may_be_long=not may_be_map)
+        reader, layout = open_text(chunks, options, report)
+        return read_in_parts(reader, layout, options, report, is_one_of_several), report
+
+
+def read_in_parts(
+    reader: TextReader,
+    layout: Layout | None,
+    options: ReadOptions,
+    report: ReadReport,
+    is_one_of_several: bool,
+) -> list[Whole]:
+    if layout is None:
+        return list(filter(None, MapSequence(options, report).read(reader.replay())))
+    may_be_map = is_one_of_several and not {"time", "op"}.intersection(layout.roles.names)
+    rows = _read_rows(reader, layout, options, report, may_be_long=not may_be_map)
     if may_be_map and isinstance(rows, Rows) and not (rows.kind == RowKind.DELETE).any():
         rows = snapshot_of(rows, options.repeats, rows.mentions() > 0, report)
         report.assume("a whole map, as it has neither times nor operations")
-    return [rows], report
+    return [rows]
 
 
 def outline_of(whole: Whole) -> Rows | Snapshot:
@@ -60,7 +70,7 @@ def stretches_of(whole: Whole) -> Iterable[Rows | Snapshot]:
     return whole if isinstance(whole, LongTable) else [whole]
 
 
-def _open(
+def open_text(
     chunks: Chunks, options: ReadOptions, report: ReadReport
 ) -> tuple[TextReader, Layout | None]:
     reader = TextReader(text_of(chunks, options, report, is_live=False), report)

@@ -44,6 +44,8 @@ def _read_whole(
 class Inputs:
     """With `feed.follow`, the last of the paths is followed."""
 
+    live_names = ()
+
     def __init__(
         self,
         paths: Sequence[str],

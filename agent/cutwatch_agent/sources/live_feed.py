@@ -1,8 +1,6 @@
 """A live source: its rows at sound times, its pauses, and word of when it goes stale."""
 
-import logging
 import math
-import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -15,7 +13,7 @@ from cutwatch_agent.model.options import ReadOptions
 from cutwatch_agent.model.units import MICROSECONDS
 from cutwatch_agent.sources.feed_times import FeedTimes
 from cutwatch_agent.sources.live_files import LiveFiles
-from cutwatch_agent.sources.read_report import tell_assumptions
+from cutwatch_agent.sources.read_report import Assumptions, tell_assumptions
 from cutwatch_agent.sources.resuming import Content
 from cutwatch_agent.sources.silence import Silence
 from cutwatch_agent.sources.source import Start
@@ -23,8 +21,6 @@ from cutwatch_agent.sources.text.chunks import Chunks
 
 # A feed that is busy, but with one timestamp or with no rows at all, is judged this often.
 _MAX_SECONDS_WITHOUT_PROGRESS = 5.0
-
-_log = logging.getLogger("cutwatch")
 
 
 @dataclass(frozen=True)
@@ -37,8 +33,16 @@ class FeedOptions:
 
 class LiveFeed:
     def __init__(
-        self, path: str, origin: Origin, reading: ReadOptions, options: FeedOptions, is_logged: bool
+        self,
+        path: str,
+        origin: Origin,
+        reading: ReadOptions,
+        options: FeedOptions,
+        is_logged: bool,
+        chunks: Chunks | None = None,
     ) -> None:
+        """With `chunks`, those are read in place of the path."""
+        self._chunks = chunks
         self._path, self._name = path, origin.name
         self._options = options
         self._clock = options.clock
@@ -47,7 +51,7 @@ class LiveFeed:
         self._is_followed = options.follow and path != "-"
         self._is_stale = False
         self._progressed_at = 0.0
-        self._told: set[str] = set()
+        self._assumptions = Assumptions(origin.name)
 
     def changes(self, now: int | None, done: ReadPosition | None, start: Start) -> Iterator[Change]:
         """The arguments tell where a resumed log, or the input before, left off."""
@@ -87,7 +91,8 @@ class LiveFeed:
     def _timed_changes(self, times: FeedTimes, done: ReadPosition | None) -> Iterator[Change]:
         files, now = self._files, times.sender.now
         try:
-            for item in files.follow(done, now) if self._is_followed else files.read_once():
+            items = files.follow(done, now) if self._is_followed else files.read_once(self._chunks)
+            for item in items:
                 if item is None:
                     yield from self._pause(times)
                 elif isinstance(item, Trouble):
@@ -100,11 +105,11 @@ class LiveFeed:
         yield from times.release(may_wait=False)
 
     def _take(self, content: Content, times: FeedTimes) -> Iterator[Change]:
-        self._tell_assumptions()
+        self._assumptions.tell_new(self._files.report)
         before = times.sender.now
         with self._silence.hearing(content):
             yield from times.take(content)
-        self._tell_assumptions()
+        self._assumptions.tell_new(self._files.report)
         if content.time is None or times.sender.now != before:
             self._progressed_at = self._clock.monotonic()
 
@@ -130,16 +135,6 @@ class LiveFeed:
             yield chunk
             if self._clock.monotonic() - self._progressed_at > _MAX_SECONDS_WITHOUT_PROGRESS:
                 yield None
-
-    def _tell_assumptions(self) -> None:
-        """At once, since the feed may never end; but not again for each new file or map."""
-        report = self._files.report
-        notes = [f"read as {report.format}", *report.assumed]
-        shapes = [re.sub(r"[\d,]+ \w+| under a header|, with .*", "", note) for note in notes]
-        news = [note for note, shape in zip(notes, shapes, strict=True) if shape not in self._told]
-        if news:
-            self._told.update(shapes)
-            _log.info("%s: %s", self._name, "; ".join(news))
 
     def close(self) -> None:
         if self._files.report.format and not self._is_followed:

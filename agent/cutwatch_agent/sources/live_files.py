@@ -72,9 +72,10 @@ class LiveFiles:
         self._previous: FollowedFile | None = None
         self._renamed: list[FollowedFile] = []
 
-    def read_once(self) -> Iterator[Item]:
-        with closing(read_chunks(self._path)) as chunks:
-            yield from self._parse(chunks, self.report, is_cut_off=False)
+    def read_once(self, chunks: Chunks | None = None) -> Iterator[Item]:
+        """The `chunks`, or else those at the path."""
+        with closing(read_chunks(self._path)) as own:
+            yield from self._parse(chunks or own, self.report, is_cut_off=False)
 
     def follow(self, done: ReadPosition | None, logged_time: int | None) -> Iterator[Item]:
         """Goes on from `done`, in whichever file now holds those rows."""

@@ -1,6 +1,7 @@
 """What a reader assumed and passed over, and the line on standard error that says so."""
 
 import logging
+import re
 from dataclasses import dataclass, field
 
 from cutwatch_agent.model.changes import Topic, Trouble
@@ -79,3 +80,19 @@ def describe(report: ReadReport) -> str:
 
 def tell_assumptions(report: ReadReport) -> None:
     _log.info("%s", describe(report))
+
+
+class Assumptions:
+    """For a live source: tells them at once, as it may never end, but not for each file or map."""
+
+    def __init__(self, name: str) -> None:
+        self._name = name
+        self._told: set[str] = set()
+
+    def tell_new(self, report: ReadReport) -> None:
+        notes = [f"read as {report.format}", *report.assumed]
+        shapes = [re.sub(r"[\d,]+ \w+| under a header|, with .*", "", note) for note in notes]
+        news = [note for note, shape in zip(notes, shapes, strict=True) if shape not in self._told]
+        if news:
+            self._told.update(shapes)
+            _log.info("%s: %s", self._name, "; ".join(news))

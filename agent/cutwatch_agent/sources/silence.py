@@ -10,7 +10,7 @@ from cutwatch_agent.sources.copies import regular_file
 from cutwatch_agent.sources.resuming import Content, map_hash
 
 
-def _version(path: Path) -> tuple[int, int, int] | None:
+def version_of(path: Path) -> tuple[int, int, int] | None:
     status = regular_file(path)
     return status and (status.st_mtime_ns, status.st_ino, status.st_size)
 
@@ -31,7 +31,7 @@ class Silence:
 
     def date_from(self, path: Path, seconds_down: float) -> None:
         """What a followed file holds at the start is as old as its last change."""
-        if version := _version(path):
+        if version := version_of(path):
             self._found = path, version
             self._heard_at -= max(self._clock.utc() - version[0] / 1e9, 0)
         elif not path.exists():
@@ -49,7 +49,7 @@ class Silence:
         self._hear()
 
     def _hear(self) -> None:
-        if self._found is None or _version(self._found[0]) != self._found[1]:
+        if self._found is None or version_of(self._found[0]) != self._found[1]:
             self._found, self._heard_at = None, self._clock.monotonic()
 
     def _is_repeat(self, snapshot: Snapshot) -> bool:

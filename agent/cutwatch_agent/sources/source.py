@@ -1,10 +1,11 @@
 """What the monitor asks of any source."""
 
-from collections.abc import Generator, Sequence
+from collections.abc import Callable, Generator, Sequence
 from typing import NamedTuple, Protocol
 
 from cutwatch_agent.model.bookmark import Bookmark, ReadPosition
 from cutwatch_agent.model.changes import Change, Rows, Snapshot
+from cutwatch_agent.model.graph import Graph
 from cutwatch_agent.model.options import Room
 
 
@@ -17,11 +18,16 @@ class Start(NamedTuple):
     stale: Sequence[str] = ()
     seconds_down: float = 0  # Since the log was last written.
     needs_times: bool = False  # So a live feed without any takes those of arrival.
+    graph: Callable[[], Graph | None] = lambda: None  # The log's network.
 
 
 class Source(Protocol):
     @property
     def name(self) -> str: ...
+
+    @property
+    def live_names(self) -> Sequence[str]:
+        """Of the feeds that run at once, if there are any such."""
 
     @property
     def room(self) -> Room:
@@ -45,7 +51,7 @@ class Calls:
     name = "the monitor"
     room = Room(is_open_ended=True)
     decimals = 0
-    contents = ()
+    contents = live_names = ()
 
     def open(self, start: Start) -> tuple[ReadPosition, Generator[Change, None, None]]:
         none: list[Change] = []

@@ -17,7 +17,7 @@ from cutwatch_agent.model.gateways import Demand
 from cutwatch_agent.model.geometry import Points, metres_between, points_in_space
 from cutwatch_agent.model.graph import Graph, counting_links, only_nodes
 from cutwatch_agent.model.normals import Rank
-from cutwatch_agent.model.risks import Fix, Flags, Origin, Risks, States, WhatIf
+from cutwatch_agent.model.risks import Failure, Fix, Flags, Origin, Risks, States, WhatIf
 from cutwatch_agent.model.units import capacity_refusal, scaled_threshold, unscale
 
 
@@ -53,8 +53,12 @@ def _threshold(graph: Graph, demand: Demand) -> int:
     return scaled_threshold(demand.threshold, graph.decimals)
 
 
+def _links_of(graph: Graph, demand: Demand) -> Integers:
+    return graph.edges if demand.counts_links else counting_links(graph).edges
+
+
 def _network(graph: Graph, is_gateway: Flags, demand: Demand, room: int) -> _Network:
-    links = graph.edges if demand.counts_links else counting_links(graph).edges
+    links = _links_of(graph, demand)
     threshold = _threshold(graph, demand)
     descent = descend(links, is_gateway)
     if demand.counts_links and threshold == 2:
@@ -162,3 +166,21 @@ def assess(
     worst = failures.worst_links(top), failures.worst_nodes(top)
     fixes = _best_fixes(graph, planner, candidates, top)
     return Risks(graph, demand, is_gateway[is_left], states, *worst, fixes, origin, what_if)
+
+
+def worst_failures(
+    graph: Graph, is_gateway: Flags, demand: Demand, top: int
+) -> tuple[list[Failure], list[Failure]]:
+    """Of links, and of nodes. This and the next take a monitor's graph, which `demand` fits."""
+    links = _links_of(graph, demand)
+    failures = Failures(links, is_gateway, descend(links, is_gateway))
+    return failures.worst_links(top), failures.worst_nodes(top)
+
+
+def states_without(graph: Graph, is_gateway: Flags, demand: Demand, ends: Sequence[int]) -> States:
+    """If a node lost all its links, or two nodes lost one of theirs."""
+    edges = graph.edges.copy()
+    is_hit = np.isin(edges[:, :2], ends).sum(1) == len(ends)
+    edges[is_hit, 2] -= 1 if demand.counts_links and len(ends) == 2 else edges[is_hit, 2]
+    left = replace(graph, edges=edges[edges[:, 2] > 0])
+    return _network(left, is_gateway, demand, 0).planner.states()

@@ -3,10 +3,12 @@
 from typing import NamedTuple
 
 import numpy as np
+from scipy.sparse import csgraph
 
 from cutwatch.engine import Integers
 from cutwatch_agent.model.geometry import Points, coordinates_of
-from cutwatch_agent.model.graph import Graph, details_of
+from cutwatch_agent.model.graph import Graph, details_of, one_way_matrix
+from cutwatch_agent.model.risks import Flags
 from cutwatch_agent.report.maps.springs import place_by_links, spread
 
 _GAP = 1.5
@@ -88,12 +90,25 @@ def _packed(pieces: list[_Piece], count: int) -> Points:
     return points
 
 
-def lay_out(graph: Graph) -> Layout:
-    """Costs the square of the largest component, unless that has coordinates."""
+def part_to_draw(graph: Graph, is_foremost: Flags, most: int) -> Flags:
+    """Of a large graph, the nodes that are fewest hops from the foremost."""
+    count = len(graph.labels)
+    if count <= most:
+        return np.ones(count, np.bool_)
+    matrix = one_way_matrix(count, graph.edges, np.ones(len(graph.edges)))
+    foremost = np.flatnonzero(is_foremost) if is_foremost.any() else [0]
+    hops = csgraph.dijkstra(matrix, directed=False, indices=foremost, min_only=True)
+    is_drawn = np.zeros(count, np.bool_)
+    is_drawn[np.argsort(hops, kind="stable")[:most]] = True
+    return is_drawn
+
+
+def lay_out(graph: Graph, least_share: float = 0.5) -> Layout:
+    """Costs the square of the largest component, unless `least_share` have coordinates."""
     if not graph.labels:
         return Layout(np.zeros((0, 2)), by_coordinates=False)
     coordinates, components = coordinates_of(graph), graph.components()
-    by_coordinates = bool(np.isnan(coordinates[:, 0]).mean() <= 0.5)
+    by_coordinates = bool((~np.isnan(coordinates[:, 0])).mean() >= least_share)
     pieces = [_by_coordinates(graph, coordinates)] if by_coordinates else []
     others = np.setdiff1d(components, components[pieces[0].nodes] if pieces else [])
     pieces += [_by_links(graph, components, number) for number in others.tolist()]

@@ -4,14 +4,13 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
-from scipy.sparse import csgraph
 
 from cutwatch.engine import Integers
-from cutwatch_agent.model.graph import Graph, one_way_matrix, only_nodes
+from cutwatch_agent.model.graph import Graph, only_nodes
 from cutwatch_agent.model.normals import Rank
 from cutwatch_agent.model.risks import STATE_NAMES, Flags, States
 from cutwatch_agent.model.wording import printable
-from cutwatch_agent.report.maps.layout import lay_out
+from cutwatch_agent.report.maps.layout import lay_out, part_to_draw
 from cutwatch_agent.report.maps.names import FONT_SIZE, Name, Sheet, shortened
 from cutwatch_agent.report.templates import template
 
@@ -33,18 +32,6 @@ class Mark(NamedTuple):
     nodes: Integers
     others: Sequence[tuple[int, ...]] = ()  # More nodes and links that failed with it.
     is_always_shown: bool = True
-
-
-def _part_to_draw(graph: Graph, foremost: Integers | list[int]) -> Flags:
-    """Of a large graph, the nodes that are fewest hops from the foremost."""
-    count = len(graph.labels)
-    if count <= MAX_NODES:
-        return np.ones(count, np.bool_)
-    matrix = one_way_matrix(count, graph.edges, np.ones(len(graph.edges)))
-    hops = csgraph.dijkstra(matrix, directed=False, indices=foremost, min_only=True)
-    is_drawn = np.zeros(count, np.bool_)
-    is_drawn[np.argsort(hops, kind="stable")[:MAX_NODES]] = True
-    return is_drawn
 
 
 class _Canvas:
@@ -117,7 +104,7 @@ def draw_map(
     marked = list(dict.fromkeys(end for mark in marks for end in mark.ends))
     is_foremost = is_gateway & (states == Rank.OK)
     is_foremost[marked] = True
-    is_drawn = _part_to_draw(graph, np.flatnonzero(is_foremost) if is_foremost.any() else [0])
+    is_drawn = part_to_draw(graph, is_foremost, MAX_NODES)
     canvas, ranking = _Canvas(graph, is_drawn), _ranking(graph, states, is_foremost, marked)
     links = graph.edges[is_drawn[graph.edges[:, :2]].all(1), :2]
     links = links[np.argsort(states[links].min(1), kind="stable")[:MAX_LINKS]]

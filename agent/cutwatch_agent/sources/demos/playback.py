@@ -32,6 +32,7 @@ class Playback:
     """With a clock, it takes its time, so that someone can watch."""
 
     decimals = 0
+    live_names = ()
 
     def __init__(self, story: Story, clock: Clock | None) -> None:
         self.name, self.contents = story.name, story.minutes

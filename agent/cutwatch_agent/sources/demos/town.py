@@ -23,7 +23,7 @@ _INTRODUCTION = (
     f"now and then: neither is news. A change counts once it has lasted {_HOLD_SECONDS} s."
 )
 _MINUTES = 90
-_RELAY, _DEAD_MINUTES = "roof-7", range(40, 65)
+_RELAY, DEAD_MINUTES = "roof-7", range(40, 65)
 _MINUTES_BETWEEN_BLINKS = 7
 
 _GATEWAYS = {"library": (0.0, 0.0), "school": (9.0, 0.0)}
@@ -62,7 +62,7 @@ def _maps() -> Iterator[Snapshot]:
     details = MapDetails(list(_GATEWAYS), places)
     for minute in range(_MINUTES):
         blinking = chance.choice(links) if (minute + 1) % _MINUTES_BETWEEN_BLINKS == 0 else None
-        dead = _RELAY if minute in _DEAD_MINUTES else None
+        dead = _RELAY if minute in DEAD_MINUTES else None
         up = [link for link in links if link != blinking and dead not in link]
         edges = np.array(sorted((*sorted(map(labels.index, link)), 1) for link in up), np.int64)
         graph = with_details(Graph(labels, edges), details)

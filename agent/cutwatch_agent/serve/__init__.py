@@ -1,0 +1,1 @@
+"""`cutwatch serve`: the monitor, with several live sources at once and a page."""
