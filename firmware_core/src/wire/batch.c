@@ -33,8 +33,10 @@ static size_t reserve(const cw_server *server) {
 }
 
 static uint32_t now(const cw_server *server) {
-    bool is_timed = (server->wanted & WANT_TICKS) != 0 && server->setup->clock != NULL;
-    return is_timed ? server->setup->clock(server->setup->context) : 0;
+    if ((server->wanted & WANT_TICKS) == 0 || server->setup->clock == NULL) {
+        return 0;
+    }
+    return server->setup->clock(server->setup->context);
 }
 
 static void write_item(cw_server *server, uint8_t item, uint64_t value) {
@@ -100,8 +102,8 @@ static cw_update read_update(cw_reader *reader) {
 
 /* Takes one epoch at most, since every epoch asks for a pause. */
 static cw_status step(cw_server *server, uint32_t *completed) {
-    cw_reader rest = server->batch;
-    const cw_update update = read_update(&rest);
+    const uint32_t before = server->batch.at;
+    const cw_update update = read_update(&server->batch);
     uint64_t epoch = cw_epoch(server->sparsifier);
     size_t applied = 0;
     server->clock_started = now(server);
@@ -111,8 +113,9 @@ static cw_status step(cw_server *server, uint32_t *completed) {
         write_item(server, ITEM_TICKS, ticks);
     }
     if (applied == 1) {
-        server->batch = rest;
         ++*completed;
+    } else {
+        server->batch.at = before;
     }
     return status;
 }
@@ -140,16 +143,15 @@ uint8_t cw_serve_continue(cw_server *server) {
 
 uint8_t cw_serve_apply(cw_server *server, cw_reader *request) {
     uint8_t wanted = cw_read_byte(request);
-    const uint8_t *start = request->at;
+    const uint32_t first = request->at;
     while (!request->failed && request->at != request->end) {
         (void)read_update(request);
     }
     if (request->failed) {
         return CW_WIRE_MALFORMED;
     }
-    size_t bytes = (size_t)(request->end - start);
-    memcpy(server->batch_bytes, start, bytes);
-    server->batch = (cw_reader){server->batch_bytes, server->batch_bytes + bytes, false};
+    memcpy(server->batch_bytes, request->start, request->end);
+    server->batch = (cw_reader){server->batch_bytes, first, request->end, false};
     server->wanted = wanted;
     return cw_serve_continue(server);
 }
@@ -191,8 +193,8 @@ uint8_t cw_serve_set_gateways(cw_server *server, cw_reader *request) {
     make_room_for_reach(server);
     status = (uint8_t)cw_open_gateways(sp, (flags & GATEWAYS_ADD) != 0);
     if (status == CW_OK) {
-        while (request->at != request->end) {
-            cw_add_gateway(sp, cw_read_varint32(request));
+        for (cw_vertex v = 0; cw_read_vertex(server, request, &v);) {
+            cw_add_gateway(sp, v);
         }
         cw_judge_afresh(sp, (flags & GATEWAYS_MORE) != 0);
     }

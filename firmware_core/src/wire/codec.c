@@ -1,17 +1,17 @@
 #include "wire/codec.h"
 
-const uint8_t *cw_read_bytes(cw_reader *reader, size_t count) {
-    if (count > (size_t)(reader->end - reader->at)) {
+uint8_t cw_read_byte(cw_reader *reader) {
+    if (reader->at >= reader->end) {
         reader->failed = true;
-        return NULL;
+        return 0;
     }
-    reader->at += count;
-    return reader->at - count;
+    return reader->start[reader->at++];
 }
 
-uint8_t cw_read_byte(cw_reader *reader) {
-    const uint8_t *byte = cw_read_bytes(reader, 1);
-    return byte == NULL ? 0 : *byte;
+void cw_read_bytes(cw_reader *reader, uint8_t *bytes, size_t count) {
+    for (size_t at = 0; at < count; at++) {
+        bytes[at] = cw_read_byte(reader);
+    }
 }
 
 uint64_t cw_read_varint(cw_reader *reader) {
@@ -33,16 +33,23 @@ uint32_t cw_read_varint32(cw_reader *reader) {
     return (uint32_t)value;
 }
 
-void cw_write_bytes(cw_writer *writer, const void *bytes, size_t count) {
-    if (count <= cw_write_room(writer)) {
-        memcpy(writer->at, bytes, count);
-        writer->at += count;
+static void write_byte(cw_writer *writer, uint8_t byte) {
+    if (writer->at < writer->end) {
+        writer->start[writer->at++] = byte;
+    }
+}
+
+void cw_write_bytes(cw_writer *writer, const uint8_t *bytes, size_t count) {
+    for (size_t at = 0; at < count; at++) {
+        write_byte(writer, bytes[at]);
     }
 }
 
 void cw_write_varint(cw_writer *writer, uint64_t value) {
-    uint8_t bytes[CW_VARINT_MAX_BYTES];
-    cw_write_bytes(writer, bytes, (size_t)(cw_put_varint(bytes, value) - bytes));
+    for (; value >= 0x80; value >>= 7) {
+        write_byte(writer, (uint8_t)(value | 0x80));
+    }
+    write_byte(writer, (uint8_t)value);
 }
 
 void cw_write_text(cw_writer *writer, const char *text, size_t most) {
@@ -51,5 +58,7 @@ void cw_write_text(cw_writer *writer, const char *text, size_t most) {
         length++;
     }
     cw_write_varint(writer, length);
-    cw_write_bytes(writer, text == NULL ? "" : text, length);
+    if (text != NULL) {
+        cw_write_bytes(writer, (const uint8_t *)text, length);
+    }
 }

@@ -58,24 +58,41 @@ cw_frame_result cw_deframer_feed(cw_deframer *deframer, uint8_t byte, uint32_t *
     return CW_FRAME_NONE;
 }
 
-static void send_byte(const cw_server_setup *setup, uint8_t byte) {
-    setup->write(setup->context, &byte, 1);
+typedef struct {
+    const cw_server_setup *setup;
+    size_t count;
+    uint8_t bytes[32];
+} outbox;
+
+static void flush(outbox *out) {
+    out->setup->write(out->setup->context, out->bytes, out->count);
+    out->count = 0;
+}
+
+static void send_byte(outbox *out, uint8_t byte) {
+    if (out->count >= sizeof out->bytes) {
+        flush(out);
+    }
+    out->bytes[out->count++] = byte;
 }
 
 void cw_frame_send(const cw_server_setup *setup, uint8_t *payload, size_t bytes) {
-    const uint8_t *end = cw_put_u32(payload + bytes, crc32(payload, bytes));
-    send_byte(setup, 0);
-    for (const uint8_t *block = payload;;) {
-        size_t length = 0;
-        while (length < LONGEST_BLOCK && block + length < end && block[length] != 0) {
-            length++;
+    const size_t total = bytes + CW_CRC_BYTES;
+    outbox out = {.setup = setup};
+    cw_put_u32(payload + bytes, crc32(payload, bytes));
+    send_byte(&out, 0);
+    for (size_t start = 0; start <= total;) {
+        size_t end = start;
+        while (end < total && end - start < LONGEST_BLOCK && payload[end] != 0) {
+            end++;
         }
-        send_byte(setup, (uint8_t)(length + 1));
-        setup->write(setup->context, block, length);
-        if (block + length == end) {
-            break;
+        send_byte(&out, (uint8_t)(end - start + 1));
+        for (size_t at = start; at < end; at++) {
+            send_byte(&out, payload[at]);
         }
-        block += length < LONGEST_BLOCK ? length + 1 : length;
+        /* A short block stands for a zero too, and the last one ends the frame. */
+        start = end - start < LONGEST_BLOCK || end == total ? end + 1 : end;
     }
-    send_byte(setup, 0);
+    send_byte(&out, 0);
+    flush(&out);
 }

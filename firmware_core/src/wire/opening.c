@@ -81,9 +81,13 @@ uint8_t cw_serve_open(cw_server *server, cw_reader *request, cw_writer *reply) {
     cw_config config;
     read_settings(request, &limits, &config);
     size_t key_bytes = cw_read_byte(request);
-    const uint8_t *key = cw_read_bytes(request, key_bytes);
+    if (key_bytes > CW_HASH_BYTES) {
+        return CW_WIRE_MALFORMED;
+    }
+    uint8_t key[CW_HASH_BYTES] = {0};
+    cw_read_bytes(request, key, key_bytes);
     bool wants_reach = request->at != request->end && cw_read_byte(request) != 0;
-    if (!cw_read_all(request) || key_bytes > CW_HASH_BYTES) {
+    if (!cw_read_all(request)) {
         return CW_WIRE_MALFORMED;
     }
     if (limits.max_vertices == 0) {
@@ -101,12 +105,11 @@ uint8_t cw_serve_open(cw_server *server, cw_reader *request, cw_writer *reply) {
         cw_write_varint(reply, fitting);
         return (uint8_t)status;
     }
-    /* The reply overwrites the request, so the key goes first. */
     cw_witness_set_key(server->sparsifier, key, key_bytes);
     server->sparsifier->spare_bytes += for_reach;
     server->fills_arena = fills_arena;
     server->events = 0;
-    server->batch = (cw_reader){NULL, NULL, false};
+    server->batch = (cw_reader){server->batch_bytes, 0, 0, false};
     server->cursor = (cw_cursor){{0}};
     write_settings(reply, server->sparsifier);
     return CW_OK;

@@ -58,14 +58,26 @@ static uint8_t serve_read_witness(cw_server *server) {
     uint64_t missed = 0;
     cw_witness_read(server->sparsifier, NULL, 0, &missed);
     cw_write_varint(reply, missed);
-    reply->at += cw_witness_read(server->sparsifier, reply->at, cw_write_room(reply), NULL);
+    /* For the proof, which must pair each place with its own room. */
+    /*@ split reply->at; */
+    reply->at += (uint32_t)cw_witness_read(server->sparsifier, reply->start + reply->at,
+                                           cw_write_room(reply), NULL);
     return CW_OK;
+}
+
+bool cw_read_vertex(const cw_server *server, cw_reader *ids, cw_vertex *v) {
+    cw_vertex id = cw_read_varint32(ids);
+    if (ids->failed || id >= server->sparsifier->store.max_vertices) {
+        return false;
+    }
+    *v = id;
+    return true;
 }
 
 uint8_t cw_check_vertices(const cw_server *server, cw_reader ids) {
     bool in_range = true;
-    while (!ids.failed && ids.at != ids.end) {
-        in_range = cw_read_varint32(&ids) < server->sparsifier->store.max_vertices && in_range;
+    for (cw_vertex v = 0; !ids.failed && ids.at != ids.end;) {
+        in_range = cw_read_vertex(server, &ids, &v) && in_range;
     }
     return ids.failed ? CW_WIRE_MALFORMED : in_range ? CW_OK : CW_ERR_VERTEX_RANGE;
 }
@@ -81,8 +93,8 @@ static uint8_t serve_cut_value(cw_server *server, cw_reader *request) {
     if ((flags & CUT_FIRST) != 0) {
         cw_marks_clear(marks);
     }
-    while (request->at != request->end) {
-        cw_marks_add(marks, cw_read_varint32(request));
+    for (cw_vertex v = 0; cw_read_vertex(server, request, &v);) {
+        cw_marks_add(marks, v);
     }
     if ((flags & CUT_LAST) != 0) {
         cw_write_varint(&server->reply, cw_marks_take(marks, (flags & CUT_ON_H) != 0));
@@ -163,7 +175,8 @@ static uint8_t serve_lookup(cw_server *server, uint8_t command, cw_reader *reque
 
 static uint8_t serve_resume(cw_server *server, cw_reader *request) {
     uint64_t epoch = cw_read_varint(request);
-    const uint8_t *head = cw_read_bytes(request, CW_HASH_BYTES);
+    uint8_t head[CW_HASH_BYTES] = {0};
+    cw_read_bytes(request, head, sizeof head);
     return cw_read_all(request) ? (uint8_t)cw_resume(server->sparsifier, epoch, head)
                                 : CW_WIRE_MALFORMED;
 }

@@ -25,7 +25,7 @@ cw_status cw_server_init(cw_server **server, void *memory, size_t memory_bytes,
     **server =
         (cw_server){.setup = setup,
                     .deframer = {.bytes = request, .room = setup->request_bytes + CW_CRC_BYTES},
-                    .reply = {reply, reply, reply + setup->reply_bytes},
+                    .reply = {reply, 0, setup->reply_bytes},
                     .batch_bytes = batch,
                     .arena = (uint8_t *)memory + (size_t)own_bytes,
                     .arena_bytes = memory_bytes - (size_t)own_bytes};
@@ -35,19 +35,19 @@ cw_status cw_server_init(cw_server **server, void *memory, size_t memory_bytes,
 static void send(const cw_server *server, const cw_writer *reply, uint8_t status) {
     reply->start[AT_VERSION] = CW_PROTOCOL_VERSION;
     reply->start[AT_CODE] = status;
-    cw_frame_send(server->setup, reply->start, (size_t)(reply->at - reply->start));
+    cw_frame_send(server->setup, reply->start, reply->at);
 }
 
 /* A reply outside the session overwrites its request, so that the kept reply survives. */
 static cw_writer reply_in_place(const cw_server *server) {
-    uint8_t *start = server->deframer.bytes;
-    return (cw_writer){start, start + CW_HEADER_BYTES, start + server->setup->request_bytes};
+    return (cw_writer){server->deframer.bytes, CW_HEADER_BYTES, server->setup->request_bytes};
 }
 
-static void begin_kept_reply(cw_server *server, uint16_t sequence) {
+/* It starts as a copy of the first bytes in the request's buffer. */
+static void begin_kept_reply(cw_server *server, uint16_t sequence, uint32_t bytes) {
     server->sequence = sequence;
-    server->reply.at = server->reply.start;
-    cw_write_bytes(&server->reply, server->deframer.bytes, CW_HEADER_BYTES);
+    server->reply.at = 0;
+    cw_write_bytes(&server->reply, server->deframer.bytes, bytes);
 }
 
 static uint8_t dispatch(cw_server *server, uint8_t command, cw_reader *request) {
@@ -75,9 +75,7 @@ static void open_session(cw_server *server, uint32_t session, uint16_t sequence,
     uint8_t status = cw_serve_open(server, request, &reply);
     if (status == CW_OK) {
         server->session = session;
-        begin_kept_reply(server, sequence);
-        cw_write_bytes(&server->reply, reply.start + CW_HEADER_BYTES,
-                       (size_t)(reply.at - reply.start) - CW_HEADER_BYTES);
+        begin_kept_reply(server, sequence, reply.at);
     }
     send(server, status == CW_OK ? &server->reply : &reply, status);
 }
@@ -87,7 +85,7 @@ static void answer(cw_server *server, uint32_t bytes) {
     uint32_t session = cw_load_u32(header + AT_SESSION);
     uint16_t sequence = (uint16_t)(header[AT_SEQUENCE] | header[AT_SEQUENCE + 1] << 8);
     uint8_t command = header[AT_CODE];
-    cw_reader request = {header + CW_HEADER_BYTES, header + bytes, false};
+    cw_reader request = {header, CW_HEADER_BYTES, bytes, false};
     cw_writer in_place = reply_in_place(server);
     if (command >= CW_WIRE_DAMAGED) {
         return; /* Our own complaint, echoed: answering it would never end. */
@@ -105,7 +103,7 @@ static void answer(cw_server *server, uint32_t bytes) {
     } else if (sequence == server->sequence) {
         send(server, &server->reply, server->reply.start[AT_CODE]);
     } else if (sequence == (uint16_t)(server->sequence + 1)) {
-        begin_kept_reply(server, sequence);
+        begin_kept_reply(server, sequence, CW_HEADER_BYTES);
         send(server, &server->reply, dispatch(server, command, &request));
     }
 }

@@ -74,6 +74,9 @@ uint8_t cw_serve_set_threshold(cw_server *server, cw_reader *request);
 uint8_t cw_serve_observe(cw_server *server, cw_reader *request);
 uint8_t cw_serve_query(cw_server *server, uint8_t command, cw_reader *request);
 
+/* False at the end, or at an id that is out of range. */
+bool cw_read_vertex(const cw_server *server, cw_reader *ids, cw_vertex *v);
+
 /* Checks the rest of a request as vertex ids, and leaves it unread. */
 uint8_t cw_check_vertices(const cw_server *server, cw_reader ids);
 
