@@ -10,7 +10,8 @@ unexport PYTHONDONTWRITEBYTECODE
 NATIVE := pyproject.toml CMakeLists.txt CMakePresets.json \
 	$(shell find firmware_core cross -type f) $(wildcard pybind/*.*)
 TEST_PACKAGES := cmake git procps g++ clang libclang-rt-dev gcc-arm-none-eabi libnewlib-arm-none-eabi \
-	gcc-arm-linux-gnueabihf libc6-dev-armhf-cross qemu-system-arm qemu-user
+	gcc-arm-linux-gnueabihf libc6-dev-armhf-cross qemu-system-arm qemu-user frama-c-base \
+	bird2 frr iproute2 mosquitto openssl prometheus systemd
 # Ubuntu has Chromium only as a snap, and its CI images come with Chrome.
 BROWSER := $(shell grep -qs '^ID=debian' /etc/os-release && echo chromium)
 
@@ -53,6 +54,7 @@ test-python: packages .venv/installed-dev
 test-floors: packages .venv/installed-dev
 	tools/test-floors $(PYTEST_OPTIONS) tests/release tests/analysis \
 		tests/sources/test_bulk_reading.py tests/packaging/test_dependencies.py \
+		tests/serve/test_dependencies.py \
 		--ignore tests/release/test_released_other_end.py
 
 # All of them, or those named: make bench ONLY="fidelity peers"

@@ -15,7 +15,7 @@ from hypothesis import HealthCheck, settings
 
 from cutwatch_agent.model.errors import InputError
 
-pytest.register_assert_rewrite("support")
+pytest.register_assert_rewrite("support", "services")
 
 from readings import Reading  # noqa: E402
 from support import cutwatch_here  # noqa: E402
@@ -30,7 +30,7 @@ settings.register_profile(
 settings.load_profile("seeded")
 
 EMULATED = ["qemu:netduinoplus2", "qemu:mps2-an386", "qemu:linux-armhf"]
-SLOW_FIXTURES = {"device", "data_dir", "browse"}
+SLOW_FIXTURES = {"device", "data_dir", "browse", "serve"}
 SECONDS_ON_A_REAL_BOARD = 3600
 STDERR = pytest.StashKey[int]()
 

@@ -19,4 +19,5 @@ jobs:
       - uses: actions/setup-python@v7
         with:
           python-version: "3.10"
-      - run: make test PYTHON=/usr/bin/python3
+      # As root, which the routers' network namespaces need.
+      - run: sudo -E env "PATH=$PATH" GIT_CONFIG_PARAMETERS="'safe.directory=*'" make test PYTHON=/usr/bin/python3

@@ -41,6 +41,7 @@ from cutwatch_agent.model.errors import DeviceError, InputError
 from cutwatch_agent.model.events import BoardRestarted, SourceChanged
 from cutwatch_agent.model.graph import Graph, MapDetails, details_of
 from cutwatch_agent.model.legend import Legend
+from cutwatch_agent.model.options import Size
 from cutwatch_agent.model.wording import quote
 from cutwatch_agent.network.gateways import Gateways
 from cutwatch_agent.network.intake import Intake
@@ -163,7 +164,10 @@ class Pipeline:
         match change:
             case Rows():
                 intake.take_rows(change)
-            case Snapshot():
+            case Snapshot(graph):
+                vertices = self.network.held.vertex_count + len(graph.labels)  # At most.
+                if self._factory.grow(Size(vertices, len(graph.edges))):
+                    self.load_engine("the network")
                 intake.take_snapshot(change)
             case ClockStep():
                 intake.step_clock(change)

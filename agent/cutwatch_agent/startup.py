@@ -32,11 +32,11 @@ from cutwatch_agent.sources.source import Source, Start
 _log = logging.getLogger("cutwatch")
 
 
-def _as_options(rules: Rules) -> str:
+def _as_options(rules: Rules) -> list[str]:
     window = "no --window" if rules.window is None else f"--window {format_amount(rules.window, 6)}"
     forget = "--forget-isolated" if rules.forget_isolated else "no --forget-isolated"
     paths = "--paths" if rules.counts_links else "capacities (--threshold, not --paths)"
-    return f"{window}, {paths}, --repeats {rules.repeats.value} and {forget}"
+    return [window, paths, f"--repeats {rules.repeats.value}", forget]
 
 
 def _completed(settings: Settings, saved: Checkpoint | None) -> Settings:
@@ -69,7 +69,8 @@ def _memory_for(settings: Settings, saved: Checkpoint | None) -> ReachMemory | N
 
 def _network_of(saved: Checkpoint, rules: Rules) -> Network:
     if saved.rules != rules:
-        raise InputError(f"the log was written with {_as_options(saved.rules)}. Resume with those")
+        others = " and ".join(x for x in _as_options(saved.rules) if x not in _as_options(rules))
+        raise InputError(f"the log was written with {others}. Resume with that, or start a new log")
     network = Network(rules, saved.decimals)
     network.held = Links.of(saved.vertices, saved.links, rules.window is not None)
     network.labels = Labels(saved.labels, network.links.degrees)

@@ -2,7 +2,7 @@
 
 import contextlib
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Protocol
 
 from cutwatch import Config
@@ -12,7 +12,9 @@ from cutwatch_agent.engines.board.connection import Connection
 from cutwatch_agent.engines.board.remote_engine import RemoteEngine
 from cutwatch_agent.model.options import DeviceOptions, Room, Size
 
-LIVE_SIZE = Size(100_000, 500_000)
+_LIVE = Size(100_000, 500_000)
+_SPARE_AT_FIRST = Size(10_000, 50_000)  # For an engine that may grow,
+LARGEST_GROWN = Size(1_000_000, 5_000_000)  # and how far.
 
 
 class EngineFactory(Protocol):
@@ -23,15 +25,27 @@ class EngineFactory(Protocol):
     def start(self, config: Config, after_restart: Callable[[], None]) -> Engine:
         """An empty engine, in place of any before it."""
 
+    def grow(self, needed: Size) -> bool:
+        """Whether the next engine will be larger, to come closer to that size."""
+
 
 @dataclass
 class HostFactory:
     max_vertices: int
     max_edges: int
+    largest: Size = field(default_factory=Size)  # To which it may grow.
     fills_board = False
 
     def start(self, config: Config, after_restart: Callable[[], None]) -> Engine:
         return NativeEngine(self.max_vertices, self.max_edges, config, 0, b"")
+
+    def grow(self, needed: Size) -> bool:
+        before = self.max_vertices, self.max_edges
+        self.max_vertices, self.max_edges = (
+            held if wanted <= held else max(held, min(wanted + wanted // 2, most))
+            for held, wanted, most in zip(before, needed, self.largest, strict=True)
+        )
+        return (self.max_vertices, self.max_edges) != before
 
 
 @dataclass
@@ -51,6 +65,9 @@ class BoardFactory:
         engine.after_restart = after_restart
         return engine
 
+    def grow(self, needed: Size) -> bool:
+        return False
+
 
 @contextlib.contextmanager
 def open_factory(device: DeviceOptions | None, room: Room, held: Size) -> Iterator[EngineFactory]:
@@ -61,8 +78,12 @@ def open_factory(device: DeviceOptions | None, room: Room, held: Size) -> Iterat
         with contextlib.closing(open_connection(device)) as connection:
             yield BoardFactory(connection, vertices, room.max_edges or 0, room.has_gateways)
         return
-    spare = LIVE_SIZE if room.is_open_ended else Size()
+    spare = _SPARE_AT_FIRST if room.may_grow else _LIVE if room.is_open_ended else Size()
+    largest = Size(
+        room.max_vertices or LARGEST_GROWN.vertices, room.max_edges or LARGEST_GROWN.edges
+    )
     yield HostFactory(
         vertices + spare.vertices if room.max_vertices is None else room.max_vertices,
         edges + spare.edges if room.max_edges is None else room.max_edges,
+        largest if room.may_grow else Size(),
     )

@@ -31,7 +31,8 @@ def open_locked(path: Path) -> BinaryIO:
             raise BlockingIOError
     except BlockingIOError:
         file.close()
-        raise InputError(f"{path} is being written by another run. Choose another --log") from None
+        message = f"{path} is being written by another run. Stop that, or choose another place"
+        raise InputError(message) from None
     return file
 
 

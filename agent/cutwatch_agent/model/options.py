@@ -75,6 +75,7 @@ class Room:
     needed: Size = field(default_factory=Size)
     is_open_ended: bool = False  # A live feed may bring more.
     has_gateways: bool = False
+    may_grow: bool = False  # It brings only whole maps, so each one's size is known in time.
 
 
 @dataclass(frozen=True)

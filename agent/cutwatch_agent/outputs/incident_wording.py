@@ -46,6 +46,13 @@ def describe_incident(incident: IncidentChanged) -> str:
     return ": ".join(filter(None, [_why(incident), "; ".join(_effects(incident))]))
 
 
+def summarise_incident(incident: IncidentChanged) -> str:
+    """As `describe_incident`, but it only counts the nodes."""
+    counts = {"cut off": len(incident.cut_off), "weak": len(incident.weak)}
+    harm = (f"{counted(count, 'node')} {state}" for state, count in counts.items() if count)
+    return f"{_why(incident)}: {', '.join(harm)}"
+
+
 def incident_line(event: IncidentChanged) -> tuple[str, str]:
     """The word, and the text."""
     back = _one_or_many(event.recovered, "is back", "are back") if event.recovered else ""

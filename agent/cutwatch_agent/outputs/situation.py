@@ -10,7 +10,7 @@ import numpy as np
 from cutwatch_agent.model.events import IncidentChanged, Time
 from cutwatch_agent.model.normals import Rank
 from cutwatch_agent.model.wording import counted, name_nodes
-from cutwatch_agent.outputs.incident_wording import describe_incident
+from cutwatch_agent.outputs.incident_wording import describe_incident, summarise_incident
 from cutwatch_agent.outputs.output import NetworkView, ReachStatus
 
 STATE_KEYS = {Rank.OK: "ok", Rank.WEAK: "weak", Rank.CUT_OFF: "cut_off"}
@@ -51,8 +51,8 @@ class Situation:
             return "stale", f"{name_nodes(self.stale, 3)} {are} stale, so the states are unknown"
         if loud:
             worst = max(loud, key=lambda each: (len(each.cut_off), len(each.weak)))
-            more = f", and {counted(len(loud) - 1, 'more incident')}" * (len(loud) > 1)
-            return "incident", describe_incident(worst) + more
+            more = f"; and {counted(len(loud) - 1, 'more incident')}" * (len(loud) > 1)
+            return "incident", summarise_incident(worst) + more
         if self.waiting:
             return "unknown", f"Waiting for {name_nodes(self.waiting, 3)}"
         if reach.missing_gateways:

@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from cutwatch_agent.engines.factories import LIVE_SIZE
+from cutwatch_agent.engines.factories import LARGEST_GROWN
 from cutwatch_agent.model.errors import InputError, cause_of
 from cutwatch_agent.model.options import LogOptions, Size
 from cutwatch_agent.monitor import watch
@@ -65,7 +65,9 @@ def _file_of(feed: Feed, state: Path | None) -> Path | None:
 
 def _sites(plan: Plan) -> list[Site]:
     settings, sites = plan.settings, []
-    most = Size(settings.max_vertices or LIVE_SIZE.vertices, settings.max_edges or LIVE_SIZE.edges)
+    most = Size(
+        settings.max_vertices or LARGEST_GROWN.vertices, settings.max_edges or LARGEST_GROWN.edges
+    )
     for feed in plan.feeds:
         rules = replace(settings.rules, window=feed.spec.window, repeats=feed.spec.reading.repeats)
         file = StateFile(_file_of(feed, plan.serving.state))

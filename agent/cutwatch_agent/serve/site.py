@@ -5,6 +5,7 @@ Whatever goes wrong here changes no link. The loop only ever reads `graphs` and 
 
 import contextlib
 import hashlib
+import re
 import threading
 from collections.abc import Callable
 from dataclasses import dataclass, replace
@@ -24,6 +25,7 @@ from cutwatch_agent.model.changes import (
 from cutwatch_agent.model.errors import InputError
 from cutwatch_agent.model.graph import Graph, details_of
 from cutwatch_agent.model.options import Rules, Size
+from cutwatch_agent.model.wording import quote
 from cutwatch_agent.network.lasting_names import LastingNames
 from cutwatch_agent.outputs.situation import SourceHealth
 from cutwatch_agent.serve.site_graphs import RowGraph, graph_of
@@ -33,6 +35,7 @@ from cutwatch_agent.serve.state_files import StateFile
 from cutwatch_agent.sources.feeds.documents import read_document
 from cutwatch_agent.sources.feeds.feed import Feed
 from cutwatch_agent.sources.files import Whole
+from cutwatch_agent.sources.formats.registry import TableFormat, format_named
 from cutwatch_agent.sources.read_report import Assumptions
 from cutwatch_agent.sources.source import Start
 
@@ -116,10 +119,15 @@ class Site:
     def _warn(self, trouble: Trouble) -> None:
         self._tell(replace(trouble, message=self._terms.scrub(trouble.message)))
 
-    def note_failure(self, cause: str) -> None:
-        cause = self._terms.scrub(cause.removeprefix(f"{self.name}: "))
-        if self._health.fail(cause) and not self._is_closed.is_set():
-            self._tell(Trouble(Topic.SOURCE, f"{self.name}: {cause}"))
+    def note_failure(self, cause: str, part: str | None = None) -> None:
+        cause = self._terms.scrub(re.sub(rf"^{re.escape(self.name)}(?::(?=\d)|: )", _place, cause))
+        parts = self._memory.parts
+        # Under a wildcard there may be topics that were never meant to carry a map.
+        is_stray = part is not None and bool(parts) and part not in parts
+        if is_stray or self._health.fail(cause, part if part in parts else None):
+            topic = f" ({quote(part)})" if part and (is_stray or len(parts) > 1) else ""
+            if not self._is_closed.is_set():
+                self._tell(Trouble(Topic.SOURCE, f"{self.name}{topic}: {cause}"))
 
     def note_contact(self) -> None:
         if self._health.reach():
@@ -134,24 +142,26 @@ class Site:
             self._hear(part, before, age)
             return
         content, report = read_document(data, self._feed.spec)
-        self._take_whole(content, part, digest, age or 0)
+        is_table = isinstance(format_named(report.format), TableFormat)
+        self._take_whole(content, part, age or 0, digest=digest, is_table=is_table)
         self._assumptions.tell_new(report)
         for trouble in report.take_troubles():
             self._warn(trouble)
 
-    def _take_whole(self, content: Whole, name: str, digest: str = "", age: float = 0) -> None:
+    def _take_whole(
+        self, content: Whole, name: str, age: float = 0, digest: str = "", is_table: bool = False
+    ) -> None:
         terms, before, now = self._terms, self._memory.parts.get(name), self._clock.utc()
+        own_time = content.time if isinstance(content, Snapshot) else None
         graph = graph_of(content, terms.rules, terms.most, self._warn)
-        earlier = before.graph if before else None
-        _check_is_network(graph, earlier)
+        part = Part(graph, now, digest, is_table, own_time, now)
+        _check_is_network(part, before)
         if not before and len(self._memory.parts) >= _MAX_PARTS:
             raise InputError(f"more than {_MAX_PARTS:,} topics carry maps")
         if name not in self._names:
-            self._names[name] = LastingNames(lambda label: True, earlier)
-        graph = self._names[name].apply(graph)
-        own_time = content.time if isinstance(content, Snapshot) else None
-        part = Part(graph, now, digest, own_time, now)
-        if before and _is_same(graph, before.graph):
+            self._names[name] = LastingNames(lambda label: True, before.graph if before else None)
+        part = replace(part, graph=self._names[name].apply(graph))
+        if before and _is_same(part.graph, before.graph):
             dated_at = before.dated_at if own_time == before.own_time else now
             part = replace(part, graph=before.graph, dated_at=dated_at)
         self._hear(name, part, age)
@@ -227,16 +237,21 @@ class Site:
         self._rows_due = started + max(_SECONDS_BETWEEN_GRAPHS, spent / _GRAPH_COST_SHARE)
 
 
+def _place(start: re.Match[str]) -> str:
+    """A reader's error starts with the source's name, which is shown anyway, and maybe a line."""
+    return "" if start[0].endswith(" ") else "line "
+
+
 def _is_same(graph: Graph, other: Graph) -> bool:
     return graph == other and details_of(graph) == details_of(other)
 
 
-def _check_is_network(graph: Graph, before: Graph | None) -> None:
-    if not graph.labels:
+def _check_is_network(part: Part, before: Part | None) -> None:
+    if not part.graph.labels:
         raise InputError("its answer lists no node")
-    # Any two words read as a link, so "try later" would.
-    is_smaller = before is not None and len(graph.edges) < len(before.edges)
-    if before and is_smaller and set(graph.labels).isdisjoint(before.labels):
-        raise InputError(
-            "its answer has none of the nodes that it had, so it is taken for a message"
-        )
+    # Any two words read as a link of a table, so "try later" would.
+    if not before or not part.is_table:
+        return
+    is_less = not before.is_table or len(part.graph.edges) <= len(before.graph.edges)
+    if is_less and set(part.graph.labels).isdisjoint(before.graph.labels):
+        raise InputError("its answer has none of its nodes, so it is taken for a message")

@@ -24,24 +24,27 @@ class Health:
         self._started_at = self._clock.monotonic()
         self._heard_at: dict[str, float] = {}  # By part.
         self._is_reached = False
-        self._failure: tuple[str, float] | None = None  # And since when it has been failing.
+        # By part, or None for the whole source: the cause, and since when it has been failing.
+        self._failing: dict[str | None, tuple[str, float]] = {}
         self._failures = 0
 
-    def fail(self, cause: str) -> bool:
-        before, self.has_spoken = self._failure, True
-        self._failure = cause, before[1] if before else self._clock.monotonic()
+    def fail(self, cause: str, part: str | None) -> bool:
+        before, since = self._failing.get(part, ("", self._clock.monotonic()))
+        self._failing = self._failing | {part: (cause, since)}
         self._failures += 1
-        return not before or before[0] != cause
+        self.has_spoken = True
+        return cause != before
 
-    def reach(self) -> bool:
-        is_news = self._failure is not None or not self._is_reached
-        self._failure, self._is_reached = None, True
-        return is_news
+    def reach(self, part: str | None = None) -> bool:
+        before = self._is_reached, self._failing
+        self._failing = {key: each for key, each in before[1].items() if key not in (None, part)}
+        self._is_reached = True
+        return before != (True, self._failing)
 
     def hear(self, part: str, age: float | None) -> bool:
         if age is not None:
             self._heard_at = self._heard_at | {part: self._clock.monotonic() - age}
-        is_news, self.has_spoken = self.reach(), True
+        is_news, self.has_spoken = self.reach(part), True
         return is_news
 
     def _silence(self, parts: dict[str, Part]) -> float:
@@ -63,7 +66,8 @@ class Health:
         )
 
     def judge(self, parts: dict[str, Part]) -> SourceHealth:
-        feed, failure, is_reached = self._feed, self._failure, self._is_reached
+        feed, is_reached = self._feed, self._is_reached
+        failure = min(self._failing.values(), key=lambda each: each[1], default=None)
         cause = failure[0] if failure else self._frozen(list(parts.values()))
         is_stale = self.is_silent or self._silence(parts) > feed.patience
         is_stale |= self.was_stale and not is_reached

@@ -22,6 +22,7 @@ class Part:
     graph: Graph
     heard_at: float
     digest: str = ""  # Of the document.
+    is_table: bool = False
     own_time: int | None = None  # The map's timestamp.
     dated_at: float = 0  # When that or the graph last changed.
 

@@ -21,7 +21,6 @@ from cutwatch_agent.model.units import MICROSECONDS
 from cutwatch_agent.outputs.situation import SourceHealth
 from cutwatch_agent.serve.merging import unclaimed, unite
 from cutwatch_agent.serve.site import Site
-from cutwatch_agent.sources.sizing import size_of
 from cutwatch_agent.sources.source import Start
 
 _SECONDS_A_TURN = 0.2
@@ -36,11 +35,11 @@ Wish = Callable[[int], AcceptIncident | SilenceNode]  # Of the time at which its
 class Union:
     decimals = 0
     contents = ()
+    room = Room(is_open_ended=True, may_grow=True)
 
     def __init__(self, sites: Sequence[Site], counts_links: bool, clock: Clock) -> None:
         self.live_names = [site.name for site in sites]
         self.name = sites[0].name if len(sites) == 1 else "the sources together"
-        self.room = Room(is_open_ended=True)
         self.health: Sequence[SourceHealth] = ()  # As far as the monitor has been told.
         self.on_turn: Callable[[], None] = lambda: None
         self._sites, self._counts_links, self._clock = sites, counts_links, clock
@@ -68,8 +67,6 @@ class Union:
         deadline = self._clock.monotonic() + _FIRST_ROUND_SECONDS
         while self._clock.monotonic() < deadline and not all(s.has_spoken for s in self._sites):
             self._clock.sleep(0.01)
-        first = [Snapshot(graph) for site in self._sites for graph in site.graphs]
-        self.room = Room(needed=size_of(first), is_open_ended=True)
         return self._position, self._changes()
 
     def close(self) -> None:

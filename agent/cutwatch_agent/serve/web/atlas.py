@@ -2,8 +2,8 @@
 
 import json
 import threading
-from collections.abc import Hashable, Sequence
-from typing import TYPE_CHECKING, Any
+from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 
@@ -16,12 +16,11 @@ from cutwatch_agent.model.risks import Failure
 from cutwatch_agent.model.units import unscale
 from cutwatch_agent.outputs.output import NetworkView
 from cutwatch_agent.outputs.situation import STATE_KEYS, Situation
-
-if TYPE_CHECKING:
-    from cutwatch_agent.serve.web.steady_layout import SteadyLayout
+from cutwatch_agent.report.maps.layout import part_to_draw
+from cutwatch_agent.serve.web.steady_layout import SteadyLayout
 
 MAX_NODES, _MAX_LINKS = 3000, 30_000
-_RISKS_SHOWN, _MATCHES_SHOWN, _NEIGHBOURS_SHOWN = 5, 12, 200
+_RISKS_SHOWN, _NEIGHBOURS_SHOWN = 5, 200
 
 
 def _listed(view: NetworkView, failures: list[Failure]) -> list[dict[str, Any]]:
@@ -35,7 +34,7 @@ class Atlas:
     def __init__(self, demand: Demand) -> None:
         self._demand = demand
         self._lock = threading.Lock()
-        self._layout: SteadyLayout | None = None
+        self._layout = SteadyLayout()
         self._drawn: tuple[Situation, bytes] | None = None
 
     def map(self, situation: Situation) -> bytes:
@@ -45,11 +44,7 @@ class Atlas:
             return self._drawn[1]
 
     def _draw(self, situation: Situation) -> dict[str, Any]:
-        # These bring SciPy, which a service that nobody looks at can do without.
-        from cutwatch_agent.report.maps.layout import part_to_draw
-        from cutwatch_agent.serve.web.steady_layout import SteadyLayout
-
-        view, self._layout = situation.network, self._layout or SteadyLayout()
+        view = situation.network
         troubled = {end for each in situation.reach.incidents for c in each.causes for end in c[:2]}
         is_foremost = view.is_gateway | [label in troubled for label in view.graph.labels]
         is_drawn = part_to_draw(view.graph, is_foremost, MAX_NODES)
@@ -95,11 +90,3 @@ class Atlas:
             "counts": {key: len(nodes) for key, nodes in fallen.items()},
             **{key: nodes[:MAX_NODES] for key, nodes in fallen.items()},
         }
-
-
-def search(view: NetworkView, words: str) -> list[tuple[Hashable, str]]:
-    """The shortest names first, as an exact match is."""
-    wanted, labels = words.casefold(), view.graph.labels
-    found = [node for node, label in enumerate(labels) if wanted in label.casefold()]
-    found.sort(key=lambda node: (len(labels[node]), labels[node]))
-    return [(labels[node], STATE_KEYS[Rank(view.states[node])]) for node in found[:_MATCHES_SHOWN]]

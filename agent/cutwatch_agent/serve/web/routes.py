@@ -7,7 +7,7 @@ import json
 import time
 from collections.abc import Callable, Sequence
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from starlette.applications import Starlette
 from starlette.exceptions import HTTPException
@@ -28,10 +28,12 @@ from cutwatch_agent.outputs.terminal import to_json
 from cutwatch_agent.serve.bulletin import Bulletin
 from cutwatch_agent.serve.union import Union
 from cutwatch_agent.serve.web.access import Access
-from cutwatch_agent.serve.web.atlas import Atlas, search
 from cutwatch_agent.serve.web.guard import Guard, cookie_name, refusal
-from cutwatch_agent.serve.web.panel import panel_of
+from cutwatch_agent.serve.web.panel import panel_of, search
 from cutwatch_agent.serve.web.streams import Streams
+
+if TYPE_CHECKING:
+    from cutwatch_agent.serve.web.atlas import Atlas
 
 _STATIC = Path(__file__).with_name("static")
 _MAX_BODY_BYTES = 2**16
@@ -79,7 +81,7 @@ class Routes:
         self._streams.wake()
 
     def app(self, access: Access) -> ASGIApp:
-        self._access, self._atlas = access, Atlas(self._bulletin.demand)
+        self._access = access
         routes = [
             Route("/", self._page),
             Route("/healthz", self._health),
@@ -190,6 +192,13 @@ class Routes:
             return refusal(503, "too many pages are open")
         unbuffered = {"x-accel-buffering": "no"}  # For nginx.
         return StreamingResponse(self._streams.events(), 200, unbuffered, "text/event-stream")
+
+    @functools.cached_property
+    def _atlas(self) -> "Atlas":
+        """It brings SciPy, which a service that nobody looks at can do without."""
+        from cutwatch_agent.serve.web.atlas import Atlas
+
+        return Atlas(self._bulletin.demand)
 
     def _map(self, request: Request) -> Response:
         return Response(self._atlas.map(self._bulletin.situation), media_type="application/json")

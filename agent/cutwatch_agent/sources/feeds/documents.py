@@ -23,8 +23,6 @@ def shape_of(chunks: Chunks, spec: FeedSpec) -> Shape | None:
     _, layout = open_text(chunks, spec.reading, ReadReport(spec.name))
     if layout is None or (layout.kind.is_map and layout.sample):
         return Shape.MAP
-    if not layout.sample and not layout.header:
-        return None
     if {"time", "op"}.intersection(layout.roles.names):
         return Shape.ROWS
     return (Shape.TITLED_LIST if layout.header else Shape.LIST) if layout.sample else None

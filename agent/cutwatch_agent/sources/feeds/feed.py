@@ -56,7 +56,7 @@ class Sink(Protocol):
     def note_unchanged(self) -> None:
         """The source says that its last document still holds."""
 
-    def note_failure(self, cause: str) -> None: ...
+    def note_failure(self, cause: str, part: str | None = None) -> None: ...
 
     def note_contact(self) -> None:
         """The source can be reached. That says nothing of its links."""

@@ -67,7 +67,7 @@ def take_map(message: MQTTMessage, spec: FeedSpec, sink: Sink) -> None:
         spec.check_size(len(message.payload))
         sink.take_document(bytes(message.payload), message.topic, None if message.retain else 0)
     except InputError as error:
-        sink.note_failure(str(error))
+        sink.note_failure(str(error), message.topic)
 
 
 class TopicFeed(Feed):
