@@ -33,6 +33,7 @@ int main(int argc, char **argv) {
         return 1;
     }
     for (;;) {
+        board_keep_alive();
         if (!cw_server_poll(server)) {
             board_idle();
         }

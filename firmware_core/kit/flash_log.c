@@ -114,7 +114,7 @@ static void put_settings(cw_log *log) {
 
 static void commit(cw_log *log) {
     const cw_sparsifier *sparsifier = log->links->sparsifier;
-    uint64_t numbers[] = {cw_epoch(sparsifier), log->links->running_ms, 0, 0, 0, 0,
+    uint64_t numbers[] = {cw_epoch(sparsifier), log->links->stats.running_ms, 0, 0, 0, 0,
                           cw_digest(sparsifier)};
     cw_witness_head(sparsifier, log->buffer);
     for (unsigned byte = CW_HASH_BYTES; byte-- > 0;) {
@@ -165,7 +165,7 @@ static void put_checkpoint(cw_log *log, checkpoint_cause cause, bool in_next_fil
 static void enter_step(cw_log *log) {
     if (!log->is_in_step) {
         log->is_in_step = true;
-        put_entry(log, CW_ENTRY_STEP, &log->links->running_ms, 1);
+        put_entry(log, CW_ENTRY_STEP, &log->links->stats.running_ms, 1);
     }
 }
 
@@ -271,8 +271,8 @@ bool cw_log_sync(cw_log *log) {
 }
 
 cw_log_stats cw_log_get_stats(const cw_log *log) {
-    return (cw_log_stats){log->synced_epoch, log->links->running_ms, log->synced.segment,
-                          log->failures,     has_unsynced(log),      log->found_damage};
+    return (cw_log_stats){log->synced_epoch, log->synced.segment, log->failures, has_unsynced(log),
+                          log->found_damage};
 }
 
 int32_t cw_log_read(const cw_log *log, uint32_t segment, uint32_t offset, uint8_t *bytes,

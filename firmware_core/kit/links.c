@@ -138,7 +138,7 @@ static void set_clock(cw_links *links, uint32_t now) {
         }
     }
     if (!is_before(now, links->now)) {
-        links->running_ms += now - links->now;
+        links->stats.running_ms += now - links->now;
         links->now = now;
     }
 }

@@ -47,9 +47,6 @@ typedef struct {
     uint8_t buffer[CW_READER_BUFFER_BYTES];
 } cw_log_reader;
 
-/* zlib's CRC-32, carried on by one byte. It starts at 0. */
-uint32_t cw_log_crc(uint32_t crc, uint8_t byte);
-
 void cw_log_reader_start(cw_log_reader *reader, const cw_log_store *store, uint32_t file);
 
 /* False once there is no more, and `result` says why. Only a commit vouches for what is before it.

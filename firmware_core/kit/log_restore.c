@@ -151,7 +151,7 @@ static cw_log_status take_segment(cw_links *links, scan *at, const cw_log_store 
     for (unsigned byte = 0; byte < CW_HASH_BYTES; byte++) {
         head[byte] = (uint8_t)(at->entry.numbers[2 + byte / 8] >> 8 * (byte % 8));
     }
-    links->running_ms = at->entry.numbers[1];
+    links->stats.running_ms = at->entry.numbers[1];
     (void)cw_resume(links->sparsifier, at->entry.numbers[0], head);
     (void)cw_table_send_gateways(links);
     return CW_LOG_OK;

@@ -9,7 +9,7 @@ void cw_table_clear(cw_links *links) {
         links->slots[slot].next = (uint16_t)(slot + 1 < links->max_links ? slot + 1 : CW_NO_SLOT);
     }
     links->free_slot = 0;
-    links->stats = (cw_links_stats){0, 0, 0, 0};
+    links->stats = (cw_links_stats){0, 0, 0, 0, 0};
 }
 
 /* A search, where a hash would let a neighbour's choice of addresses set the cost. */

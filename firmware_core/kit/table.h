@@ -40,7 +40,7 @@ typedef enum {
 } cw_journal_point;
 
 struct cw_links {
-    uint64_t running_ms; /* Since the first poll. It does not wrap, and a log carries it on. */
+    cw_links_stats stats;
     cw_links_config config;
     cw_sparsifier *sparsifier;
     cw_table_node *nodes;
@@ -49,7 +49,6 @@ struct cw_links {
     /* A pointer, so that firmware without a log links none of it. */
     void (*journal)(void *log, cw_journal_point point);
     void *log;
-    cw_links_stats stats;
     uint32_t max_nodes;
     uint32_t max_links;
     uint32_t now;

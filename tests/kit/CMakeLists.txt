@@ -18,5 +18,10 @@ target_link_libraries(fuzz_log kit_fuzzed)
 target_link_options(fuzz_log PRIVATE -fsanitize=fuzzer)
 add_test(NAME fuzz_log COMMAND fuzz_log -seed=1 -runs=5000 -timeout=20)
 
+add_executable(fuzz_reports fuzz_reports.c ${PROJECT_SOURCE_DIR}/cross/apps/reports.c)
+target_compile_options(fuzz_reports PRIVATE -fsanitize=fuzzer)
+target_link_options(fuzz_reports PRIVATE -fsanitize=fuzzer)
+add_test(NAME fuzz_reports COMMAND fuzz_reports -seed=1 -runs=100000 -timeout=20)
+
 get_directory_property(all_tests TESTS)
 set_tests_properties(${all_tests} PROPERTIES TIMEOUT 600)

@@ -100,7 +100,8 @@ static inline void reboot(logging_device *l, const logging_device *before, cw_lo
 /* The addresses drift, so that nodes die and their ids are used again. It does not wait for the
  * table to catch up, so a sync may come while states are pending. */
 static inline void live_a_moment(logging_device *l, uint64_t *seed) {
-    cw_address first = UINT64_C(0xf0124b0000000000) + cw_log_get_stats(l->log).running_ms / 6000;
+    cw_address first =
+        UINT64_C(0xf0124b0000000000) + cw_links_get_stats(l->d.links).running_ms / 6000;
     l->now += random_below(seed, 200);
     for (uint32_t left = random_below(seed, 5); left > 0; left--) {
         cw_address a = first + random_below(seed, 9);

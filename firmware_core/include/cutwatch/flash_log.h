@@ -65,7 +65,6 @@ bool cw_log_sync(cw_log *log);
 
 typedef struct {
     uint64_t synced_epoch;
-    uint64_t running_ms;     /* The log's own clock, which goes on from one start to the next. */
     uint32_t newest_segment; /* Each filling of a file is a segment. They count from 1. */
     uint32_t failures;       /* Of the store, since the log was opened. */
     bool has_unsynced;
@@ -79,6 +78,10 @@ cw_log_stats cw_log_get_stats(const cw_log *log);
  * gone, and -1 if the store fails. Cost: the store's read. */
 int32_t cw_log_read(const cw_log *log, uint32_t segment, uint32_t offset, uint8_t *bytes,
                     uint32_t room);
+
+/* The log's checksum, for whatever carries those bytes: zlib's CRC-32, taken on by one byte from a
+ * start at 0. */
+uint32_t cw_log_crc(uint32_t crc, uint8_t byte);
 
 #ifdef __cplusplus
 }

@@ -1,5 +1,5 @@
 /* The link table: turns a radio stack's neighbour reports into updates of a sparsifier, and the
- * sparsifier's states into an alarm.
+ * sparsifier's states into an alarm. docs/firmware-kit.md shows it at work.
  *
  * All state lives in memory that the caller supplies. Times are milliseconds on a clock that may
  * wrap. In the costs, n and m are the limits on vertices and edges. */
@@ -78,6 +78,7 @@ bool cw_links_find(const cw_links *links, cw_address address, cw_vertex *id);
 bool cw_links_node(const cw_links *links, cw_vertex id, cw_node *node);
 
 typedef struct {
+    uint64_t running_ms; /* From the first poll to the last. A log carries it on past a reset. */
     uint32_t nodes;
     uint32_t links;
     uint32_t alarmed_nodes; /* Below their normal. Drive the alarm line by this. */

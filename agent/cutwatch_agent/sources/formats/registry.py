@@ -42,6 +42,11 @@ _BATADV = r'\{[^\[]{0,400}"vis"\s*:\s*\[|\{\s*"primary"\s*:|digraph\s*\{\s*subgr
 _TXTINFO = (
     r"(?:HTTP/1\.\d 200.*\n(?:.+\n)*\s*)?Table: (?:Links|Neighbors|Topology|HNA|MID|Routes)\s"
 )
+# A port that is opened in the middle of a line gives its tail first.
+_MONITOR = (
+    r"(?:.*\n\s*)?cw (?:(?:map|link|data) \d+ \d+ \d|(?:node|gateway) \d+ \w{16}|end \w{8}\s"
+    r"|start \S+ (?:power|fault|reset)|synced \d+ \w{64}|state \w{16} |(?:alarm|log) o(?:n|ff)\b)"
+)
 
 FORMATS: dict[str, TableFormat | MapFormat] = {
     "stream": TableFormat("streams:stream_layout"),
@@ -66,6 +71,7 @@ FORMATS: dict[str, TableFormat | MapFormat] = {
     "frr-ospf6": MapFormat("frr_ospf6:read_frr_ospf6", "framing:JSON", _FRR_OSPF6),
     "batadv-vis": _objects("batadv_vis:read_batadv_vis", "batadv_vis:FRAMING", _BATADV),
     "txtinfo": _objects("olsr:read_txtinfo", "olsr:TXTINFO", _TXTINFO),
+    "monitor": _objects("monitor_app:read_monitor_app", "monitor_app:FRAMING", _MONITOR),
     "jsoninfo": _json("olsr:JSONINFO"),
     "netjson": _json("netjson:NETJSON"),
     "zigbee2mqtt": _json("zigbee2mqtt:ZIGBEE2MQTT"),
