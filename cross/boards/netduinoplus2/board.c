@@ -47,8 +47,9 @@
 #define KR_START 0xccccu
 #define KR_UNLOCK 0x5555u
 #define KR_RELOAD 0xaaaau
-#define PR_SLOWEST 6u /* 4,096 ticks then take 32 s, or 22 s if the oscillator is at its fastest.  \
-                       */
+#define PR_SLOWEST                                                                                 \
+    6u /* 4,096 ticks then take 32 s, or 22 s if the oscillator is at its fastest.                 \
+        */
 #define IDCODE_DEVICE 0xfffu
 #define DEVICE_F405 0x413u
 #define CSR_CLEAR_FLAGS (1u << 24)

@@ -22,8 +22,8 @@ def test_the_netduino_answers_on_its_header_pins():
         assert board.graph_edges().tolist() == Model(rows).rows()
 
 
-def test_the_netduino_sets_up_its_pins_as_the_reference_manual_says(tmp_path):
-    """QEMU has no pins, but logs what is written to them."""
+def test_the_netduino_sets_up_its_pins_and_watchdog_as_the_reference_manual_says(tmp_path):
+    """QEMU has neither, but logs what is written to them."""
     log, written = tmp_path / "log", {}
     board_on(Line("netduinoplus2", ["-d", "unimp", "-D", str(log)])).close()
     pattern = r"(\w+): unimplemented device write \(size 4, offset (\w+), value (\w+)\)"
@@ -40,6 +40,8 @@ def test_the_netduino_sets_up_its_pins_as_the_reference_manual_says(tmp_path):
             assert (field(port, mode, pin, 2), field(port, function, pin, 4)) == (2, number)
         assert field(port, pull, 7, 2) == 1
     assert (field("GPIOB", mode, 2, 2), field("GPIOB", set_high, 2, 1)) == (1, 1)
+    # QEMU 7 has two names for the watchdog's address.
+    assert written.get(("IWDG", 0x04), written.get(("I2S2ext", 0x04))) == 6
 
 
 @pytest.mark.parametrize("name", ["microbit", "mps2-an505"])

@@ -61,10 +61,9 @@ def build_image(board: str, app: str = "server", littlefs: Path | None = None) -
             folder.mkdir(parents=True, exist_ok=True)
             with tempfile.TemporaryDirectory(dir=folder) as build:
                 _cmake(board, "--preset", board, "-S", sources, "-B", build, *options)
-                jobs = str(os.cpu_count() or 1)
-                _cmake(board, "--build", build, "--target", app, "--parallel", jobs)
-                # A rename: safe beside another build.
-                shutil.move(Path(build) / f"{app}.elf", folder / f"{app}.elf")
+                _cmake(board, "--build", build, "--parallel", str(os.cpu_count() or 1))
+                for image in Path(build).glob("*.elf"):
+                    shutil.move(image, folder / image.name)  # A rename: safe beside another build.
         except OSError as error:
             raise DeviceError(
                 f"cannot build in {folder}: {error.strerror}. Set XDG_CACHE_HOME to another folder"
