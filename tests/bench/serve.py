@@ -163,15 +163,14 @@ def memory(bodies):
     def answer(request):
         nonlocal count
         count += 1
-        service and service.site.requests.clear()
         return 200, {}, bodies[count % len(bodies)]
 
-    service = None
     with serving(answer, "--every", 0.001) as service:
         threading.Thread(target=act_as_page, args=[service.url], daemon=True).start()
         for due in 100, 1000, 2500, 5000, 7500, 10_000:
             while count < due:
                 service.events.clear()
+                service.site.requests.clear()
                 time.sleep(0.5)
             status = Path(f"/proc/{service.process.pid}/status").read_text()
             now, peak = (

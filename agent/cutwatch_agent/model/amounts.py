@@ -59,7 +59,7 @@ _parse_usual = lru_cache(_REMEMBERED, typed=True)(parse_amount)
 
 
 def parse_call_amount(value: Amount) -> Decimal:
-    """As `parse_amount`. A program gives the same few over and over."""
+    """As `parse_amount`. A program, or a map, gives the same few over and over."""
     return _parse_usual(value) if type(value) in (int, float, str) else parse_amount(value)
 
 

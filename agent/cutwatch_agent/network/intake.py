@@ -125,17 +125,11 @@ class Intake:
         return nodes_kept(self.network, graph)
 
     def enter_map(self, snapshot: Snapshot, nodes: list[Hashable]) -> None:
-        graph, labels = snapshot.graph, snapshot.graph.labels
+        graph = snapshot.graph
         self.rescale(decimals_for_map(self.network, graph))
         self.on_map(graph)
         capacities = self._in_own_units(graph.edges[:, 2], graph.decimals, snapshot.is_faint)
-        links = [
-            (labels[u], labels[v], max(capacity, 0))
-            for (u, v), capacity in zip(
-                graph.edges[:, :2].tolist(), capacities.tolist(), strict=True
-            )
-        ]
-        apply_difference(self.network, nodes, links)
+        apply_difference(self.network, nodes, graph, np.maximum(capacities, 0).astype(np.int64))
 
     def enter_link(
         self, u: Hashable, v: Hashable, amount: Decimal, threshold: Decimal | None

@@ -14,6 +14,8 @@ JsonObject = dict[str, Any]
 DECODER = json.JSONDecoder(parse_int=str, parse_float=str, parse_constant=str)
 GAP = re.compile(r"\s*")
 
+_HOLDERS = frozenset((dict, list))
+
 
 def load_documents(text: str, name: str, is_single: bool = False) -> list[Any]:
     """At least one."""
@@ -44,9 +46,7 @@ def skip_gap(text: str, at: int) -> int:
 def _check_depth(document: Any, name: str) -> None:
     level = [document]
     for _ in range(limits.MAX_NESTING + 1):
-        level = [
-            inner for outer in level for inner in members(outer) if isinstance(inner, dict | list)
-        ]
+        level = [inner for outer in level for inner in members(outer) if type(inner) in _HOLDERS]
         if not level:
             return
     raise too_deep(name, None)

@@ -9,7 +9,7 @@ from decimal import Decimal
 import numpy as np
 
 from cutwatch.engine import Integers
-from cutwatch_agent.model.amounts import Amounts, parse_amount
+from cutwatch_agent.model.amounts import Amounts, parse_call_amount
 from cutwatch_agent.model.changes import RowKind
 from cutwatch_agent.model.errors import CellError, InputError, error_at
 from cutwatch_agent.model.graph import MapDetails
@@ -42,7 +42,7 @@ class MapLink:
 
     def number(self, key: str) -> Decimal | None:
         try:
-            return parse_amount(self.attributes[key]) if key in self.attributes else None
+            return parse_call_amount(self.attributes[key]) if key in self.attributes else None
         except InputError as error:
             raise InputError(str(error).replace("capacity", key, 1)) from None
 
@@ -80,8 +80,10 @@ class MapBuilder:
         if place := place_of(attributes):
             self._coordinates[id] = place
         for holder in (attributes, attributes.get("properties"), attributes.get("flags")):
-            marks = map(holder.get, _GATEWAY_KEYS) if isinstance(holder, Mapping) else ()
-            self.gateways += [id for mark in marks if mark in (True, "true", "True", "1")]
+            if holder and isinstance(holder, dict):
+                for key in _GATEWAY_KEYS:
+                    if holder.get(key) in (True, "true", "True", "1"):
+                        self.gateways.append(id)
 
     def add_aliases(self, id: str, aliases: Iterable[str]) -> None:
         for alias in aliases:
@@ -198,14 +200,17 @@ class MapBuilder:
         if len(set(labels.values())) < len(labels):
             labels = {id: id for id in labels}
         # An escape can spell half a character, which no terminal or file could take.
-        return {
-            id: _SURROGATE.sub(lambda m: ascii(m[0])[1:-1], text) for id, text in labels.items()
-        }
+        if _SURROGATE.search("".join(labels.values())):
+            return {
+                id: _SURROGATE.sub(lambda m: ascii(m[0])[1:-1], text) for id, text in labels.items()
+            }
+        return labels
 
 
 def _strands(links: list[MapLink]) -> Integers:
     """Ports tell two nodes' links apart only if every report of them has both."""
-    portless = {frozenset((link.source, link.target)) for link in links if not link.ports}
+    has_ports = any(link.ports for link in links)
+    portless = {frozenset((x.source, x.target)) for x in links if has_ports and not x.ports}
     strands = np.zeros(len(links), np.int64)
     first_rows: dict[frozenset[tuple[str, str]], int] = {}
     for row, link in enumerate(links):

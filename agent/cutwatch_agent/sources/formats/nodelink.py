@@ -23,8 +23,9 @@ def first_keys(document: Any) -> set[str]:
 def add_nodes(builder: MapBuilder, document: Any, name_key: str) -> list[tuple[str, JsonObject]]:
     """Gives each with its id."""
     nodes = objects(document, "nodes", builder.report.name, is_optional=True)
-    found = [(_id(node) or str(number), node) for number, node in enumerate(nodes)]
-    builder.has_lasting_ids = all(map(_id, nodes))
+    ids = list(map(_id, nodes))
+    found = [(ids[number] or str(number), node) for number, node in enumerate(nodes)]
+    builder.has_lasting_ids = all(ids)
     for id, node in found:
         name = node.get(name_key)
         builder.names[id] = name.strip() if isinstance(name, str) else ""
@@ -36,9 +37,8 @@ def add_links(builder: MapBuilder, document: Any) -> list[tuple[MapLink, JsonObj
     key = "edges" if has_links(document) and "links" not in document else "links"
     entries = objects(document, key, builder.report.name)
     for number, entry in enumerate(entries, 1):
-        source, target = (
-            _id(entry.get(end, entry.get(f"{end}IeeeAddr"))) for end in ("source", "target")
-        )
+        source = _id(entry.get("source", entry.get("sourceIeeeAddr")))
+        target = _id(entry.get("target", entry.get("targetIeeeAddr")))
         if not source or not target:
             raise builder.fault(f'link {number} lacks a "source" or a "target". Add it')
         builder.links.append(MapLink(source, target, attributes_of(entry)))
@@ -58,8 +58,13 @@ def by_position(nodes: list[tuple[str, JsonObject]]) -> dict[str, str]:
 
 
 def _id(node: Any) -> str | None:
+    if type(node) is str:
+        return node
     if isinstance(node, dict):
-        node = next((node[key] for key in _ID_KEYS if node.get(key) is not None), None)
+        values = node
+        for key in _ID_KEYS:
+            if (node := values.get(key)) is not None:
+                break
     if isinstance(node, list):  # A tuple, to networkx.
         return f"({', '.join(map(str, node))})"
     return node if isinstance(node, str) else None
