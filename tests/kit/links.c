@@ -93,6 +93,28 @@ static void an_alarm_waits_for_the_hold_time(void) {
     device_stop(&d);
 }
 
+/* Every link of a ring changes before every poll, and the budget covers hardly any of that. */
+static void a_busy_network_hides_no_alarm(void) {
+    enum { RING = 20 };
+    const cw_links_config rules = {.window_ms = 999999};
+    device d = device_start(RING + 1, RING + 1, 100, 2, &rules);
+    CHECK(cw_links_set_gateway(d.links, 0, true) == CW_OK);
+    for (cw_address node = 0; node < RING; node++) {
+        hear(&d, node, (node + 1) % RING, 60, 0);
+    }
+    hear(&d, 5, FAR, 60, 0);
+    CHECK(cw_links_hear(d.links, 5, FAR, 0, 0) == CW_OK);
+    for (uint32_t now = 1; device_node(&d, FAR).state != CW_REACH_CUT_OFF; now++) {
+        for (cw_address node = 0; node < RING; node++) {
+            uint16_t quality = (uint16_t)(50 + (now + node) % 47);
+            CHECK(cw_links_hear(d.links, node, (node + 1) % RING, quality, now) == CW_OK);
+        }
+        (void)cw_links_poll(d.links, now);
+        CHECK(now < 5000);
+    }
+    device_stop(&d);
+}
+
 static void bad_settings_are_refused(void) {
     cw_links_config rules = {.window_ms = 1};
     device d = device_start(2, 1, 1, 0, &rules);
@@ -248,6 +270,7 @@ int main(void) {
     two_ends_make_one_link();
     a_full_table_refuses_and_counts();
     an_alarm_waits_for_the_hold_time();
+    a_busy_network_hides_no_alarm();
     bad_settings_are_refused();
     for (uint64_t seed = 0; seed < 12; seed++) {
         alarms += run_against_model(seed);

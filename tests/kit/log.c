@@ -105,6 +105,18 @@ static void restored_links_get_one_window(void) {
     device_stop(&l.d);
 }
 
+static void a_report_counts_before_the_first_poll(void) {
+    start_afresh(4, 0);
+    for (uint16_t quality = 50; quality > 0; quality /= 2) {
+        CHECK(cw_links_hear(l.d.links, 1, 2, quality, l.now) == CW_OK);
+        device_catch_up(&l.d, l.now);
+        CHECK(sync_now(&l) && device_capacity(&l.d, 1, 2) <= quality + 1u);
+        device_stop(&l.d);
+        reboot(&l, &l, plain_store(&files), 0);
+    }
+    device_stop(&l.d);
+}
+
 int main(int argc, char **argv) {
     (void)argv;
     for (uint64_t seed = 0; seed < (argc > 1 ? 3u : 20u); seed++) {
@@ -113,5 +125,6 @@ int main(int argc, char **argv) {
     a_changed_byte_is_noticed();
     what_cannot_be_read_is_left_alone();
     restored_links_get_one_window();
+    a_report_counts_before_the_first_poll();
     return 0;
 }

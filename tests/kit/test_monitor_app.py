@@ -135,6 +135,16 @@ def test_the_watchdog_ends_a_hang_and_the_graph_is_back(quick_image, tmp_path):
         board.expect(r"link \d+ \d+ 60")
 
 
+def test_a_full_table_and_lost_input_are_told(quick_image, tmp_path):
+    with Board(MPS2, quick_image, tmp_path / "flash") as board:
+        board.expect("log on")
+        board.radio(hear(*((1, node, 50) for node in range(2, 20))))
+        board.expect("refused a report: the table is full")
+        board.expect(r"map 1 \d+ 3$")
+        board.radio("read 1 0\n" * 1000)  # Each takes far longer to answer than to arrive.
+        board.expect("refused input that came too fast")
+
+
 class NoisyLine:
     """Damages one piece in five, in each direction."""
 

@@ -33,7 +33,8 @@ typedef struct {
 
 typedef struct {
     cw_log_store store;
-    /* At least 2. When the last is full, the oldest is written anew. */
+    /* At least 2, and the same at every start. When the last is full, the oldest is written anew.
+     */
     uint32_t files;
     /* No file grows past this. CW_LOG_MIN_FILE_BYTES to 2^30. */
     uint32_t file_bytes;
