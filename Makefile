@@ -67,9 +67,10 @@ bench: packages .venv/installed-dev
 
 FUZZ_SECONDS ?= 600
 fuzz: build/c
-	mkdir -p build/corpus
-	build/c/tests/c/fuzz_server -max_total_time=$(FUZZ_SECONDS) -timeout=20 \
-		-artifact_prefix=build/ build/corpus
+	for target in fuzz_server kit/fuzz_log kit/fuzz_reports; do \
+		mkdir -p build/corpus/$$target && build/c/tests/c/$$target -timeout=20 \
+			-max_total_time=$(FUZZ_SECONDS) -artifact_prefix=build/ build/corpus/$$target || exit; \
+	done
 
 format: .venv/installed-dev
 	$(BIN)/ruff check --fix --quiet

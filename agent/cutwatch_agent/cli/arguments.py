@@ -262,6 +262,24 @@ def verify(
 
 
 @app.command()
+@with_groups
+def pull(
+    files: Annotated[
+        list[Path] | None,
+        Argument(metavar="[FILE]...", help="In place of --device: files copied from its flash."),
+    ] = None,
+    *,
+    output: Annotated[Path, Option("--output", "-o", metavar="OUT.cwlog")],
+    overwrite: Annotated[bool, Option("--overwrite", help="Replace an existing log.")] = False,
+    device: Device,
+) -> None:
+    """Fetch the log that a board's monitor app keeps on flash, for verify and report."""
+    from cutwatch_agent.commands.pull import pull_log
+
+    pull_log(files or (), device.options(), output, overwrite)
+
+
+@app.command()
 def report(
     log: Log,
     output: Annotated[Path, Option("--output", "-o", metavar="OUT.html")],
@@ -299,8 +317,11 @@ def firmware(
     board: Annotated[str, Argument(metavar="BOARD", help=", ".join(BOARDS))],
     output: Annotated[Path, Option("--output", "-o", metavar="OUT.elf")],
     app: Annotated[str, Option(metavar="NAME", help=" or ".join(APPS))] = "server",
+    littlefs: Annotated[
+        Path | None, Option(metavar="DIR", help="littlefs's sources, for the monitor's log.")
+    ] = None,
 ) -> None:
     """Build a firmware image."""
     from cutwatch_agent.commands.firmware import write_image
 
-    write_image(board, app, output)
+    write_image(board, app, output, littlefs)

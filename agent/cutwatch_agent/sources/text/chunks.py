@@ -58,8 +58,9 @@ def unreadable(path: str | Path, error: OSError) -> InputError:
 
 
 def _without_waiting(path: str, flags: int) -> int:
-    """Opening a FIFO would wait for its writer, and nobody could be told of the silence."""
-    return os.open(path, flags | os.O_NONBLOCK * Path(path).is_fifo())
+    """Opening a FIFO would wait for its writer, and nobody could be told of the silence.
+    A serial port must not become a service's terminal, or unplugging it would end the service."""
+    return os.open(path, flags | os.O_NOCTTY | os.O_NONBLOCK * Path(path).is_fifo())
 
 
 def _open(path: str | Path) -> AbstractContextManager[BinaryIO]:
