@@ -1,11 +1,13 @@
 """The monitor app under QEMU, and the checks that every log from flash must pass."""
 
+import fcntl
 import functools
 import os
 import re
 import select
 import socket
 import subprocess
+import termios
 import time
 import tty
 
@@ -92,6 +94,9 @@ class Board:
 
     def radio(self, text):
         self._radio.sendall(text.encode())
+
+    def is_radio_sending(self):
+        return any(fcntl.ioctl(self._radio, termios.TIOCOUTQ, bytes(4)))
 
     def expect(self, pattern):
         """The next line that starts so."""

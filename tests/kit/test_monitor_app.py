@@ -13,14 +13,12 @@ import time
 import pytest
 from kit_support import Board, address, hear, littlefs, verified
 
-from cutwatch_agent.commands.pull import pull_log
 from cutwatch_agent.commands.pull_link import fetch_segments
 from cutwatch_agent.engines.board.firmware import build_image
 from cutwatch_agent.engines.board.registry import BOARDS
 from cutwatch_agent.log.history import History
 from cutwatch_agent.log.replay import Replay
 from cutwatch_agent.model.errors import DeviceError
-from cutwatch_agent.model.options import DeviceOptions
 from support import COMMAND, PIPES, ROOT, cutwatch, json_lines
 
 pytestmark = pytest.mark.slow
@@ -92,7 +90,7 @@ def test_an_alarm_outlasts_a_power_cut_and_the_pulled_log_explains_it(quick_imag
         board.radio(hear((4, 2, 55)))
         board.expect("alarm off")
         board.expect("synced")
-        pull_log((), DeviceOptions(board.name, timeout=60), log, overwrite=False)
+        cutwatch("pull", "--device", board.name, "--timeout", 60, "-o", log)
     assert levels_of(MPS2, trace) == [False, True, False]
     (found,) = json_lines("verify", log, "--rerun")
     assert (found["valid"], found["edges"], found["incidents_checked"]) == (True, 4, 1)
@@ -141,7 +139,11 @@ def test_a_full_table_and_lost_input_are_told(quick_image, tmp_path):
         board.radio(hear(*((1, node, 50) for node in range(2, 20))))
         board.expect("refused a report: the table is full")
         board.expect(r"map 1 \d+ 3$")
-        board.radio("read 1 0\n" * 1000)  # Each takes far longer to answer than to arrive.
+        board.radio("sync\n")
+        board.expect(r"synced \d+ \w+$")
+        board.radio("read 1 0\n" * 600)
+        while board.is_radio_sending():  # Meanwhile nobody reads the answers, so they hold it up.
+            time.sleep(0.02)
         board.expect("refused input that came too fast")
 
 
