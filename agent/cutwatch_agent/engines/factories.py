@@ -13,7 +13,7 @@ from cutwatch_agent.engines.board.remote_engine import RemoteEngine
 from cutwatch_agent.model.options import DeviceOptions, Room, Size
 
 _LIVE = Size(100_000, 500_000)
-_SPARE_AT_FIRST = Size(10_000, 50_000)  # For an engine that may grow,
+_SPARE_AT_FIRST = Size(1000, 5000)  # For an engine that may grow,
 LARGEST_GROWN = Size(1_000_000, 5_000_000)  # and how far.
 
 

@@ -1,5 +1,7 @@
 """Joins the parts of a service around the monitor, and runs it until it is stopped."""
 
+import ctypes
+import gc
 import hashlib
 import logging
 from collections.abc import Callable, Sequence
@@ -31,6 +33,8 @@ if TYPE_CHECKING:
     from cutwatch_agent.outputs.mqtt import MqttOutput
 
 _SEGMENTS = 8
+_OBJECTS_BETWEEN_COLLECTIONS = 10_000
+_M_ARENA_MAX = -8
 
 _log = logging.getLogger("cutwatch")
 
@@ -84,7 +88,17 @@ def _remove_files_of_former_sources(plan: Plan, state: Path) -> None:
             StateFile(path).discard()
 
 
+def _tune_memory() -> None:
+    # Reading a map makes many objects and no cycles. Searching them would delay its alert.
+    gc.freeze()
+    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
+    # glibc gives each thread a heap of its own, and each would keep room for a whole map.
+    if mallopt := getattr(ctypes.CDLL(None), "mallopt", None):
+        mallopt(_M_ARENA_MAX, 1)
+
+
 def run_service(plan: Plan) -> None:
+    _tune_memory()
     serving, state = plan.serving, plan.serving.state
     with ExitStack() as resources:
         server = resources.enter_context(closing(WebServer(plan.access)))
