@@ -34,12 +34,17 @@ def hear(*links):
     return "".join(f"hear {address(u)} {address(v)} {quality}\n" for u, v, quality in links)
 
 
-def verified(segments, path, reruns=False):
-    """Converts the files of a log on flash, and gives what `verify` finds."""
-    convert_files({f"segment {at}": data for at, data in enumerate(segments)}, "flash", path)
+def verified_with_replay(segments, path, reruns=False):
+    """Converts the files of a log on flash. Gives what `verify` finds, and the last state."""
+    files = {f"segment {at}": data for at, data in enumerate(segments)}
+    replay = convert_files(files, "flash", path).replay
     found = verify(History(path, b""), rerun=rerun if reruns else None)
-    assert found.problem is None
-    return found
+    assert (found.problem, found.position) == (None, replay.position)
+    return found, replay
+
+
+def verified(segments, path, reruns=False):
+    return verified_with_replay(segments, path, reruns)[0]
 
 
 class Board:

@@ -7,17 +7,17 @@ import mmap
 import os
 import random
 import re
+import struct
 import subprocess
 import time
 
 import pytest
-from kit_support import Board, address, hear, littlefs, verified
+from kit_support import Board, address, hear, littlefs, verified_with_replay
 
 from cutwatch_agent.commands.pull_link import fetch_segments
 from cutwatch_agent.engines.board.firmware import build_image
 from cutwatch_agent.engines.board.registry import BOARDS
-from cutwatch_agent.log.history import History
-from cutwatch_agent.log.replay import Replay
+from cutwatch_agent.log.flash_segments import FlashKind, read_segment
 from cutwatch_agent.model.errors import DeviceError
 from support import COMMAND, PIPES, ROOT, cutwatch, json_lines
 
@@ -180,16 +180,14 @@ def kill_as_flash_changes(board, flash, chance):
         pass
 
 
-def replayed(path):
-    """The last state, and the chain's head at each epoch at which an entry ends."""
-    replay, heads = Replay(str(path)), {}
-    for entry in History(path, b""):
-        replay.feed(entry)
-        heads[replay.epoch] = replay.position.head.hex()
-    links = {frozenset((replay.labels[u], replay.labels[v])): c for u, v, c in replay.links.edges()}
-    return replay, links, heads
+def committed_heads(segments):
+    """The witness chain's, by epoch."""
+    entries = (entry for data in segments for entry in read_segment(data, "").entries)
+    commits = (entry.numbers for entry in entries if entry.kind == FlashKind.COMMIT)
+    return {numbers[0]: struct.pack("<4Q", *numbers[2:6]).hex() for numbers in commits}
 
 
+@pytest.mark.timeout(900)
 def test_a_hundred_kills_lose_nothing_that_was_synced(quick_image, tmp_path, monkeypatch):
     """A link may come back as it was when a sync was confirmed, or as it was reported since."""
     monkeypatch.setattr(os, "fsync", lambda descriptor: None)
@@ -211,11 +209,12 @@ def test_a_hundred_kills_lose_nothing_that_was_synced(quick_image, tmp_path, mon
             board.expect("synced")
             line = NoisyLine(board) if life == 100 else board
             segments = fetch_segments(line, 60)
-            found = verified(segments.values(), log, reruns=life % 25 == 0)
-            replay, links, heads = replayed(log)
+            found, replay = verified_with_replay(segments.values(), log, reruns=life % 25 == 0)
+            heads, names = committed_heads(segments.values()), replay.labels
+            links = {frozenset((names[u], names[v])): c for u, v, c in replay.links.edges()}
             assert (found.gaps, "damaged" in board.text) == ([], False)
             assert all(heads[int(epoch)] == head for epoch, head in synced[-1:])
-            assert [replay.labels[v] for v in replay.told.reach.gateways] == [address(1)][:life]
+            assert [names[v] for v in replay.told.reach.gateways] == [address(1)][:life]
             held = {pair: links.get(frozenset(map(address, pair)), 0) for pair in pairs}
             assert all(held[pair] in allowed[pair] for pair in pairs)
             incidents = max(incidents, found.incidents_checked)
