@@ -50,10 +50,10 @@ if __name__ == "__main__":
     random = np.random.default_rng(1)
     rows, stream = random_graph(vertices, edges, UPDATES)
     weighted = rows * [1, 1, 0] + np.outer(random.integers(1, 101, edges), [0, 0, 1])
-    dense, _ = random_graph(60, edges, 2)
+    dense, _ = random_graph(round((edges * 2.3) ** 0.5), edges, 2)  # 7 pairs in 8.
     path = np.array([(v, v + 1, 1) for v in range(vertices - 1)])
     cycle = np.vstack([path, [0, vertices - 1, 1]])
-    header("Stream", "Edges", "Mean (target 12,000)", "Worst (target 168,000)")
+    header("Stream", "Edges", "Mean (target 5,000)", "Worst (target 168,000)")
     measure("Random, mixed", rows, stream)
     measure("Random, only tree edges deleted", rows, tree_edges_only(rows, vertices, random))
     measure("Dense, only tree edges deleted", dense, tree_edges_only(dense, vertices, random))

@@ -125,7 +125,6 @@ static void test_observer(void) {
     free(opened.memory);
 }
 
-/* A recomputation goes by each edge's epoch, of which the compact build keeps the low half. */
 static void test_epochs_past_32_bits(void) {
     const uint8_t head[CW_HASH_BYTES] = {1};
     cw_config config = cw_default_config();

@@ -23,11 +23,28 @@ static void test_reach(void) {
     expect_noticed(sp, &sp->reach->last_cover->values[cw_group_of(sp, 1)], "reach groups");
 }
 
+#ifdef CW_COMPACT
+static void test_flat_tours(void) {
+    const cw_config config = cw_default_config();
+    instance opened = instance_open(8, 8, &config);
+    cw_sparsifier *sp = opened.sp;
+    CHECK(cw_insert(sp, 0, 2, 1) == CW_OK && cw_insert(sp, 4, 6, 1) == CW_OK);
+    CHECK(cw_insert(sp, 4, 7, 1) == CW_OK);
+    expect_noticed(sp, &sp->store.edges[1].tree, "tree's name");
+    expect_noticed(sp, &sp->store.edges[3].tree, "handles");
+    expect_noticed(sp, &sp->store.edges[1].tour[0], "tour order");
+    free(opened.memory);
+}
+#endif
+
 int main(void) {
     test_reach();
+#ifdef CW_COMPACT
+    test_flat_tours();
+#endif
     cw_config config = cw_default_config();
     config.k_forests = 1;
-    instance opened = instance_open(30, 200, &config);
+    instance opened = instance_open(600, 200, &config);
     cw_sparsifier *sp = opened.sp;
     for (cw_vertex jump = 1; jump <= 3; jump++) {
         for (cw_vertex v = 0; v < 30; v++) {

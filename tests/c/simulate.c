@@ -272,6 +272,9 @@ static void configure(run *r) {
     r->clusters = 1 + pick(r, 3);
     r->max_edges = 1 + r->vertices + pick(r, r->vertices * r->vertices / 2 / r->clusters);
     r->weight_bits = weight_bits[pick(r, 5)];
+    if (cw_get_build_limits().max_capacity >> r->weight_bits == 0) {
+        r->weight_bits = 9; /* Leaves room for merges, and for H's weights. */
+    }
     r->query_one_in = 1u << pick(r, 10);
     r->config = cw_default_config();
     r->config.global_seed = random_next(&r->random);
@@ -289,7 +292,9 @@ static void simulate(uint64_t seed) {
     static run r;
     r = (run){.random = seed};
     configure(&r);
-    instance opened = instance_open(r.vertices, r.max_edges, &r.config);
+    /* In the compact build, the room for vertices decides how tours are held. */
+    uint32_t room = seed % 2 == 1 && cw_get_build_limits().max_vertices >= 600 ? 600 : r.vertices;
+    instance opened = instance_open(room, r.max_edges, &r.config);
     r.sp = opened.sp;
     unsigned events = CW_EVENT_UPDATE | CW_EVENT_DECISION | CW_EVENT_WEAK | CW_EVENT_HEALED;
     cw_observe(r.sp, events | (pick(&r, 5) == 0 ? CW_EVENT_MIN_CUT : 0), observe, &r);

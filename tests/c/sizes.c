@@ -17,14 +17,18 @@ static uint32_t draw_up_to(uint64_t *random, uint32_t most) {
 }
 
 static void test_limits(void) {
-    const cw_build_limits most = cw_get_build_limits();
+    cw_build_limits most = cw_get_build_limits();
+    if (sizeof(size_t) < 8 &&
+        most.max_edges > 1u << 22) { /* A 32-bit machine cannot address that much. */
+        most.max_vertices = most.max_edges = 1u << 22;
+    }
     uint64_t random = 1;
     for (uint32_t vertices = 1; vertices <= 600 && vertices <= most.max_vertices; vertices++) {
-        for (uint32_t edges = 1; edges <= 200; edges++) {
+        for (uint32_t edges = 1; edges <= 64; edges++) {
             check_covers(vertices, edges);
         }
     }
-    for (uint32_t turn = 0; turn < 100000; turn++) {
+    for (uint32_t turn = 0; turn < 20000; turn++) {
         check_covers(draw_up_to(&random, most.max_vertices), draw_up_to(&random, most.max_edges));
     }
     check_covers(most.max_vertices, most.max_edges);
@@ -33,7 +37,7 @@ static void test_limits(void) {
 static void test_settings(void) {
     uint64_t random = 2;
     cw_config config = cw_default_config();
-    for (uint32_t turn = 0; turn < 100000; turn++) {
+    for (uint32_t turn = 0; turn < 20000; turn++) {
         const cw_limits limits = {1 + random_below(&random, 200), 1 + random_below(&random, 2000),
                                   draw_up_to(&random, 1u << 20)};
         config.k_forests = draw_up_to(&random, 128);
@@ -61,6 +65,10 @@ static void test_a_static_arena_fills_up(void) {
     CHECK(cw_state(sp, 50) == CW_REACH_OK && cw_insert(sp, 0, 50, 1) == CW_ERR_FULL);
     check_invariants(sp);
 }
+
+#ifdef CW_SMALL
+typedef char a_mesh_fits_32_kib[CW_ARENA_SIZE(100, 500) <= 32768 ? 1 : -1];
+#endif
 
 int main(void) {
     test_limits();

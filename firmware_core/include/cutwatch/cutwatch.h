@@ -5,7 +5,8 @@
  * instance is not thread-safe.
  *
  * In the costs below, n and m count G's vertices and edges, k is `k_forests`, and L is the number
- * of levels in use: about log2(largest capacity / smallest) + log2(m / kn). */
+ * of levels in use: about log2(largest capacity / smallest) + log2(m / kn). Some steps
+ * of the builds for small parts walk a list instead, of at most 256 vertices. */
 #ifndef CUTWATCH_H
 #define CUTWATCH_H
 
@@ -57,7 +58,7 @@ typedef struct {
     uint32_t witness_bytes; /* Ring of recent records. Raised to hold at least one. */
 } cw_limits;
 
-/* What this build of the core can hold. The compact build (CW_COMPACT) holds less. */
+/* What this build of the core can hold. CW_COMPACT holds less, and CW_SMALL least. */
 typedef struct {
     uint32_t max_vertices;
     uint32_t max_edges;
@@ -236,7 +237,9 @@ typedef struct {
 
 void cw_get_stats(const cw_sparsifier *sparsifier, cw_stats *stats);
 
-/* ---- Cuts ---- */
+/* ---- Cuts ----
+ * A core built with CW_REACH_ONLY has no gate: its verdict is that of a graph without a cut, and
+ * cw_min_cut and cw_estimate_min_cut return CW_ERR_CONFIG. Nor has it the boundary signal. */
 
 typedef enum { CW_DEFER = 0, CW_PERMIT = 1, CW_DENY = 2 } cw_decision;
 
@@ -281,7 +284,7 @@ cw_status cw_connected(cw_sparsifier *sparsifier, cw_vertex u, cw_vertex v, bool
 
 /* Takes no epoch, but spends an epoch's budget on the new verdict and states, and announces them.
  * The boundary signal starts afresh: sets that it has reported get no CW_EVENT_HEALED, and single
- * vertices are reported only as they cross the new threshold. Cost: O(n), and then as for
+ * vertices are reported only as they cross the new threshold. Cost: O(n + m), and then as for
  * cw_set_gateways. */
 cw_status cw_set_threshold(cw_sparsifier *sparsifier, cw_capacity threshold);
 

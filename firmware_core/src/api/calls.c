@@ -1,4 +1,4 @@
-/* The public calls that make one update each, on top of cw_apply_many. */
+/* The public calls on vertices, and cw_settle: each is made of updates for cw_apply_many. */
 #include "api/sparsifier.h"
 
 static cw_status apply_one(cw_sparsifier *sp, cw_update_kind kind, cw_vertex u, cw_vertex v,
@@ -9,14 +9,6 @@ static cw_status apply_one(cw_sparsifier *sp, cw_update_kind kind, cw_vertex u, 
         status = cw_apply_many(sp, &update, 1, &applied);
     }
     return status;
-}
-
-cw_status cw_insert(cw_sparsifier *sp, cw_vertex u, cw_vertex v, cw_capacity capacity) {
-    return apply_one(sp, CW_UPDATE_INSERT, u, v, capacity);
-}
-
-cw_status cw_delete(cw_sparsifier *sp, cw_vertex u, cw_vertex v) {
-    return apply_one(sp, CW_UPDATE_DELETE, u, v, 0);
 }
 
 cw_status cw_add_vertex(cw_sparsifier *sp, cw_vertex v) {
@@ -63,7 +55,5 @@ cw_status cw_split_vertex(cw_sparsifier *sp, cw_vertex v, cw_vertex part,
 cw_status cw_merge_vertices(cw_sparsifier *sp, cw_vertex v, cw_vertex into) {
     return apply_one(sp, CW_UPDATE_MERGE, v, into, 0);
 }
-
-cw_status cw_tick(cw_sparsifier *sp) { return apply_one(sp, CW_UPDATE_TICK, 0, 0, 0); }
 
 cw_status cw_settle(cw_sparsifier *sp) { return apply_one(sp, CW_UPDATE_SETTLE, 0, 0, 0); }

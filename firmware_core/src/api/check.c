@@ -24,11 +24,11 @@ static const char *check_vertex(const cw_sparsifier *sp, cw_vertex v) {
     uint16_t balance[CW_BALANCE_LANES] = {0};
     uint32_t previous = CW_NONE;
     uint32_t degree = 0;
-    cw_capacity strength = 0;
+    cw_sum strength = 0;
     for (uint32_t arc = vertex->first; arc != CW_NONE; arc = cw_arc_next(store, arc)) {
         const cw_edge *edge = cw_arc_edge(store, arc);
         REQUIRE(edge->capacity > 0 && cw_arc_tail(store, arc) == v &&
-                    edge->previous[arc & 1] == previous,
+                    cw_arc_previous(store, arc) == previous,
                 "adjacency links");
         REQUIRE(previous == CW_NONE || cw_edge_is_home(edge) ||
                     !cw_edge_is_home(cw_arc_edge(store, previous)),
@@ -68,30 +68,49 @@ static const char *check_node(const cw_ropes *ropes, uint32_t node) {
     return NULL;
 }
 
-/* Tours whose arcs follow on, and that meet each vertex's handle, are Euler tours; and such a tour
- * is a tree's if it has one more handle than edges. */
+/* True of at least one arc of a tour, and of few. In a flat tour that is the lowest. */
+static bool is_lap_start(const cw_forests *forests, uint32_t arc, uint32_t next) {
+    if (!cw_tours_are_flat(&forests->ropes)) {
+        return cw_tour_is_ring(&forests->ropes, arc) ||
+               cw_rope_precedes(&forests->ropes, next, arc);
+    }
+    for (uint32_t left = 2 * forests->store->edge_count; left > 0 && next > arc; left--) {
+        next = cw_tour_next(&forests->ropes, next);
+    }
+    return next >= arc;
+}
+
+/* An Euler tour is a tree's if it has one more handle than edges. */
+static const char *check_lap(const cw_forests *forests, uint32_t start) {
+    const cw_store *store = forests->store;
+    bool has_name = !cw_tours_are_flat(&forests->ropes);
+    uint32_t arcs = 0;
+    uint32_t handles = 0;
+    uint32_t arc = start;
+    do {
+        handles += cw_arc_is_handle(store, arc) ? 1u : 0u;
+        has_name = has_name || cw_arc_tail(store, arc) == cw_arc_edge(store, start)->tree;
+        arc = cw_tour_next(&forests->ropes, arc);
+    } while (++arcs <= 2 * store->edge_count && arc != start);
+    REQUIRE(arc == start && handles == arcs / 2 + 1, "no cycle in a forest");
+    REQUIRE(has_name, "tree's name");
+    return NULL;
+}
+
+/* Tours whose arcs follow on, and that meet each vertex's handle, are Euler tours. */
 static const char *check_tree_arc(const cw_forests *forests, uint32_t arc) {
     const cw_store *store = forests->store;
     cw_forest forest = cw_edge_forest(cw_arc_edge(store, arc));
     uint32_t next = cw_tour_next(&forests->ropes, arc);
     uint32_t handle = cw_forests_handle(forests, forest, cw_arc_tail(store, arc));
-    cw_tour tour = cw_tour_of(&forests->ropes, arc);
     REQUIRE(cw_arc_tail(store, next) == cw_arc_head(store, arc) &&
-                cw_forest_equals(cw_edge_forest(cw_arc_edge(store, next)), forest),
+                cw_edge_forest(cw_arc_edge(store, next)) == forest,
             "tour order");
     REQUIRE(handle != CW_NONE && cw_arc_tail(store, handle) == cw_arc_tail(store, arc) &&
                 cw_arc_is_handle(store, arc) == (handle == arc) &&
-                cw_tour_of(&forests->ropes, handle).id == tour.id,
+                cw_tour_id(&forests->ropes, handle) == cw_tour_id(&forests->ropes, arc),
             "handles");
-    if (cw_tour_is_ring(&forests->ropes, arc) || cw_rope_precedes(&forests->ropes, next, arc)) {
-        uint32_t handles = 0;
-        for (uint32_t step = 0; step < tour.arcs; step++) {
-            handles += cw_arc_is_handle(store, next) ? 1u : 0u;
-            next = cw_tour_next(&forests->ropes, next);
-        }
-        REQUIRE(handles == tour.arcs / 2 + 1, "no cycle in a forest");
-    }
-    return NULL;
+    return is_lap_start(forests, arc, next) ? check_lap(forests, arc) : NULL;
 }
 
 static const char *check_edge(const cw_sampler *sampler, uint32_t slot) {
@@ -151,7 +170,7 @@ static const char *check_totals(const cw_sparsifier *sp) {
         h_edges += weight > 0 ? 1u : 0u;
         digest += cw_digest_term(edge->end[0], edge->end[1], weight);
         total += edge->capacity;
-        if (cw_set_separates(&bounds->record, edge->end[0], edge->end[1])) {
+        if (CW_HAS_GATE && cw_set_separates(&bounds->record, edge->end[0], edge->end[1])) {
             on_record += edge->capacity;
         }
     }
@@ -177,7 +196,7 @@ static const char *check_cover(const cw_cover *cover) {
         if (group == CW_NONE || cover->groups[group].first != v) {
             continue;
         }
-        cw_capacity value = 0;
+        cw_sum value = 0;
         cw_vertex member = v;
         for (uint32_t left = cover->groups[group].size; left > 0; left--) {
             value -= cw_cover_value_without(cover, member, 0, &store->present);
@@ -200,7 +219,8 @@ const char *cw_check(const cw_sparsifier *sp) {
         problem = problem == NULL ? check_cover(sp->reach->last_cover) : problem;
     }
     REQUIRE(ropes->last_node <= ropes->max_nodes, "tour node pool");
-    for (uint32_t node = 1; problem == NULL && node <= ropes->last_node; node++) {
+    for (uint32_t node = 1;
+         !cw_tours_are_flat(ropes) && problem == NULL && node <= ropes->last_node; node++) {
         problem = ropes->nodes[node].count > 0 ? check_node(ropes, node) : NULL;
     }
     for (cw_vertex v = 0; problem == NULL && v < sp->store.id_bound; v++) {

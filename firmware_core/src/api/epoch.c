@@ -6,26 +6,33 @@ cw_status cw_refuse(cw_sparsifier *sp, cw_status status) {
 }
 
 static void emit(cw_sparsifier *sp, cw_event_kind kind) {
-    cw_event event = {.kind = kind, .epoch = sp->store.epoch};
+    const cw_event event = {kind, sp->store.epoch, NULL, 0, 0, NULL, 0};
     cw_observing_emit(&sp->observing, &event);
 }
 
-void cw_announce(cw_sparsifier *sp) {
-    const cw_bounds *bounds = &sp->gate.bounds;
-    cw_verdict verdict = cw_gate_verdict(&sp->gate);
-    sp->is_mid_instant = false;
-    if (verdict.decision != sp->announced_decision) {
-        sp->announced_decision = verdict.decision;
+static void announce_cut(cw_sparsifier *sp) {
+    cw_bounds *bounds = &sp->gate.bounds;
+    cw_decision decision = cw_gate_decision(&sp->gate);
+    if (decision != sp->announced_decision) {
+        sp->announced_decision = decision;
         emit(sp, CW_EVENT_DECISION);
-    } else if (verdict.decision == CW_DENY && verdict.revision != sp->announced_revision) {
+    } else if (decision == CW_DENY && bounds->revision != sp->announced_revision) {
         emit(sp, CW_EVENT_CUT);
     }
-    sp->announced_revision = verdict.revision;
-    if (sp->gate.always_exact && cw_bounds_exist(bounds) && verdict.lower == verdict.upper &&
-        (verdict.upper != sp->announced_minimum || bounds->records_set != sp->announced_record)) {
-        sp->announced_minimum = verdict.upper;
-        sp->announced_record = bounds->records_set;
+    sp->announced_revision = bounds->revision;
+    if (sp->gate.always_exact && cw_bounds_exist(bounds) &&
+        cw_bounds_lower(bounds) == bounds->upper &&
+        (bounds->upper != sp->announced_minimum || bounds->is_new_record)) {
+        sp->announced_minimum = bounds->upper;
+        bounds->is_new_record = false;
         emit(sp, CW_EVENT_MIN_CUT);
+    }
+}
+
+void cw_announce(cw_sparsifier *sp) {
+    sp->is_mid_instant = false;
+    if (CW_HAS_GATE) {
+        announce_cut(sp);
     }
     if (cw_reach_is_on(sp->reach) && !cw_reach_has_work(sp->reach)) {
         cw_states *states = &sp->reach->states;
@@ -39,18 +46,19 @@ void cw_announce(cw_sparsifier *sp) {
 
 /* The two share a workspace. Reach has the first call on it, but the gate may finish its task. */
 void cw_judge(cw_sparsifier *sp) {
-    bool gate_goes_first = sp->gate.task != CW_GATE_IDLE;
-    if (!cw_reach_has_work(sp->reach)) {
-        cw_gate_run(&sp->gate, false);
-        return;
+    bool gate_goes_first = CW_HAS_GATE && sp->gate.task != CW_GATE_IDLE;
+    if (cw_reach_has_work(sp->reach)) {
+        if (gate_goes_first) {
+            cw_gate_run(&sp->gate, true);
+        }
+        if (sp->gate.task == CW_GATE_IDLE) {
+            sp->reach->calls->run(sp->reach, sp->config.gate_budget, false);
+        }
+        if (gate_goes_first || sp->reach->task != CW_REACH_IDLE) {
+            return;
+        }
     }
-    if (gate_goes_first) {
-        cw_gate_run(&sp->gate, true);
-    }
-    if (sp->gate.task == CW_GATE_IDLE) {
-        cw_reach_run(sp->reach, sp->config.gate_budget, false);
-    }
-    if (!gate_goes_first && sp->reach->task == CW_REACH_IDLE) {
+    if (CW_HAS_GATE) {
         cw_gate_run(&sp->gate, false);
     }
 }
@@ -71,12 +79,14 @@ static void begin(cw_sparsifier *sp) {
 }
 
 /* Repair between the moves of a split would be undone by the later ones. */
-static void repair(cw_sparsifier *sp, const cw_update *update) {
-    if (update->kind != CW_UPDATE_MOVE) {
+static void repair(cw_sparsifier *sp) {
+    if (sp->current.update.kind != CW_UPDATE_MOVE) {
         cw_repair_run(&sp->sampler);
     }
     cw_sampler_end_epoch(&sp->sampler);
-    cw_gate_after_placements(&sp->gate);
+    if (CW_HAS_GATE) {
+        cw_gate_after_placements(&sp->gate);
+    }
 }
 
 CW_OUT_OF_LINE static void tally(uint64_t figure, uint64_t *total, uint64_t *worst) {
@@ -86,7 +96,7 @@ CW_OUT_OF_LINE static void tally(uint64_t figure, uint64_t *total, uint64_t *wor
     }
 }
 
-static void count(cw_counters *stats, const cw_sampler *sampler) {
+CW_OUT_OF_LINE static void count(cw_counters *stats, const cw_sampler *sampler) {
     const cw_recourse *now = &sampler->delta.recourse;
     stats->updates++;
     stats->moved_edges += sampler->delta.moved_edges;
@@ -98,50 +108,61 @@ static void count(cw_counters *stats, const cw_sampler *sampler) {
           &stats->worst.rebuilds_triggered);
 }
 
-static void judge_and_record(cw_sparsifier *sp, const cw_update *update) {
-    const uint32_t *states = NULL;
+/* Out of line, to keep its locals off the stack during a search. */
+CW_OUT_OF_LINE static void record(cw_sparsifier *sp) {
+    const cw_update *update = &sp->current.update;
+    cw_verdict verdict;
+    const cw_verdict *news = NULL;
+    if (CW_HAS_GATE && !update->more && cw_gate_decision(&sp->gate) != sp->recorded_decision) {
+        cw_gate_verdict(&sp->gate, &verdict);
+        sp->recorded_decision = verdict.decision;
+        news = &verdict;
+    }
+    uint8_t *start = cw_witness_record(&sp->witness);
+    size_t bytes = cw_record_encode(start, update, &sp->sampler, news,
+                                    update->more ? NULL : states_to_record(sp->reach));
+    cw_witness_append(&sp->witness, bytes);
+    count(&sp->stats, &sp->sampler);
+    if ((sp->observing.events & CW_EVENT_UPDATE) != 0) {
+        const cw_event event = {CW_EVENT_UPDATE, sp->store.epoch, NULL, 0, 0, start, bytes};
+        cw_observing_emit(&sp->observing, &event);
+    }
+}
+
+static void judge_and_record(cw_sparsifier *sp) {
+    const cw_update *update = &sp->current.update;
     if (!update->more) {
         cw_judge(sp);
-        states = states_to_record(sp->reach);
     } else if (cw_reach_is_on(sp->reach) && update->kind != CW_UPDATE_MOVE &&
                sp->gate.task == CW_GATE_IDLE) {
         /* Failures that wait for each other would run together, and take longer flows. */
-        cw_reach_run(sp->reach, sp->config.gate_budget, true);
+        sp->reach->calls->run(sp->reach, sp->config.gate_budget, true);
     }
-    cw_verdict verdict = cw_gate_verdict(&sp->gate);
-    bool is_news = !update->more && verdict.decision != sp->recorded_decision;
-    if (is_news) {
-        sp->recorded_decision = verdict.decision;
-    }
-    uint8_t *record = cw_witness_record(&sp->witness);
-    size_t bytes =
-        cw_record_encode(record, update, &sp->sampler, is_news ? &verdict : NULL, states);
-    cw_witness_append(&sp->witness, bytes);
-    count(&sp->stats, &sp->sampler);
-    const cw_event event = {CW_EVENT_UPDATE, sp->store.epoch, NULL, 0, 0, record, bytes};
-    cw_observing_emit(&sp->observing, &event);
+    record(sp);
 }
 
-static void finish(cw_sparsifier *sp, const cw_update *update) {
-    sp->is_mid_instant = update->more;
-    if (!update->more) {
+static void finish(cw_sparsifier *sp) {
+    sp->is_mid_instant = sp->current.update.more;
+    if (!sp->is_mid_instant) {
         cw_announce(sp);
     }
 }
 
 /* Adds v if it is absent. It is about to get an edge to `other`, unless the capacity is 0. */
-static bool join(cw_sparsifier *sp, cw_vertex v, cw_vertex other, cw_capacity capacity) {
+static bool join(cw_sparsifier *sp, cw_vertex v, cw_vertex other, cw_sum capacity) {
     cw_store *store = &sp->store;
     if (cw_store_has_vertex(store, v)) {
         return false;
     }
-    bool is_attached = capacity > 0 && cw_store_has_vertex(store, other);
-    cw_gate_before_vertex(&sp->gate, v, false);
+    if (CW_HAS_GATE) {
+        cw_gate_before_vertex(&sp->gate, v, false);
+    }
     cw_store_add_vertex(store, v);
     if (cw_reach_is_on(sp->reach)) {
-        cw_reach_vertex_joined(sp->reach, v);
+        sp->reach->calls->vertex_joined(sp->reach, v);
     }
-    if (store->present.count >= 2) {
+    if (cw_bounds_exist(&sp->gate.bounds)) {
+        bool is_attached = capacity > 0 && cw_store_has_vertex(store, other);
         cw_bounds_vertex_joined(&sp->gate.bounds, v,
                                 is_attached ? other : cw_store_other_vertex(store, v),
                                 is_attached ? capacity : 0);
@@ -149,69 +170,101 @@ static bool join(cw_sparsifier *sp, cw_vertex v, cw_vertex other, cw_capacity ca
     return true;
 }
 
-static void change_graph(cw_sampler *sampler, cw_change *first, cw_change *last) {
-    if (first != last && last->before == 0) {
-        cw_sampler_move_edge(sampler, first->slot, first->end[0], last->end[1]);
-        last->slot = first->slot;
-        return;
-    }
-    for (cw_change *change = first; change <= last; change++) {
-        change->slot = cw_sampler_set_edge(sampler, change->slot, change->end[0], change->end[1],
-                                           change->after);
-    }
-}
-
-void cw_epoch_change_edges(cw_sparsifier *sp, const cw_update *update, cw_change *first,
-                           cw_change *last) {
-    bool joined[2];
-    uint32_t slot = first->slot;
+static void before_edges(cw_sparsifier *sp, cw_change *last) {
+    cw_current *current = &sp->current;
+    const cw_change *first = current->changes;
+    current->last = last;
+    current->slot_before = first->slot;
     begin(sp);
-    for (const cw_change *change = first; change <= last; change++) {
+    for (const cw_change *change = first; CW_HAS_GATE && change <= last; change++) {
         cw_gate_before_edge(&sp->gate, change);
     }
-    joined[0] = join(sp, first->end[0], last->end[1], last->after);
-    joined[1] = join(sp, last->end[1], first->end[0], last->after);
-    change_graph(&sp->sampler, first, last);
-    repair(sp, update);
-    cw_gate_after_edges(&sp->gate, first, last);
-    if (cw_reach_is_on(sp->reach)) {
-        cw_reach_edges_changed(sp->reach, slot, first, last);
-    }
-    judge_and_record(sp, update);
-    cw_boundary_edges_changed(&sp->boundary, first, last, joined);
-    finish(sp, update);
+    current->joined[0] = join(sp, first->end[0], last->end[1], last->after);
+    current->joined[1] = join(sp, last->end[1], first->end[0], last->after);
 }
 
-void cw_epoch_add_vertex(cw_sparsifier *sp, const cw_update *update) {
-    begin(sp);
-    bool joined = join(sp, update->u, update->u, 0);
-    cw_bounds_offer_vertex(&sp->gate.bounds, update->u);
-    repair(sp, update);
-    judge_and_record(sp, update);
-    if (joined) {
-        cw_boundary_vertex_joined(&sp->boundary, update->u);
+static void after_edges(cw_sparsifier *sp) {
+    const cw_current *current = &sp->current;
+    repair(sp);
+    if (CW_HAS_GATE) {
+        cw_gate_after_edges(&sp->gate, current->changes, current->last);
     }
-    finish(sp, update);
+    if (cw_reach_is_on(sp->reach)) {
+        sp->reach->calls->edges_changed(sp->reach, current->slot_before, current->changes,
+                                        current->last);
+    }
+    judge_and_record(sp);
+    if (CW_HAS_GATE) {
+        cw_boundary_edges_changed(&sp->boundary, current->changes, current->last, current->joined);
+    }
+    finish(sp);
 }
 
-void cw_epoch_remove_vertex(cw_sparsifier *sp, const cw_update *update) {
-    begin(sp);
-    cw_gate_before_vertex(&sp->gate, update->u, true);
-    cw_set_discard(&sp->store.present, update->u);
-    cw_bounds_vertex_left(&sp->gate.bounds, update->u);
-    if (cw_reach_is_on(sp->reach)) {
-        cw_reach_vertex_left(sp->reach, update->u);
+static void set_edge(cw_sampler *sampler, cw_change *change) {
+    change->slot =
+        cw_sampler_set_edge(sampler, change->slot, change->end[0], change->end[1], change->after);
+}
+
+void cw_epoch_set_edge(cw_sparsifier *sp) {
+    before_edges(sp, sp->current.changes);
+    set_edge(&sp->sampler, sp->current.changes);
+    after_edges(sp);
+}
+
+void cw_epoch_move_edge(cw_sparsifier *sp) {
+    cw_change *changes = sp->current.changes;
+    before_edges(sp, &changes[1]);
+    if (changes[1].before == 0) {
+        cw_sampler_move_edge(&sp->sampler, changes[0].slot, changes[0].end[0], changes[1].end[1]);
+        changes[1].slot = changes[0].slot;
+    } else {
+        set_edge(&sp->sampler, &changes[0]);
+        set_edge(&sp->sampler, &changes[1]);
     }
-    repair(sp, update);
-    judge_and_record(sp, update);
-    cw_boundary_vertex_left(&sp->boundary, update->u);
-    finish(sp, update);
+    after_edges(sp);
+}
+
+void cw_epoch_add_vertex(cw_sparsifier *sp) {
+    cw_vertex v = sp->current.update.u;
+    begin(sp);
+    bool joined = join(sp, v, v, 0);
+    if (CW_HAS_GATE) {
+        cw_bounds_offer_vertex(&sp->gate.bounds, v);
+    }
+    repair(sp);
+    judge_and_record(sp);
+    if (CW_HAS_GATE && joined) {
+        cw_boundary_vertex_joined(&sp->boundary, v);
+    }
+    finish(sp);
+}
+
+void cw_epoch_remove_vertex(cw_sparsifier *sp) {
+    cw_vertex v = sp->current.update.u;
+    begin(sp);
+    if (CW_HAS_GATE) {
+        cw_gate_before_vertex(&sp->gate, v, true);
+    }
+    cw_set_discard(&sp->store.present, v);
+    if (CW_HAS_GATE) {
+        cw_bounds_vertex_left(&sp->gate.bounds, v);
+    }
+    if (cw_reach_is_on(sp->reach)) {
+        sp->reach->calls->vertex_left(sp->reach, v);
+    }
+    repair(sp);
+    judge_and_record(sp);
+    if (CW_HAS_GATE) {
+        cw_boundary_vertex_left(&sp->boundary, v);
+    }
+    finish(sp);
 }
 
 void cw_epoch_tick(cw_sparsifier *sp) {
-    const cw_update update = {.kind = CW_UPDATE_TICK};
+    sp->current.update.kind = CW_UPDATE_TICK;
+    sp->current.update.more = false;
     begin(sp);
-    repair(sp, &update);
-    judge_and_record(sp, &update);
-    finish(sp, &update);
+    repair(sp);
+    judge_and_record(sp);
+    finish(sp);
 }

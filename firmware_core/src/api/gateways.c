@@ -2,9 +2,10 @@
 #include "api/epoch.h"
 
 size_t cw_reach_size(uint32_t max_vertices) {
-    cw_reach measured;
-    cw_arena arena = {NULL, sizeof measured};
-    cw_reach_layout(&measured, &arena, max_vertices);
+    cw_states states;
+    cw_cover cover;
+    cw_arena arena = {NULL, sizeof(cw_reach)};
+    cw_reach_layout(&states, &cover, &cover, &arena, max_vertices);
     uint64_t bytes = arena.used + CW_ALIGNMENT;
     return (size_t)bytes == bytes ? (size_t)bytes : SIZE_MAX;
 }
@@ -13,7 +14,8 @@ void cw_attach_reach(cw_sparsifier *sp, uint8_t *memory) {
     memset(memory, 0, cw_reach_size(sp->store.max_vertices));
     cw_arena arena = {memory + (0 - (uintptr_t)memory) % CW_ALIGNMENT, sizeof(cw_reach)};
     sp->reach = (void *)arena.base;
-    cw_reach_layout(sp->reach, &arena, sp->store.max_vertices);
+    cw_reach_layout(&sp->reach->states, &sp->reach->covers[0], &sp->reach->covers[1], &arena,
+                    sp->store.max_vertices);
     cw_reach_start(sp->reach, &sp->gate);
 }
 
@@ -79,7 +81,9 @@ cw_status cw_set_threshold(cw_sparsifier *sp, cw_capacity threshold) {
     if (threshold != sp->config.threshold) {
         sp->config.threshold = threshold;
         cw_gate_abandon(&sp->gate);
-        cw_boundary_forget(&sp->boundary);
+        if (CW_HAS_GATE) {
+            cw_boundary_forget(&sp->boundary);
+        }
         cw_judge_afresh(sp, false);
     }
     return CW_OK;

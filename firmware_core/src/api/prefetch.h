@@ -5,6 +5,7 @@
 
 #include "forest/forests.h"
 
+#if CW_HAS_PREFETCH && !CW_WALKS_LISTS
 #define CW_PREFETCH_UPDATES 4u
 
 static inline void cw_prefetch_handles(const cw_store *store, const cw_vertex end[2]) {
@@ -52,11 +53,14 @@ static inline void cw_prefetch_update(const cw_forests *forests, const cw_update
 
 static inline void cw_prefetch_updates(const cw_forests *forests, const cw_update *updates,
                                        size_t count) {
-    if (CW_HAS_PREFETCH && count > CW_PREFETCH_UPDATES) {
+    if (count > CW_PREFETCH_UPDATES) {
         for (size_t ahead = CW_PREFETCH_UPDATES; ahead > 0; ahead--) {
             cw_prefetch_update(forests, &updates[ahead], ahead);
         }
     }
 }
+#else
+#define cw_prefetch_updates(forests, updates, count) ((void)0)
+#endif
 
 #endif

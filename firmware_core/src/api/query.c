@@ -8,8 +8,8 @@ uint64_t cw_epoch(const cw_sparsifier *sp) { return sp->store.epoch; }
 uint64_t cw_digest(const cw_sparsifier *sp) { return sp->sampler.digest; }
 
 bool cw_settled(const cw_sparsifier *sp) {
-    return cw_backlog_is_empty(&sp->sampler.backlog) && !cw_gate_has_work(&sp->gate) &&
-           !cw_reach_has_work(sp->reach);
+    return cw_backlog_is_empty(&sp->sampler.backlog) &&
+           !(CW_HAS_GATE && cw_gate_has_work(&sp->gate)) && !cw_reach_has_work(sp->reach);
 }
 
 bool cw_has_vertex(const cw_sparsifier *sp, cw_vertex v) {
@@ -42,7 +42,11 @@ void cw_get_stats(const cw_sparsifier *sp, cw_stats *stats) {
     stats->cache_hits = sp->gate.cache_hits;
 }
 
-cw_verdict cw_get_verdict(const cw_sparsifier *sp) { return cw_gate_verdict(&sp->gate); }
+cw_verdict cw_get_verdict(const cw_sparsifier *sp) {
+    cw_verdict verdict;
+    cw_gate_verdict(&sp->gate, &verdict);
+    return verdict;
+}
 
 static cw_status check_cut_query(cw_sparsifier *sp, const void *result) {
     if (result == NULL) {
@@ -51,26 +55,29 @@ static cw_status check_cut_query(cw_sparsifier *sp, const void *result) {
     if (sp->observing.in_callback) {
         return cw_refuse(sp, CW_ERR_IN_CALLBACK);
     }
+    if (!CW_HAS_GATE) {
+        return cw_refuse(sp, CW_ERR_CONFIG);
+    }
     return cw_bounds_exist(&sp->gate.bounds) ? CW_OK : cw_refuse(sp, CW_ERR_TOO_FEW_VERTICES);
 }
 
 cw_status cw_min_cut(cw_sparsifier *sp, bool exact, cw_verdict *verdict) {
     cw_status status = check_cut_query(sp, verdict);
-    if (status == CW_OK) {
+    if (CW_HAS_GATE && status == CW_OK) {
         if (cw_reach_has_work(sp->reach)) {
             cw_gate_abandon(&sp->gate);
-            cw_reach_run(sp->reach, 0, false);
+            sp->reach->calls->run(sp->reach, 0, false);
         }
         cw_gate_solve(&sp->gate, exact);
         cw_announce(sp);
-        *verdict = cw_gate_verdict(&sp->gate);
+        cw_gate_verdict(&sp->gate, verdict);
     }
     return status;
 }
 
 cw_status cw_estimate_min_cut(cw_sparsifier *sp, cw_capacity *value) {
     cw_status status = check_cut_query(sp, value);
-    if (status != CW_OK) {
+    if (!CW_HAS_GATE || status != CW_OK) {
         return status;
     }
     cw_interrupt_reach(sp);
@@ -107,7 +114,7 @@ cw_status cw_witness_set_key(cw_sparsifier *sp, const uint8_t *key, size_t key_b
     if (key_bytes > CW_HASH_BYTES || (key == NULL && key_bytes > 0)) {
         return cw_refuse(sp, CW_ERR_ARGUMENT);
     }
-    cw_blake2s_init(&sp->witness.hasher, key, key_bytes);
+    cw_blake2s_init_keyed(&sp->witness.hasher, key, key_bytes);
     return CW_OK;
 }
 

@@ -32,54 +32,66 @@ cw_config cw_default_config(void) {
                        .boundary_size = 16};
 }
 
-typedef struct {
-    size_t offset; /* Of a 32-bit field. */
-    uint32_t least;
-    uint32_t most;
-    const char *problem;
-} field_range;
+/* Apart from their texts, which take flash only if cw_config_problem is called. */
+typedef enum {
+    NO_PROBLEM,
+    NO_SETTINGS,
+    BAD_K,
+    BAD_BASE,
+    BAD_SCAN_BUDGET,
+    BAD_REBUILD_BUDGET,
+    BAD_BACKLOG,
+    BAD_BOUNDARY_SIZE,
+    BAD_THRESHOLD,
+    BAD_ESCALATION,
+    BAD_MAX_VERTICES,
+    BAD_MAX_EDGES
+} problem;
 
-static const field_range ranges[] = {
-    {offsetof(cw_config, k_forests), 1, CW_MAX_FORESTS, "k_forests must be 1 to 128"},
-    {offsetof(cw_config, sample_mod_base), 2, 16, "sample_mod_base must be 2 to 16"},
-    {offsetof(cw_config, scan_budget_per_level), 1, UINT32_MAX,
-     "scan_budget_per_level must be 1 or more"},
-    {offsetof(cw_config, rebuild_component_budget), 1, UINT32_MAX,
-     "rebuild_component_budget must be 1 or more"},
-    {offsetof(cw_config, gate_backlog), 1, 4096, "gate_backlog must be 1 to 4096"},
-    {offsetof(cw_config, boundary_size), 0, CW_BOUNDARY_MAX_SIZE, "boundary_size must be 0 to 32"}};
+CW_TINY bool is_outside(uint32_t value, uint32_t least, uint32_t most) {
+    return value < least || value > most;
+}
+
+static problem first_problem(const cw_limits *limits, const cw_config *config) {
+    if (limits == NULL || config == NULL) {
+        return NO_SETTINGS;
+    }
+    uint32_t percent = config->escalation_percent;
+    return is_outside(config->k_forests, 1, CW_MAX_FORESTS)       ? BAD_K
+           : is_outside(config->sample_mod_base, 2, 16)           ? BAD_BASE
+           : config->scan_budget_per_level == 0                   ? BAD_SCAN_BUDGET
+           : config->rebuild_component_budget == 0                ? BAD_REBUILD_BUDGET
+           : is_outside(config->gate_backlog, 1, 4096)            ? BAD_BACKLOG
+           : config->boundary_size > CW_BOUNDARY_MAX_SIZE         ? BAD_BOUNDARY_SIZE
+           : config->threshold > CW_MAX_TOTAL                     ? BAD_THRESHOLD
+           : percent != 0 && is_outside(percent, 100, 1000000)    ? BAD_ESCALATION
+           : is_outside(limits->max_vertices, 1, CW_MAX_VERTICES) ? BAD_MAX_VERTICES
+           : is_outside(limits->max_edges, 1, CW_MAX_EDGES)       ? BAD_MAX_EDGES
+                                                                  : NO_PROBLEM;
+}
 
 const char *cw_config_problem(const cw_limits *limits, const cw_config *config) {
-    if (limits == NULL || config == NULL) {
-        return cw_status_text(CW_ERR_ARGUMENT);
-    }
-    for (size_t at = 0; at < sizeof ranges / sizeof *ranges; at++) {
-        uint32_t value = 0;
-        memcpy(&value, (const uint8_t *)config + ranges[at].offset, sizeof value);
-        if (value < ranges[at].least || value > ranges[at].most) {
-            return ranges[at].problem;
-        }
-    }
-    if (config->threshold > CW_MAX_TOTAL) {
-        return "threshold must be at most 2^62";
-    }
-    if (config->escalation_percent != 0 &&
-        (config->escalation_percent < 100 || config->escalation_percent > 1000000)) {
-        return "escalation_percent must be 0, or 100 to 1000000";
-    }
-    if (limits->max_vertices == 0 || limits->max_vertices > CW_MAX_VERTICES) {
-        return "max_vertices must be 1 to the build's limit";
-    }
-    return limits->max_edges == 0 || limits->max_edges > CW_MAX_EDGES
-               ? "max_edges must be 1 to the build's limit"
-               : NULL;
+    static const char *const texts[] = {
+        [NO_PROBLEM] = NULL,
+        [NO_SETTINGS] = "an argument is invalid",
+        [BAD_K] = "k_forests must be 1 to 128",
+        [BAD_BASE] = "sample_mod_base must be 2 to 16",
+        [BAD_SCAN_BUDGET] = "scan_budget_per_level must be 1 or more",
+        [BAD_REBUILD_BUDGET] = "rebuild_component_budget must be 1 or more",
+        [BAD_BACKLOG] = "gate_backlog must be 1 to 4096",
+        [BAD_BOUNDARY_SIZE] = "boundary_size must be 0 to 32",
+        [BAD_THRESHOLD] = "threshold must be at most 2^62",
+        [BAD_ESCALATION] = "escalation_percent must be 0, or 100 to 1000000",
+        [BAD_MAX_VERTICES] = "max_vertices must be 1 to the build's limit",
+        [BAD_MAX_EDGES] = "max_edges must be 1 to the build's limit"};
+    return texts[first_problem(limits, config)];
 }
 
 /* Where each part is laid out. Measuring needs the upper parts only one at a time, so it can point
  * them all at one union and keep the stack small. */
 typedef struct {
     cw_store *store;
-    cw_sampler *sampler;
+    cw_forests *forests;
     cw_bounds *bounds;
     cw_workspace *workspace;
     cw_boundary *boundary;
@@ -90,28 +102,30 @@ typedef struct {
 static void lay_out(const parts *part, cw_arena *arena, const cw_limits *limits,
                     const cw_config *config) {
     cw_store_layout(part->store, arena, limits);
-    cw_sampler_layout(part->sampler, arena, part->store, config);
-    cw_bounds_layout(part->bounds, arena, part->store, config->gate_backlog);
+    cw_forests_layout(part->forests, arena, part->store, config->k_forests);
     cw_workspace_layout(part->workspace, arena, part->store);
-    cw_boundary_layout(part->boundary, arena, limits->max_vertices);
+    if (CW_HAS_GATE) {
+        cw_bounds_layout(part->bounds, arena, part->store, config->gate_backlog);
+        cw_boundary_layout(part->boundary, arena, limits->max_vertices);
+    }
     cw_marks_layout(part->marks, arena, limits->max_vertices);
     cw_witness_layout(part->witness, arena, limits->witness_bytes);
 }
 
 size_t cw_arena_size(const cw_limits *limits, const cw_config *config) {
-    if (cw_config_problem(limits, config) != NULL) {
+    if (first_problem(limits, config) != NO_PROBLEM) {
         return 0;
     }
     cw_store store;
     union {
-        cw_sampler sampler;
+        cw_forests forests;
         cw_bounds bounds;
         cw_workspace workspace;
         cw_boundary boundary;
         cw_marks marks;
         cw_witness witness;
     } upper;
-    const parts part = {&store,          &upper.sampler, &upper.bounds, &upper.workspace,
+    const parts part = {&store,          &upper.forests, &upper.bounds, &upper.workspace,
                         &upper.boundary, &upper.marks,   &upper.witness};
     cw_arena arena = {NULL, sizeof(cw_sparsifier)};
     lay_out(&part, &arena, limits, config);
@@ -120,16 +134,18 @@ size_t cw_arena_size(const cw_limits *limits, const cw_config *config) {
 }
 
 static void start(cw_sparsifier *sp, const cw_limits *limits) {
-    const parts part = {&sp->store,    &sp->sampler, &sp->gate.bounds, &sp->gate.workspace,
-                        &sp->boundary, &sp->marks,   &sp->witness};
+    const parts part = {&sp->store,    &sp->sampler.forests, &sp->gate.bounds, &sp->gate.workspace,
+                        &sp->boundary, &sp->marks,           &sp->witness};
     cw_arena arena = {(uint8_t *)sp, sizeof *sp};
     lay_out(&part, &arena, limits, &sp->config);
-    cw_sampler_start(&sp->sampler);
+    cw_sampler_start(&sp->sampler, &sp->config, &sp->sampler_tables);
     cw_gate_start(&sp->gate, &sp->sampler);
-    cw_blake2s_init(&sp->witness.hasher, NULL, 0);
-    cw_boundary_start(&sp->boundary, &sp->sampler, &sp->observing);
+    cw_blake2s_init(&sp->witness.hasher);
     sp->marks.sampler = &sp->sampler;
-    sp->recorded_decision = sp->announced_decision = cw_gate_verdict(&sp->gate).decision;
+    if (CW_HAS_GATE) {
+        cw_boundary_start(&sp->boundary, &sp->sampler, &sp->observing);
+        sp->recorded_decision = sp->announced_decision = cw_gate_decision(&sp->gate);
+    }
 }
 
 cw_status cw_init(cw_sparsifier **sparsifier, void *arena, size_t arena_bytes,
@@ -137,7 +153,7 @@ cw_status cw_init(cw_sparsifier **sparsifier, void *arena, size_t arena_bytes,
     if (sparsifier == NULL || arena == NULL) {
         return CW_ERR_ARGUMENT;
     }
-    if (cw_config_problem(limits, config) != NULL) {
+    if (first_problem(limits, config) != NO_PROBLEM) {
         return CW_ERR_CONFIG;
     }
     size_t needed = cw_arena_size(limits, config);

@@ -21,26 +21,36 @@ typedef struct {
     uint64_t reach_changes;
 } cw_counters;
 
-struct cw_sparsifier {
-    cw_config config;
-    cw_store store;
-    cw_sampler sampler;
-    cw_gate gate;
-    cw_boundary boundary;
-    cw_marks marks;
-    cw_observing observing;
-    cw_witness witness;
-    cw_reach *reach;    /* NULL until there have been gateways. */
-    size_t spare_bytes; /* What the caller gave beyond the arena, for reach. */
+/* What the epoch in progress does. It is kept here, since the stack is deepest during an epoch. */
+typedef struct {
+    cw_update update;
+    bool joined[2]; /* Whether each end came into the graph with the edge. */
+    uint32_t slot_before;
+    cw_change *last; /* The first change, or for a move the second. */
+    cw_change changes[2];
+} cw_current;
 
+struct cw_sparsifier {
+    /* The fields in most use come first, where a small processor has short instructions for them.
+     */
     bool is_mid_instant;
     cw_decision recorded_decision;
     cw_decision announced_decision;
-    cw_capacity announced_minimum;
-    uint64_t announced_record;
+    cw_reach *reach; /* NULL until there have been gateways. */
+    cw_current current;
+    cw_observing observing;
+    cw_store store;
+    cw_config config;
+    cw_gate gate;
+    cw_sampler sampler;
+    cw_boundary boundary;
+    cw_marks marks;
+    cw_witness witness;
+    size_t spare_bytes; /* What the caller gave beyond the arena, for reach. */
+    cw_sum announced_minimum;
     uint64_t announced_revision;
-
     cw_counters stats;
+    cw_sampler_tables sampler_tables;
 };
 
 /* Spends an epoch's budget on the gate and on reach. */

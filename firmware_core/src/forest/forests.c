@@ -6,8 +6,12 @@ void cw_forests_layout(cw_forests *forests, cw_arena *arena, cw_store *store, ui
     forests->store = store;
     forests->k = k;
     forests->levels = cw_arena_take(arena, CW_MAX_LEVELS, sizeof(cw_level));
-    forests->sizes = cw_arena_take(arena, CW_MAX_LEVELS * k, sizeof(cw_index));
-    cw_rope_layout(&forests->ropes, arena, store->edges, store->max_edges);
+    forests->sizes = cw_arena_take(arena, CW_MAX_LEVELS * k, sizeof(cw_id));
+    forests->ropes.edges = store->edges;
+    forests->ropes.is_flat = store->max_vertices <= CW_MOST_FLAT_VERTICES_;
+    if (!cw_tours_are_flat(&forests->ropes)) {
+        cw_rope_layout(&forests->ropes, arena, store->max_edges);
+    }
 }
 
 /* The link that holds v's handle in the forest, or the empty link at the end of its lane. */
@@ -16,7 +20,7 @@ static inline cw_index *handle_link(const cw_forests *forests, cw_forest forest,
     cw_index *link = &forests->store->vertices[v].handles[lane];
     while (*link != CW_NONE) {
         cw_edge *edge = cw_arc_edge(forests->store, *link);
-        if (cw_forest_equals(cw_edge_forest(edge), forest)) {
+        if (cw_edge_forest(edge) == forest) {
             break;
         }
         link = &edge->next_handle[*link & 1];
@@ -28,12 +32,9 @@ uint32_t cw_forests_handle(const cw_forests *forests, cw_forest forest, cw_verte
     return *handle_link(forests, forest, v);
 }
 
-cw_tour cw_forests_tree(const cw_forests *forests, cw_forest forest, cw_vertex v) {
+uint32_t cw_forests_tree(const cw_forests *forests, cw_forest forest, cw_vertex v) {
     uint32_t handle = cw_forests_handle(forests, forest, v);
-    if (handle == CW_NONE) {
-        return (cw_tour){LONE_VERTEX_ID_BASE + v, 0};
-    }
-    return cw_tour_of(&forests->ropes, handle);
+    return handle == CW_NONE ? LONE_VERTEX_ID_BASE + v : cw_tour_id(&forests->ropes, handle);
 }
 
 bool cw_forests_join(const cw_forests *forests, cw_forest forest, cw_vertex u, cw_vertex v) {
@@ -42,7 +43,26 @@ bool cw_forests_join(const cw_forests *forests, cw_forest forest, cw_vertex u, c
     if (at_u == CW_NONE || at_v == CW_NONE) {
         return u == v;
     }
-    return cw_tour_of(&forests->ropes, at_u).id == cw_tour_of(&forests->ropes, at_v).id;
+    return cw_tour_id(&forests->ropes, at_u) == cw_tour_id(&forests->ropes, at_v);
+}
+
+cw_sides cw_forests_compare(const cw_forests *forests, cw_forest forest, cw_vertex u, cw_vertex v) {
+    const cw_ropes *ropes = &forests->ropes;
+    uint32_t at_u = cw_forests_handle(forests, forest, u);
+    uint32_t at_v = cw_forests_handle(forests, forest, v);
+    if (at_u == CW_NONE || at_v == CW_NONE) {
+        return u == v ? CW_SIDES_JOINED : at_u == CW_NONE ? CW_FIRST_SMALLER : CW_SECOND_SMALLER;
+    }
+    if (cw_tours_are_flat(ropes)) {
+        return cw_tour_id(ropes, at_u) == cw_tour_id(ropes, at_v) ? CW_SIDES_JOINED
+               : cw_flat_is_shorter(ropes->edges, at_v, at_u)     ? CW_SECOND_SMALLER
+                                                                  : CW_FIRST_SMALLER;
+    }
+    cw_tour first = cw_tour_of(ropes, at_u);
+    cw_tour second = cw_tour_of(ropes, at_v);
+    return first.id == second.id      ? CW_SIDES_JOINED
+           : second.arcs < first.arcs ? CW_SECOND_SMALLER
+                                      : CW_FIRST_SMALLER;
 }
 
 uint32_t cw_forests_first_open(const cw_forests *forests, uint32_t level, cw_vertex u, cw_vertex v,
@@ -63,14 +83,16 @@ uint32_t cw_forests_first_open(const cw_forests *forests, uint32_t level, cw_ver
 }
 
 bool cw_forests_any_passed(const cw_forests *forests, cw_forest forest) {
-    bool any = forests->levels[forest.level].passed > 0;
-    while (!any && ++forest.index < forests->k) {
-        any = forests->sizes[cw_forest_number(forests, forest)] > 0;
+    const cw_id *sizes = &forests->sizes[cw_level_of(forest) * forests->k];
+    bool any = forests->levels[cw_level_of(forest)].passed > 0;
+    for (uint32_t later = cw_index_of(forest) + 1u; !any && later < forests->k; later++) {
+        any = sizes[later] > 0;
     }
     return any;
 }
 
-static void make_handle(cw_store *store, cw_index *link, uint32_t arc, cw_index next) {
+CW_OUT_OF_LINE static void make_handle(cw_store *store, cw_index *link, uint32_t arc,
+                                       cw_index next) {
     cw_edge *edge = cw_arc_edge(store, arc);
     edge->flags |= (uint8_t)(CW_EDGE_HANDLE << (arc & 1));
     edge->next_handle[arc & 1] = next;
@@ -87,8 +109,8 @@ void cw_forests_note_capacity(cw_forests *forests, const cw_edge *edge) {
 void cw_forests_link(cw_forests *forests, cw_forest forest, uint32_t slot) {
     cw_edge *edge = &forests->store->edges[slot];
     uint32_t at[2];
-    edge->level = forest.level;
-    edge->forest = forest.index;
+    edge->level = cw_level_of(forest);
+    edge->forest = cw_index_of(forest);
     for (uint32_t side = 0; side < 2; side++) {
         cw_index *link = handle_link(forests, forest, edge->end[side]);
         at[side] = *link;
@@ -96,11 +118,15 @@ void cw_forests_link(cw_forests *forests, cw_forest forest, uint32_t slot) {
             make_handle(forests->store, link, 2 * slot + side, CW_NONE);
         }
     }
-    cw_tour_link(&forests->ropes, slot, at);
+    if (cw_tours_are_flat(&forests->ropes)) {
+        cw_flat_link(forests->store->edges, slot, at);
+    } else {
+        cw_tour_link(&forests->ropes, slot, at);
+    }
     forests->sizes[cw_forest_number(forests, forest)]++;
-    if (forests->levels[forest.level].tree_edges++ == 0) {
-        forests->levels[forest.level].lightest = edge->capacity;
-        forests->level_bound = (uint32_t)cw_max(forests->level_bound, forest.level + 1u);
+    if (forests->levels[cw_level_of(forest)].tree_edges++ == 0) {
+        forests->levels[cw_level_of(forest)].lightest = edge->capacity;
+        forests->level_bound = (uint32_t)cw_max(forests->level_bound, cw_level_of(forest) + 1u);
     }
     cw_forests_note_capacity(forests, edge);
 }
@@ -124,7 +150,11 @@ void cw_forests_cut(cw_forests *forests, uint32_t slot) {
             give_up_handle(forests, arc);
         }
     }
-    cw_tour_cut(&forests->ropes, slot);
+    if (cw_tours_are_flat(&forests->ropes)) {
+        cw_flat_cut(forests->store->edges, slot);
+    } else {
+        cw_tour_cut(&forests->ropes, slot);
+    }
     forests->sizes[cw_forest_number(forests, cw_edge_forest(edge))]--;
     edge->forest = CW_NO_FOREST;
     forests->levels[edge->level].tree_edges--;

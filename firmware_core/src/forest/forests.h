@@ -12,10 +12,9 @@
 /* In cw_edge.forest: the edge is in none. */
 #define CW_NO_FOREST 255u
 
-typedef struct {
-    uint8_t level;
-    uint8_t index;
-} cw_forest;
+/* A level, and an index within it. As one number it stays in a register, which a struct does not.
+ */
+typedef uint16_t cw_forest;
 
 typedef struct {
     cw_amount lightest; /* No tree edge here has less capacity. */
@@ -25,11 +24,11 @@ typedef struct {
 
 typedef struct {
     cw_store *store;
-    cw_ropes ropes;
     cw_level *levels;
-    cw_index *sizes; /* Edges in each forest, level by level. */
+    cw_id *sizes; /* Edges in each forest, level by level. */
     uint32_t k;
     uint32_t level_bound; /* Above every level that has a tree edge. */
+    cw_ropes ropes;
 } cw_forests;
 
 void cw_forests_layout(cw_forests *forests, cw_arena *arena, cw_store *store, uint32_t k);
@@ -37,9 +36,15 @@ void cw_forests_layout(cw_forests *forests, cw_arena *arena, cw_store *store, ui
 /* An arc out of v in the forest, or CW_NONE. */
 uint32_t cw_forests_handle(const cw_forests *forests, cw_forest forest, cw_vertex v);
 
-/* A vertex without edges in the forest is a tree of no arcs. */
-cw_tour cw_forests_tree(const cw_forests *forests, cw_forest forest, cw_vertex v);
+/* Equal for the vertices of one tree, until that changes. A vertex without edges in the forest is a
+ * tree too. */
+uint32_t cw_forests_tree(const cw_forests *forests, cw_forest forest, cw_vertex v);
 bool cw_forests_join(const cw_forests *forests, cw_forest forest, cw_vertex u, cw_vertex v);
+
+typedef enum { CW_FIRST_SMALLER, CW_SECOND_SMALLER, CW_SIDES_JOINED } cw_sides;
+
+/* Which of the two has the smaller tree. A tie goes to the first. */
+cw_sides cw_forests_compare(const cw_forests *forests, cw_forest forest, cw_vertex u, cw_vertex v);
 
 /* The lowest forest of the level that does not join u and v, or k. `nested` promises that each
  * forest's trees lie within those of the forest before, as they do once repair has settled. */
@@ -56,15 +61,15 @@ void cw_forests_cut(cw_forests *forests, uint32_t slot);
 void cw_forests_note_capacity(cw_forests *forests, const cw_edge *edge);
 
 CW_TINY cw_forest cw_forest_at(uint32_t level, uint32_t index) {
-    return (cw_forest){(uint8_t)level, (uint8_t)index};
+    return (cw_forest)(level | index << 8);
 }
 
-CW_TINY bool cw_forest_equals(cw_forest a, cw_forest b) {
-    return a.level == b.level && a.index == b.index;
-}
+CW_TINY uint8_t cw_level_of(cw_forest forest) { return (uint8_t)forest; }
+
+CW_TINY uint8_t cw_index_of(cw_forest forest) { return (uint8_t)(forest >> 8); }
 
 CW_TINY uint32_t cw_forest_number(const cw_forests *forests, cw_forest forest) {
-    return forest.level * forests->k + forest.index;
+    return cw_level_of(forest) * forests->k + cw_index_of(forest);
 }
 
 CW_TINY cw_forest cw_edge_forest(const cw_edge *edge) {

@@ -10,8 +10,7 @@ static uint32_t nodes_needed(uint32_t max_edges) {
     return max_edges / 3 + spare;
 }
 
-void cw_rope_layout(cw_ropes *ropes, cw_arena *arena, cw_edge *edges, uint32_t max_edges) {
-    ropes->edges = edges;
+void cw_rope_layout(cw_ropes *ropes, cw_arena *arena, uint32_t max_edges) {
     ropes->max_nodes = nodes_needed(max_edges);
     ropes->nodes = cw_arena_take(arena, ropes->max_nodes + 1, sizeof *ropes->nodes);
     ropes->children = cw_arena_take(arena, ropes->max_nodes + 1, sizeof *ropes->children);

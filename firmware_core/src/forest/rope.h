@@ -20,6 +20,7 @@ typedef struct {
 } cw_rope_node;
 
 typedef struct {
+    bool is_flat; /* Flat tours are in use instead, so there are no nodes. */
     cw_edge *edges;
     cw_rope_node *nodes;
     cw_index (*children)[CW_ROPE_FANOUT];
@@ -29,7 +30,7 @@ typedef struct {
     cw_index scratch[CW_ROPE_FANOUT + 2]; /* Here, since the stack is deepest in a link. */
 } cw_ropes;
 
-void cw_rope_layout(cw_ropes *ropes, cw_arena *arena, cw_edge *edges, uint32_t max_edges);
+void cw_rope_layout(cw_ropes *ropes, cw_arena *arena, uint32_t max_edges);
 
 /* A rope of one leaf. */
 uint32_t cw_rope_create(cw_ropes *ropes, const cw_index *arcs, uint32_t count);

@@ -21,11 +21,11 @@ void cw_search_begin(cw_search *search, const cw_forests *forests, cw_forest for
 
 static bool may_have_non_tree_edges(const cw_search *search, const cw_forests *forests,
                                     bool nested) {
-    cw_forest last = cw_forest_at(search->forest.level, forests->k - 1);
-    if (forests->levels[last.level].passed == 0) {
+    cw_forest last = cw_forest_at(cw_level_of(search->forest), forests->k - 1);
+    if (forests->levels[cw_level_of(last)].passed == 0) {
         return false;
     }
-    return !nested || search->forest.index == last.index ||
+    return !nested || cw_index_of(search->forest) == cw_index_of(last) ||
            cw_forests_handle(forests, last, search->vertex) != CW_NONE;
 }
 
@@ -37,8 +37,8 @@ static bool open_source(cw_search *search, const cw_forests *forests, bool neste
             search->arc = forests->store->vertices[search->vertex].first;
         }
     }
-    while (search->arc == CW_NONE && search->source > search->forest.index + 1u) {
-        cw_forest later = cw_forest_at(search->forest.level, --search->source);
+    while (search->arc == CW_NONE && search->source > cw_index_of(search->forest) + 1u) {
+        cw_forest later = cw_forest_at(cw_level_of(search->forest), --search->source);
         search->arc = cw_forests_handle(forests, later, search->vertex);
     }
     return search->arc != CW_NONE;
@@ -51,7 +51,7 @@ static bool take_arc(cw_search *search, const cw_forests *forests) {
     if (search->source == forests->k) {
         const cw_edge *edge = cw_arc_edge(store, arc);
         search->arc = cw_edge_is_home(edge) ? CW_NONE : cw_arc_next(store, arc);
-        return cw_edge_passed(edge, search->forest.level);
+        return cw_edge_passed(edge, cw_level_of(search->forest));
     }
     return true;
 }
@@ -78,13 +78,13 @@ static bool walk(cw_search *search, const cw_forests *forests) {
 
 cw_search_result cw_search_run(cw_search *search, const cw_forests *forests, bool nested,
                                uint32_t *budget, uint32_t *found_slot) {
-    uint32_t tree = cw_forests_tree(forests, search->forest, search->start).id;
+    uint32_t tree = cw_forests_tree(forests, search->forest, search->start);
     while (cw_spend(budget)) {
         if (search->at_vertex && (search->arc != CW_NONE || open_source(search, forests, nested))) {
             uint32_t arc = search->arc;
             cw_vertex far_end = cw_arc_head(forests->store, arc);
             if (take_arc(search, forests) &&
-                cw_forests_tree(forests, search->forest, far_end).id != tree) {
+                cw_forests_tree(forests, search->forest, far_end) != tree) {
                 search->active = false;
                 *found_slot = arc >> 1;
                 return CW_SEARCH_FOUND;
@@ -104,7 +104,7 @@ cw_search_result cw_search_run(cw_search *search, const cw_forests *forests, boo
 void cw_search_notice(cw_search *search, const cw_forests *forests, const cw_edge *edge,
                       cw_forest forest) {
     for (uint32_t side = 0; side < 2 && search->active; side++) {
-        if (cw_forest_equals(forest, search->forest) &&
+        if (forest == search->forest &&
             cw_forests_join(forests, forest, edge->end[side], search->start)) {
             search->active = false;
         } else if (search->at_vertex && edge->end[side] == search->vertex) {

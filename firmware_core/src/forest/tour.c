@@ -2,26 +2,19 @@
 
 #define RING_ID_BASE 0x40000000u
 
-static uint32_t ring_next(const cw_ropes *ropes, uint32_t arc) {
-    return ropes->edges[arc >> 1].tour[arc & 1];
-}
-
 cw_tour cw_tour_of(const cw_ropes *ropes, uint32_t arc) {
     if (!cw_tour_is_ring(ropes, arc)) {
         uint32_t root = cw_rope_root(ropes, cw_rope_leaf(ropes, arc));
         return (cw_tour){root, ropes->nodes[root].size};
     }
     cw_tour tour = {arc >> 1, 1};
-    for (uint32_t at = ring_next(ropes, arc); at != arc; at = ring_next(ropes, at)) {
+    for (uint32_t at = cw_ring_next(ropes->edges, arc); at != arc;
+         at = cw_ring_next(ropes->edges, at)) {
         tour.id = (uint32_t)cw_min(tour.id, at >> 1);
         tour.arcs++;
     }
     tour.id += RING_ID_BASE;
     return tour;
-}
-
-uint32_t cw_tour_next(const cw_ropes *ropes, uint32_t arc) {
-    return cw_tour_is_ring(ropes, arc) ? ring_next(ropes, arc) : cw_rope_next(ropes, arc);
 }
 
 /* Makes a tour of at most one leaf's arcs. */
@@ -44,7 +37,8 @@ static uint32_t dissolve(cw_ropes *ropes, uint32_t first, cw_index *arcs) {
         return 0;
     }
     if (cw_tour_is_ring(ropes, first)) {
-        for (uint32_t arc = first; count == 0 || arc != first; arc = ring_next(ropes, arc)) {
+        for (uint32_t arc = first; count == 0 || arc != first;
+             arc = cw_ring_next(ropes->edges, arc)) {
             ropes->edges[arc >> 1].flags &= (uint8_t)~CW_EDGE_IN_RING;
             arcs[count++] = (cw_index)arc;
         }

@@ -1,27 +1,48 @@
 /* Euler tours: the arcs of a tree in cyclic order. Only that order is ever observed, so H does not
  * depend on how a tour is held. A tour of one or two edges is a ring linked through its arcs, since
- * a node for each would triple the pool; a longer one is a rope. */
+ * a node for each would triple the pool; a longer one is a rope. On a small part, a graph of few
+ * vertices has flat tours instead, and no pool. */
 #ifndef CW_TOUR_H
 #define CW_TOUR_H
 
+#include "forest/flat.h"
 #include "forest/rope.h"
 
 #define CW_RING_MAX_ARCS 4u
 
+/* A rope, or a ring of at most CW_RING_MAX_ARCS. */
 typedef struct {
     uint32_t id; /* Equal for arcs of one tour, until it changes. Below 2^31. */
     uint32_t arcs;
 } cw_tour;
 
 cw_tour cw_tour_of(const cw_ropes *ropes, uint32_t arc);
-uint32_t cw_tour_next(const cw_ropes *ropes, uint32_t arc);
 
 /* Joins two tours by an edge. at[side] is an arc out of end[side], or CW_NONE if it has none. */
 void cw_tour_link(cw_ropes *ropes, uint32_t slot, const uint32_t at[2]);
 void cw_tour_cut(cw_ropes *ropes, uint32_t slot);
 
+CW_TINY bool cw_tours_are_flat(const cw_ropes *ropes) {
+#if defined(CW_SMALL)
+    return (void)ropes, true;
+#elif defined(CW_COMPACT)
+    return ropes->is_flat;
+#else
+    return (void)ropes, false;
+#endif
+}
+
 CW_TINY bool cw_tour_is_ring(const cw_ropes *ropes, uint32_t arc) {
     return (ropes->edges[arc >> 1].flags & CW_EDGE_IN_RING) != 0;
+}
+
+CW_INLINE uint32_t cw_tour_id(const cw_ropes *ropes, uint32_t arc) {
+    return cw_tours_are_flat(ropes) ? ropes->edges[arc >> 1].tree : cw_tour_of(ropes, arc).id;
+}
+
+CW_INLINE uint32_t cw_tour_next(const cw_ropes *ropes, uint32_t arc) {
+    bool is_ring = cw_tours_are_flat(ropes) || cw_tour_is_ring(ropes, arc);
+    return is_ring ? cw_ring_next(ropes->edges, arc) : cw_rope_next(ropes, arc);
 }
 
 #endif

@@ -3,8 +3,8 @@
 void cw_boundary_layout(cw_boundary *boundary, cw_arena *arena, uint32_t max_vertices) {
     boundary->max_spots = max_vertices / 8 + 8;
     boundary->spots = cw_arena_take(arena, boundary->max_spots + 1, sizeof(cw_spot));
-    boundary->spot_of = cw_arena_take(arena, max_vertices, sizeof(cw_index));
-    boundary->next_member = cw_arena_take(arena, max_vertices, sizeof(cw_index));
+    boundary->spot_of = cw_arena_take(arena, max_vertices, sizeof(cw_id));
+    boundary->next_member = cw_arena_take(arena, max_vertices, sizeof(cw_id));
     cw_growth_layout(&boundary->growth, arena, max_vertices);
 }
 
@@ -15,17 +15,17 @@ void cw_boundary_start(cw_boundary *boundary, const cw_sampler *sampler, cw_obse
 }
 
 void cw_boundary_forget(cw_boundary *boundary) {
-    memset(boundary->spot_of, 0, boundary->sampler->store->id_bound * sizeof(cw_index));
+    memset(boundary->spot_of, 0, boundary->sampler->store->id_bound * sizeof(cw_id));
     boundary->last_spot = boundary->free_spot = 0;
 }
 
-static cw_capacity threshold_of(const cw_boundary *boundary) {
+static cw_sum threshold_of(const cw_boundary *boundary) {
     const cw_config *config = boundary->sampler->config;
-    return config->boundary_size == 0 ? 0 : config->threshold;
+    return config->boundary_size == 0 ? 0 : cw_threshold_of(config);
 }
 
 static void report(cw_boundary *boundary, cw_event_kind kind, const cw_vertex *vertices,
-                   size_t count, cw_capacity value) {
+                   size_t count, cw_sum value) {
     cw_event event = {kind, boundary->sampler->store->epoch, vertices, count, value, NULL, 0};
     cw_observing_emit(boundary->observing, &event);
 }
@@ -37,7 +37,7 @@ static void search_from(cw_boundary *boundary, cw_vertex start) {
     if (!is_wanted || !has_room || boundary->spot_of[start] != CW_NONE) {
         return;
     }
-    cw_capacity value = 0;
+    cw_sum value = 0;
     uint32_t size = cw_growth_find(&boundary->growth, start, &value);
     if (size == 0) {
         return;
@@ -49,10 +49,10 @@ static void search_from(cw_boundary *boundary, cw_vertex start) {
         boundary->free_spot = boundary->spots[spot].first;
     }
     const cw_vertex *members = boundary->growth.members;
-    boundary->spots[spot] = (cw_spot){value, (cw_index)members[0], (uint8_t)size};
+    boundary->spots[spot] = (cw_spot){value, (cw_id)members[0], (uint8_t)size};
     for (uint32_t at = 0; at < size; at++) {
-        boundary->spot_of[members[at]] = (cw_index)spot;
-        boundary->next_member[members[at]] = (cw_index)members[at + 1 < size ? at + 1 : 0];
+        boundary->spot_of[members[at]] = (cw_id)spot;
+        boundary->next_member[members[at]] = (cw_id)members[at + 1 < size ? at + 1 : 0];
     }
     report(boundary, CW_EVENT_WEAK, members, size, value);
 }
@@ -66,17 +66,17 @@ static void heal(cw_boundary *boundary, uint32_t spot) {
         boundary->spot_of[member] = CW_NONE;
     }
     report(boundary, CW_EVENT_HEALED, members, healed->size, healed->value);
-    healed->first = (cw_index)boundary->free_spot;
+    healed->first = (cw_id)boundary->free_spot;
     boundary->free_spot = spot;
 }
 
 /* Updates the end's own state and its spot's. Returns true if either healed. */
 static bool follow_end(cw_boundary *boundary, const cw_change *change, uint32_t side, bool joined,
                        bool crosses_spot) {
-    cw_capacity threshold = threshold_of(boundary);
+    cw_sum threshold = threshold_of(boundary);
     cw_vertex v = change->end[side];
-    cw_capacity strength = boundary->sampler->store->vertices[v].strength;
-    cw_capacity gain = change->after - change->before;
+    cw_sum strength = boundary->sampler->store->vertices[v].strength;
+    cw_sum gain = change->after - change->before;
     bool was_weak = !joined && strength - gain < threshold;
     bool healed = was_weak && strength >= threshold;
     if (was_weak != (strength < threshold)) {
@@ -97,7 +97,7 @@ static bool follow_end(cw_boundary *boundary, const cw_change *change, uint32_t 
 
 void cw_boundary_edges_changed(cw_boundary *boundary, const cw_change *first, const cw_change *last,
                                const bool joined[2]) {
-    cw_capacity threshold = threshold_of(boundary);
+    cw_sum threshold = threshold_of(boundary);
     if (threshold == 0) {
         return;
     }

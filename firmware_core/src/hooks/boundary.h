@@ -9,8 +9,8 @@
 #include "hooks/recompute.h"
 
 typedef struct {
-    cw_capacity value;
-    cw_index first; /* In a free spot, the next free one. */
+    cw_sum value;
+    cw_id first; /* In a free spot, the next free one. */
     uint8_t size;
 } cw_spot;
 
@@ -19,8 +19,8 @@ typedef struct {
     cw_observing *observing;
     cw_growth growth;
     cw_spot *spots;
-    cw_index *spot_of;
-    cw_index *next_member;
+    cw_id *spot_of;
+    cw_id *next_member;
     uint32_t max_spots;
     uint32_t last_spot;
     uint32_t free_spot;

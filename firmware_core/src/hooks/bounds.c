@@ -15,23 +15,23 @@ void cw_bounds_reset(cw_bounds *bounds) {
 
 void cw_bounds_suspect(cw_bounds *bounds, cw_suspect suspect) {
     if (suspect.proven < cw_bounds_horizon(bounds)) {
-        cw_capacity dropped = cw_suspects_push(&bounds->suspects, suspect);
-        bounds->floor = cw_min(bounds->floor, dropped);
-        bounds->coming_floor = cw_min(bounds->coming_floor, dropped);
+        cw_sum dropped = cw_suspects_push(&bounds->suspects, suspect);
+        bounds->floor = cw_lesser(bounds->floor, dropped);
+        bounds->coming_floor = cw_lesser(bounds->coming_floor, dropped);
     }
     if (cw_suspects_least(&bounds->suspects) >= cw_bounds_horizon(bounds)) {
         bounds->suspects.count = 0;
     }
 }
 
-static void set_record(cw_bounds *bounds, cw_capacity value) {
+static void set_record(cw_bounds *bounds, cw_sum value) {
     bounds->upper = value;
     bounds->revision++;
-    bounds->records_set++;
+    bounds->is_new_record = true;
 }
 
 void cw_bounds_offer_vertex(cw_bounds *bounds, cw_vertex v) {
-    cw_capacity strength = bounds->store->vertices[v].strength;
+    cw_sum strength = bounds->store->vertices[v].strength;
     if (strength < bounds->upper && cw_bounds_exist(bounds)) {
         bounds->record.count = 0;
         cw_set_add(&bounds->record, v);
@@ -43,7 +43,7 @@ static bool is_proper(const cw_bounds *bounds, const cw_set *side) {
     return side->count > 0 && side->count < bounds->store->present.count;
 }
 
-void cw_bounds_offer_set(cw_bounds *bounds, cw_set *side, cw_capacity value) {
+void cw_bounds_offer_set(cw_bounds *bounds, cw_set *side, cw_sum value) {
     if (value < bounds->upper && is_proper(bounds, side)) {
         cw_set old = bounds->record;
         bounds->record = *side;
@@ -52,11 +52,10 @@ void cw_bounds_offer_set(cw_bounds *bounds, cw_set *side, cw_capacity value) {
     }
 }
 
-void cw_bounds_vertex_joined(cw_bounds *bounds, cw_vertex v, cw_vertex other,
-                             cw_capacity capacity) {
+void cw_bounds_vertex_joined(cw_bounds *bounds, cw_vertex v, cw_vertex other, cw_sum capacity) {
     bounds->revision++;
     bounds->lost = CW_UNBOUNDED;
-    cw_bounds_suspect(bounds, (cw_suspect){capacity, {(cw_index)v, (cw_index)other}});
+    cw_bounds_suspect(bounds, (cw_suspect){capacity, {(cw_id)v, (cw_id)other}});
 }
 
 void cw_bounds_vertex_left(cw_bounds *bounds, cw_vertex v) {
@@ -76,11 +75,11 @@ void cw_bounds_vertex_left(cw_bounds *bounds, cw_vertex v) {
 }
 
 static void suspect_weakened(cw_bounds *bounds, const cw_change *change, cw_vertex u, cw_vertex v) {
-    cw_capacity loss = change->before - change->after;
-    cw_capacity proven = cw_subtract_clamped(cw_bounds_lower(bounds), loss);
-    cw_capacity enough = cw_bounds_horizon(bounds);
+    cw_sum loss = change->before - change->after;
+    cw_sum proven = cw_surplus(cw_bounds_lower(bounds), loss);
+    cw_sum enough = cw_bounds_horizon(bounds);
     const cw_suspect *least = bounds->suspects.heap;
-    bounds->lost = cw_add_clamped(bounds->lost, loss);
+    bounds->lost = loss > CW_UNBOUNDED - bounds->lost ? CW_UNBOUNDED : bounds->lost + loss;
     if (proven >= enough) {
         return;
     }
@@ -88,9 +87,9 @@ static void suspect_weakened(cw_bounds *bounds, const cw_change *change, cw_vert
     if (bounds->suspects.count > 0 && least->end[0] == u && least->end[1] == v) {
         cw_suspects_pop(&bounds->suspects);
     }
-    proven =
-        cw_max(cw_max(proven, change->after), cw_sampler_certify(bounds->sampler, u, v, enough));
-    cw_bounds_suspect(bounds, (cw_suspect){proven, {(cw_index)u, (cw_index)v}});
+    proven = cw_greater(cw_greater(proven, change->after),
+                        cw_sampler_certify(bounds->sampler, u, v, enough));
+    cw_bounds_suspect(bounds, (cw_suspect){proven, {(cw_id)u, (cw_id)v}});
 }
 
 static void follow_on_record(cw_bounds *bounds, const cw_change *change) {
@@ -116,22 +115,22 @@ void cw_bounds_edges_changed(cw_bounds *bounds, const cw_change *first, const cw
     cw_bounds_offer_vertex(bounds, last->end[1]);
 }
 
-void cw_bounds_offer_lower(cw_bounds *bounds, cw_capacity lower) {
+void cw_bounds_offer_lower(cw_bounds *bounds, cw_sum lower) {
     if (lower >= cw_bounds_lower(bounds)) {
         bounds->floor = lower;
         bounds->suspects.count = 0;
     }
 }
 
-void cw_bounds_snapshot_taken(cw_bounds *bounds, cw_capacity aim) {
+void cw_bounds_snapshot_taken(cw_bounds *bounds, cw_sum aim) {
     cw_bounds_offer_lower(bounds, cw_bounds_lower(bounds));
     bounds->coming_floor = aim;
     bounds->lost = 0;
 }
 
-void cw_bounds_snapshot_solved(cw_bounds *bounds, cw_capacity minimum) {
-    cw_capacity despite_losses = cw_subtract_clamped(minimum, bounds->lost);
-    bounds->floor = cw_max(bounds->floor, cw_min(minimum, bounds->coming_floor));
+void cw_bounds_snapshot_solved(cw_bounds *bounds, cw_sum minimum) {
+    cw_sum despite_losses = cw_surplus(minimum, bounds->lost);
+    bounds->floor = cw_greater(bounds->floor, cw_lesser(minimum, bounds->coming_floor));
     bounds->coming_floor = 0;
     if (despite_losses >= bounds->floor) {
         cw_bounds_offer_lower(bounds, despite_losses);

@@ -3,17 +3,17 @@
 /* If the tests alone merge one node in this many, the round skips the costlier ordering. */
 #define TESTS_SUFFICE_RATIO 4u
 /* Tidying borrows the ordering's weights for visit numbers, which start above any weight. */
-#define FIRST_VISIT ((uint64_t)1 << 63)
+#define FIRST_VISIT CW_SUM_TOP_BIT
 #define PREFETCH_DISTANCE 16u
 
 void cw_contraction_bind(cw_contraction *contraction, cw_snapshot *snapshot,
                          cw_workspace *workspace) {
     contraction->snapshot = snapshot;
     contraction->side = &workspace->sides[0];
-    contraction->group = workspace->per_vertex[3];
-    contraction->next_segment = workspace->per_vertex[4];
-    contraction->partner = workspace->per_vertex[5];
-    contraction->ordering.nodes = workspace->per_vertex[6];
+    contraction->group = workspace->ids[1];
+    contraction->next_segment = workspace->ids[2];
+    contraction->partner = workspace->ids[3];
+    contraction->ordering.nodes = workspace->indices[2];
     contraction->degree = workspace->sums[0];
     contraction->ordering.attached = workspace->sums[1];
 }
@@ -25,7 +25,7 @@ CW_OUT_OF_LINE static void enter(cw_contraction *c, cw_round_stage stage) {
     c->in_node = false;
 }
 
-void cw_contraction_begin(cw_contraction *c, cw_capacity bound, cw_capacity known_lower) {
+void cw_contraction_begin(cw_contraction *c, cw_sum bound, cw_sum known_lower) {
     /* The complete snapshot no longer needs its set of ids. */
     c->live = c->snapshot->ids->members;
     c->ordering.position = c->snapshot->ids->position;
@@ -53,16 +53,16 @@ static void merge(cw_contraction *c, uint32_t a, uint32_t b) {
     b = node_of(c, b);
     if (a != b) {
         uint32_t larger = population[b] > population[a] ? b : a;
-        cw_index after_a = c->next_segment[a];
+        cw_id after_a = c->next_segment[a];
         c->next_segment[a] = c->next_segment[b];
         c->next_segment[b] = after_a;
-        c->group[a ^ b ^ larger] = (cw_index)larger;
+        c->group[a ^ b ^ larger] = (cw_id)larger;
         population[larger] = (cw_index)(population[a] + population[b]);
     }
 }
 
 static void set_up_step(cw_contraction *c) {
-    cw_index v = (cw_index)c->at++;
+    cw_id v = (cw_id)c->at++;
     c->live[v] = c->group[v] = c->next_segment[v] = v;
     c->ordering.attached[v] = 0;
     if (c->at == c->live_count) {
@@ -71,7 +71,7 @@ static void set_up_step(cw_contraction *c) {
 }
 
 static void list_step(cw_contraction *c) {
-    cw_index node = c->live[c->at++];
+    cw_id node = c->live[c->at++];
     if (c->group[node] == node && c->snapshot->population[node] > 0) {
         c->live[c->kept++] = node;
         c->ordering.position[node] = CW_UNSEEN;
@@ -122,7 +122,7 @@ static void next_segment(cw_contraction *c) {
     c->in_node = c->segment != c->node;
 }
 
-static void note_better(cw_contraction *c, cw_capacity value, uint32_t population) {
+static void note_better(cw_contraction *c, cw_sum value, uint32_t population) {
     c->best = value;
     c->better_population = population;
 }
@@ -139,21 +139,22 @@ static void tidy_edge(cw_contraction *c, uint32_t slot) {
     if (c->ordering.attached[other] == c->visit &&
         snapshot->weight[*first_slot] <= CW_MAX_AMOUNT - weight) {
         snapshot->weight[slot] = 0; /* The other end drops it when it comes to it. */
-        weight = snapshot->weight[*first_slot] += weight;
+        weight = snapshot->weight[*first_slot] =
+            (cw_amount)(snapshot->weight[*first_slot] + weight);
     } else {
         c->ordering.attached[other] = c->visit;
         *first_slot = snapshot->slots[c->write++] = (cw_index)slot;
     }
     if (weight > c->heaviest) {
         c->heaviest = weight;
-        c->partner[c->node] = (cw_index)other;
+        c->partner[c->node] = (cw_id)other;
     }
 }
 
 /* No better cut holds an edge as heavy as the best. And a node can follow an edge that bears half
  * its degree to the other side of any cut, at no cost. */
 static void test_node(cw_contraction *c) {
-    cw_capacity degree = c->degree[c->node];
+    cw_sum degree = c->degree[c->node];
     if (degree < c->best) {
         note_better(c, degree, c->snapshot->population[c->node]);
         c->better_node = c->node;
@@ -162,12 +163,12 @@ static void test_node(cw_contraction *c) {
     if (c->heaviest >= c->best || 2 * c->heaviest >= degree) {
         c->partners++;
     } else {
-        c->partner[c->node] = (cw_index)c->node;
+        c->partner[c->node] = (cw_id)c->node;
     }
 }
 
 static void close_segment(cw_contraction *c) {
-    c->snapshot->length[c->segment] = (cw_index)(c->write - c->snapshot->start[c->segment]);
+    c->snapshot->length[c->segment] = (cw_id)(c->write - c->snapshot->start[c->segment]);
     if (c->snapshot->length[c->segment] == 0 && c->segment != c->node) {
         c->next_segment[c->previous_segment] = c->next_segment[c->segment];
     } else {
@@ -205,7 +206,7 @@ static void tidy_step(cw_contraction *c) {
         open_node(c, c->live[c->at++]);
         c->visit++;
         c->degree[c->node] = c->heaviest = 0;
-        c->partner[c->node] = (cw_index)c->node;
+        c->partner[c->node] = (cw_id)c->node;
     } else if (c->best <= c->known_lower || c->partners > c->live_count / TESTS_SUFFICE_RATIO) {
         finish_search(c);
     } else {

@@ -20,37 +20,38 @@ typedef enum {
 } cw_round_stage;
 
 typedef struct {
+    cw_round_stage stage;
+    bool found; /* `side` holds a cut of value `best`. */
+    bool ordered;
+    bool in_node;
+
     cw_snapshot *snapshot;
     cw_set *side;
-    cw_index *group; /* Union-find parents. */
-    cw_index *next_segment;
-    cw_index *partner; /* The node that a test merges this one with; itself if none. */
-    cw_capacity *degree;
-    cw_index *live;
+    cw_id *group; /* Union-find parents. */
+    cw_id *next_segment;
+    cw_id *partner; /* The node that a test merges this one with; itself if none. */
+    cw_sum *degree;
+    cw_id *live;
     cw_ordering ordering;
 
-    cw_capacity best;
-    cw_capacity known_lower;
-    bool found; /* `side` holds a cut of value `best`. */
+    cw_sum best;
+    cw_sum known_lower;
 
-    cw_round_stage stage;
     uint32_t rounds;
     uint32_t live_count;
     uint32_t at; /* Progress through the stage. */
     uint32_t kept;
     uint32_t partners;
-    bool ordered;
-    uint64_t visit; /* Numbers each tidying of a node. */
+    cw_sum visit; /* Numbers each tidying of a node. */
 
-    bool in_node;
     uint32_t node;
     uint32_t segment;
     uint32_t previous_segment;
     uint32_t read;
     uint32_t write;
-    cw_capacity heaviest;
+    cw_sum heaviest;
 
-    cw_capacity prefix_cut;
+    cw_sum prefix_cut;
     uint32_t prefix_population;
     uint32_t prefix_end;
     /* This round's better cut, if it has one: a node, or a range of the ordering. */
@@ -65,14 +66,14 @@ void cw_contraction_bind(cw_contraction *contraction, cw_snapshot *snapshot,
 
 /* Seeks only cuts below `bound`, and stops at one of value `known_lower`. In the end `best` is the
  * lesser of the bound and the minimum. */
-void cw_contraction_begin(cw_contraction *contraction, cw_capacity bound, cw_capacity known_lower);
+void cw_contraction_begin(cw_contraction *contraction, cw_sum bound, cw_sum known_lower);
 
 /* Returns true once done. */
 bool cw_contraction_run(cw_contraction *contraction, uint32_t *budget);
 
 /* In a mesh whose degrees are close to its minimum cut, a round merges only a few nodes. */
 CW_TINY bool cw_contraction_is_crawling(const cw_contraction *contraction) {
-    return contraction->rounds > 8 && contraction->live_count > 256 &&
+    return CW_MAX_VERTICES > 256 && contraction->rounds > 8 && contraction->live_count > 256 &&
            contraction->live_count > contraction->snapshot->vertex_count / 2;
 }
 

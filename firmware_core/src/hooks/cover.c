@@ -3,7 +3,7 @@
 void cw_cover_layout(cw_cover *cover, cw_arena *arena, uint32_t max_vertices) {
     cover->members = cw_arena_take(arena, max_vertices, sizeof(cw_member));
     cover->groups = cw_arena_take(arena, max_vertices + 1, sizeof(cw_group));
-    cover->values = cw_arena_take(arena, max_vertices + 1, sizeof(cw_capacity));
+    cover->values = cw_arena_take(arena, max_vertices + 1, sizeof(cw_sum));
     cw_set_layout(&cover->broken, arena, max_vertices + 1);
     cw_set_layout(&cover->unknown, arena, max_vertices);
     cw_doubts_layout(&cover->doubts, arena, max_vertices);
@@ -24,7 +24,7 @@ void cw_cover_reset(cw_cover *cover) {
 }
 
 /* The sum is modular, so that `change` can also subtract. */
-static void adjust(cw_cover *cover, uint32_t group, cw_capacity change) {
+static void adjust(cw_cover *cover, uint32_t group, cw_sum change) {
     if (group != CW_NONE && cover->values[group] != CW_UNBOUNDED) {
         cover->values[group] += change;
         if (cover->values[group] >= cover->threshold) {
@@ -33,8 +33,8 @@ static void adjust(cw_cover *cover, uint32_t group, cw_capacity change) {
     }
 }
 
-cw_capacity cw_cover_value_without(const cw_cover *cover, cw_vertex v, cw_capacity value,
-                                   const cw_set *gone) {
+cw_sum cw_cover_value_without(const cw_cover *cover, cw_vertex v, cw_sum value,
+                              const cw_set *gone) {
     const cw_store *store = cover->states->store;
     for (uint32_t arc = store->vertices[v].first; arc != CW_NONE; arc = cw_arc_next(store, arc)) {
         cw_vertex far = cw_arc_head(store, arc);
@@ -60,7 +60,7 @@ void cw_cover_remove(cw_cover *cover, cw_vertex v) {
     member->group = CW_NONE;
     if (--group->size == 0) {
         cw_set_discard(&cover->broken, number);
-        group->first = (cw_index)cover->free_group;
+        group->first = (cw_id)cover->free_group;
         cover->free_group = number;
     }
 }
@@ -72,9 +72,9 @@ static uint32_t new_group(cw_cover *cover, cw_vertex first) {
     } else {
         cover->free_group = cover->groups[number].first;
     }
-    cover->groups[number] = (cw_group){(cw_index)first, 0};
+    cover->groups[number] = (cw_group){(cw_id)first, 0};
     cover->values[number] = 0;
-    cover->members[first].next = (cw_index)first;
+    cover->members[first].next = (cw_id)first;
     return number;
 }
 
@@ -85,9 +85,9 @@ uint32_t cw_cover_move(cw_cover *cover, cw_vertex v, uint32_t group) {
     }
     cw_cover_remove(cover, v);
     group = group == CW_NONE ? new_group(cover, v) : group;
-    cw_index first = cover->groups[group].first;
-    *member = (cw_member){(cw_index)group, cover->members[first].next, first};
-    cover->members[member->next].previous = cover->members[first].next = (cw_index)v;
+    cw_id first = cover->groups[group].first;
+    *member = (cw_member){(cw_id)group, cover->members[first].next, first};
+    cover->members[member->next].previous = cover->members[first].next = (cw_id)v;
     cover->groups[group].size++;
     adjust(cover, group, 0 - cw_cover_value_without(cover, v, 0, NULL));
     cw_states_label(cover->states, v, cover->label, false);
@@ -124,7 +124,7 @@ void cw_cover_try_merge(cw_cover *cover, const cw_change *change, uint32_t max_s
     if (small == CW_NONE || large == CW_NONE || small == large) {
         return;
     }
-    cw_capacity worst = cw_max(cover->values[small], cover->values[large]);
+    cw_sum worst = cw_greater(cover->values[small], cover->values[large]);
     if (worst < cover->threshold || worst == CW_UNBOUNDED ||
         cover->values[small] + cover->values[large] - 2 * change->after >= cover->threshold) {
         return;

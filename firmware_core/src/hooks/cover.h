@@ -13,22 +13,22 @@
 #include "hooks/states.h"
 
 typedef struct {
-    cw_index group; /* Or CW_NONE. */
-    cw_index next;  /* Round the group. */
-    cw_index previous;
+    cw_id group; /* Or CW_NONE. */
+    cw_id next;  /* Round the group. */
+    cw_id previous;
 } cw_member;
 
 typedef struct {
-    cw_index first; /* In a free group, the next free one. */
-    cw_index size;
+    cw_id first; /* In a free group, the next free one. */
+    cw_id size;
 } cw_group;
 
 typedef struct {
     cw_states *states;
     cw_member *members;
     cw_group *groups;
-    cw_capacity *values; /* By group. CW_UNBOUNDED once it has begun to dissolve. */
-    cw_capacity threshold;
+    cw_sum *values; /* By group. CW_UNBOUNDED once it has begun to dissolve. */
+    cw_sum threshold;
     unsigned label;
     uint32_t last_group;
     uint32_t free_group;
@@ -60,8 +60,7 @@ void cw_cover_try_merge(cw_cover *cover, const cw_change *change, uint32_t max_s
 
 /* The group's cut if v left it, given that it is `value` now. Those in `gone` count as having left
  * together with v, and may be NULL. */
-cw_capacity cw_cover_value_without(const cw_cover *cover, cw_vertex v, cw_capacity value,
-                                   const cw_set *gone);
+cw_sum cw_cover_value_without(const cw_cover *cover, cw_vertex v, cw_sum value, const cw_set *gone);
 
 CW_INLINE bool cw_cover_is_in_bad_group(const cw_cover *cover, cw_vertex v) {
     uint32_t group = cover->members[v].group;

@@ -16,7 +16,7 @@ void cw_doubts_clear(cw_doubts *doubts) {
     close_all(doubts);
 }
 
-static bool is_absorbed(const cw_doubts *doubts, cw_vertex v) {
+CW_OUT_OF_LINE static bool is_absorbed(const cw_doubts *doubts, cw_vertex v) {
     return cw_set_has(&doubts->open, v) && doubts->open.position[v] < doubts->absorbed;
 }
 
@@ -26,7 +26,7 @@ static void rename_smaller(cw_waiter *rings, cw_vertex u, cw_vertex v) {
     for (cw_vertex other = rings[v].next; at != u && other != v; other = rings[other].next) {
         at = rings[at].next;
     }
-    cw_index leader = rings[at == u ? v : u].leader;
+    cw_id leader = rings[at == u ? v : u].leader;
     for (at = at == u ? u : v; rings[at].leader != leader; at = rings[at].next) {
         rings[at].leader = leader;
     }
@@ -38,14 +38,14 @@ void cw_doubts_add(cw_doubts *doubts, cw_vertex u, cw_vertex v) {
     for (uint32_t side = 0; side < 2; side++) {
         if (!cw_set_has(&doubts->waiting, end[side])) {
             cw_set_add(&doubts->waiting, end[side]);
-            rings[end[side]] = (cw_waiter){(cw_index)end[side], (cw_index)end[side]};
+            rings[end[side]] = (cw_waiter){(cw_id)end[side], (cw_id)end[side]};
         }
     }
     if (rings[u].leader == rings[v].leader) {
         return;
     }
     rename_smaller(rings, u, v);
-    const cw_index next[2] = {rings[v].next, rings[u].next};
+    const cw_id next[2] = {rings[v].next, rings[u].next};
     for (uint32_t side = 0; side < 2; side++) {
         rings[end[side]].next = next[side];
         if (is_absorbed(doubts, end[side])) {
@@ -91,7 +91,7 @@ bool cw_doubts_advance(cw_doubts *doubts, const cw_store *store, uint32_t *budge
     }
     if (doubts->spread < doubts->absorbed) {
         cw_vertex v = doubts->open.members[doubts->spread++];
-        *budget -= (uint32_t)cw_min(*budget, store->degree[v]);
+        cw_charge(budget, store->degree[v]);
         spread_from(doubts, store, v);
         return false;
     }
@@ -114,11 +114,11 @@ void cw_doubts_recall_dropped(cw_doubts *doubts) {
 void cw_doubts_absorb(cw_doubts *doubts, cw_vertex v) {
     cw_set *open = &doubts->open;
     cw_set_include(open, v);
-    cw_index at = open->position[v];
+    cw_id at = open->position[v];
     if (at >= doubts->absorbed) {
-        cw_index other = open->members[at] = open->members[doubts->absorbed];
+        cw_id other = open->members[at] = open->members[doubts->absorbed];
         open->position[other] = at;
-        open->members[doubts->absorbed] = (cw_index)v;
-        open->position[v] = (cw_index)doubts->absorbed++;
+        open->members[doubts->absorbed] = (cw_id)v;
+        open->position[v] = (cw_id)doubts->absorbed++;
     }
 }

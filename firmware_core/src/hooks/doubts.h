@@ -11,8 +11,8 @@
 #include "store/store.h"
 
 typedef struct {
-    cw_index next;
-    cw_index leader; /* The last of its ring to stop waiting. */
+    cw_id next;
+    cw_id leader; /* The last of its ring to stop waiting. */
 } cw_waiter;
 
 typedef struct {

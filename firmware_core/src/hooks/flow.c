@@ -8,10 +8,9 @@ void cw_flow_bind(cw_flow *flow, const cw_sampler *sampler, cw_workspace *worksp
     flow->sampler = sampler;
     flow->store = sampler->store;
     flow->sides = workspace->sides;
-    flow->parent_arc = workspace->per_vertex[0];
-    flow->carrying.members = workspace->per_arc;
-    flow->carrying.position = workspace->per_edge;
-    flow->along = workspace->per_arc + sampler->store->max_edges + 1;
+    flow->parent_arc = workspace->indices[0];
+    flow->position = workspace->per_edge;
+    flow->along = workspace->per_arc;
     flow->amount = workspace->amounts;
 }
 
@@ -30,25 +29,25 @@ static void begin_phase(cw_flow *flow) {
     flow->bridge = CW_NONE;
 }
 
-void cw_flow_begin(cw_flow *flow, cw_vertex u, cw_vertex v, cw_capacity target) {
+void cw_flow_begin(cw_flow *flow, cw_vertex u, cw_vertex v, cw_sum target) {
     flow->end[0] = u;
     flow->end[1] = v;
     flow->target = target;
     flow->value = 0;
-    flow->carrying.count = 0;
+    flow->carrying = 0;
     flow->on_g = false;
     flow->steps_on_h = 0;
     begin_phase(flow);
 }
 
-void cw_flow_push(cw_flow *flow, uint32_t arc, cw_capacity amount) {
-    uint32_t slot = arc >> 1;
-    if (!cw_set_has(&flow->carrying, slot)) {
-        flow->amount[flow->carrying.count] = 0;
-        cw_set_add(&flow->carrying, slot);
-    }
-    uint32_t at = flow->carrying.position[slot];
-    if (flow->along[at] == arc) {
+void cw_flow_push(cw_flow *flow, uint32_t arc, cw_sum amount) {
+    uint32_t at = flow->position[arc >> 1];
+    if (!cw_flow_carries(flow, arc)) {
+        at = flow->carrying++;
+        flow->position[arc >> 1] = (cw_index)at;
+        flow->along[at] = (cw_index)arc;
+        flow->amount[at] = (cw_amount)amount;
+    } else if (flow->along[at] == arc) {
         flow->amount[at] = (cw_amount)(flow->amount[at] + amount);
     } else if (flow->amount[at] >= amount) {
         flow->amount[at] = (cw_amount)(flow->amount[at] - amount);
@@ -64,7 +63,7 @@ static bool is_cut_off(const cw_flow *flow, cw_vertex vertex) {
     return arc != CW_NONE && cw_flow_residual(flow, arc) == 0;
 }
 
-static void begin_walk(cw_flow *flow, cw_flow_stage stage) {
+CW_OUT_OF_LINE static void begin_walk(cw_flow *flow, cw_flow_stage stage) {
     flow->stage = stage;
     flow->walk_side = 0;
     flow->walk_vertex = cw_arc_tail(flow->store, flow->bridge);
@@ -89,7 +88,7 @@ static void measure_step(cw_flow *flow) {
         begin_walk(flow, CW_FLOW_PUSHING);
         return;
     }
-    flow->bottleneck = cw_min(flow->bottleneck, cw_flow_residual(flow, arc));
+    flow->bottleneck = cw_lesser(flow->bottleneck, cw_flow_residual(flow, arc));
     if (flow->bottleneck == 0) {
         flow->stage = CW_FLOW_SCANNING;
     }
@@ -124,13 +123,13 @@ static void scan_arc(cw_flow *flow) {
     bool is_bridge = cw_set_has(&flow->sides[flow->side ^ 1], reached);
     bool may_grow = flow->last_success == 0 || flow->scanned[flow->side] == 1;
     if ((!is_bridge && (!may_grow || cw_set_has(&flow->sides[flow->side], reached))) ||
-        (!flow->on_g && cw_sampler_weight(flow->sampler, edge) == 0)) {
+        (!flow->on_g && !cw_sampler_keeps(flow->sampler, edge))) {
         return;
     }
-    cw_capacity room = cw_flow_residual(flow, forwards);
+    cw_sum room = cw_flow_residual(flow, forwards);
     if (room > 0 && is_bridge) {
         flow->bridge = forwards;
-        flow->bottleneck = cw_min(room, flow->target - flow->value);
+        flow->bottleneck = cw_lesser(room, flow->target - flow->value);
         begin_walk(flow, CW_FLOW_MEASURING);
     } else if (room > 0) {
         cw_set_add(&flow->sides[flow->side], reached);
@@ -208,7 +207,7 @@ void cw_flow_before_decrease(cw_flow *flow, uint32_t slot) {
     bool in_use = flow->arc >> 1 == slot || flow->bridge >> 1 == slot ||
                   is_tree_arc_of(flow, slot, edge->end[0]) ||
                   is_tree_arc_of(flow, slot, edge->end[1]);
-    if (cw_set_has(&flow->carrying, slot) || (in_use && flow->stage == CW_FLOW_PUSHING)) {
+    if (cw_flow_carries(flow, 2 * slot) || (in_use && flow->stage == CW_FLOW_PUSHING)) {
         cw_flow_begin(flow, flow->end[0], flow->end[1], flow->target);
     } else if (in_use) {
         begin_phase(flow);

@@ -14,22 +14,29 @@ void cw_gate_start(cw_gate *gate, const cw_sampler *sampler) {
     gate->store = sampler->store;
     gate->bounds.sampler = sampler;
     cw_flow_bind(&gate->flow, sampler, &gate->workspace);
-    cw_recompute_bind(&gate->recompute, sampler, &gate->workspace);
-    cw_bounds_reset(&gate->bounds);
+    if (CW_HAS_GATE) {
+        cw_recompute_bind(&gate->recompute, sampler, &gate->workspace);
+        cw_bounds_reset(&gate->bounds);
+    }
     gate->tier = CW_TIER_SPARSE;
 }
 
 static void finish_flow(cw_gate *gate) {
     cw_suspect suspect = gate->bounds.examined;
-    suspect.proven = cw_max(suspect.proven, gate->flow.value);
+    suspect.proven = cw_greater(suspect.proven, gate->flow.value);
     gate->bounds.examined.proven = CW_UNBOUNDED;
     cw_bounds_suspect(&gate->bounds, suspect);
     gate->task = CW_GATE_IDLE;
 }
 
 void cw_gate_abandon(cw_gate *gate) {
+    if (!CW_HAS_GATE) {
+        return;
+    }
     if (gate->task == CW_GATE_FLOWING) {
         finish_flow(gate);
+    } else if (gate->task == CW_GATE_RECOMPUTING) {
+        cw_snapshot_give_up(&gate->recompute.snapshot);
     }
     gate->bounds.coming_floor = 0;
     gate->task = CW_GATE_IDLE;
@@ -75,7 +82,7 @@ static bool ratio_exceeded(const cw_gate *gate) {
 }
 
 /* What the lower bound has to reach. */
-static cw_capacity needed(const cw_gate *gate) {
+static cw_sum needed(const cw_gate *gate) {
     if (!cw_bounds_exist(&gate->bounds)) {
         return 0;
     }
@@ -99,18 +106,18 @@ static void turn_to_g(cw_gate *gate) {
 }
 
 static bool flows_cost_too_much(const cw_gate *gate) {
-    uint64_t elements = (uint64_t)gate->store->edge_count + gate->store->present.count;
+    cw_sum elements = (cw_sum)gate->store->edge_count + gate->store->present.count;
     return gate->flow_steps > FLOW_STEPS_PER_ELEMENT * elements + FLOW_STEPS_AT_LEAST;
 }
 
-static void examine_suspect(cw_gate *gate, cw_capacity target) {
+static void examine_suspect(cw_gate *gate, cw_sum target) {
     cw_bounds *bounds = &gate->bounds;
     cw_suspect suspect = cw_suspects_pop(&bounds->suspects);
     if (suspect.end[0] == suspect.end[1]) {
         return;
     }
-    suspect.proven = cw_max(suspect.proven, cw_sampler_certify(bounds->sampler, suspect.end[0],
-                                                               suspect.end[1], target));
+    suspect.proven = cw_greater(suspect.proven, cw_sampler_certify(bounds->sampler, suspect.end[0],
+                                                                   suspect.end[1], target));
     if (suspect.proven >= target) {
         cw_bounds_suspect(bounds, suspect);
         return;
@@ -121,9 +128,9 @@ static void examine_suspect(cw_gate *gate, cw_capacity target) {
 }
 
 /* Each forest that spans the graph crosses every cut. */
-static cw_capacity spanning_bound(const cw_gate *gate) {
+static cw_sum spanning_bound(const cw_gate *gate) {
     const cw_forests *forests = &gate->bounds.sampler->forests;
-    cw_capacity bound = 0;
+    cw_sum bound = 0;
     for (uint32_t number = 0; number < forests->level_bound * forests->k; number++) {
         if (forests->sizes[number] + 1u == gate->store->present.count) {
             bound += forests->levels[number / forests->k].lightest;
@@ -146,7 +153,7 @@ static void survey_next_edge(cw_gate *gate) {
         bounds->coming_floor = 0;
     } else {
         const cw_edge *edge = &gate->store->edges[++gate->cursor];
-        gate->flow_steps = cw_subtract_clamped(gate->flow_steps, SURVEY_STEPS_PER_EDGE);
+        gate->flow_steps = cw_surplus(gate->flow_steps, SURVEY_STEPS_PER_EDGE);
         if (edge->capacity > 0) {
             cw_bounds_suspect(bounds,
                               (cw_suspect){cw_bounds_lower(bounds), {edge->end[0], edge->end[1]}});
@@ -156,10 +163,10 @@ static void survey_next_edge(cw_gate *gate) {
 
 static void choose_task(cw_gate *gate, uint32_t *budget) {
     cw_bounds *bounds = &gate->bounds;
-    cw_capacity aim = needed(gate);
-    cw_capacity target = cw_min(cw_bounds_horizon(bounds), aim);
+    cw_sum aim = needed(gate);
+    cw_sum target = cw_lesser(cw_bounds_horizon(bounds), aim);
     /* Most of these consult the forests of every level. */
-    *budget -= (uint32_t)cw_min(*budget, 1 + bounds->sampler->forests.level_bound);
+    cw_charge(budget, 1 + bounds->sampler->forests.level_bound);
     if (cw_suspects_least(&bounds->suspects) < target && !flows_cost_too_much(gate)) {
         examine_suspect(gate, target);
         return;
@@ -273,7 +280,7 @@ static void work(cw_gate *gate, uint32_t limit, bool yields) {
 
 void cw_gate_run(cw_gate *gate, bool yields) { work(gate, gate->config->gate_budget, yields); }
 
-static void solve_on_h(cw_gate *gate, cw_graph_kind kind, cw_capacity bound) {
+static void solve_on_h(cw_gate *gate, cw_graph_kind kind, cw_sum bound) {
     cw_gate_abandon(gate);
     cw_recompute_begin(&gate->recompute, kind, bound, 0);
     for (uint32_t budget = UINT32_MAX; !cw_recompute_run(&gate->recompute, &budget);) {
@@ -323,20 +330,26 @@ bool cw_gate_estimate(cw_gate *gate, cw_capacity *value) {
     }
     solve_on_h(gate, CW_GRAPH_H_WEIGHTED, CW_UNBOUNDED);
     *value = gate->recompute.contraction.best;
-    return cw_recompute_fitted(&gate->recompute);
+    return gate->recompute.snapshot.fits;
 }
 
-cw_verdict cw_gate_verdict(const cw_gate *gate) {
-    cw_verdict verdict = {.revision = gate->bounds.revision, .tier = gate->tier};
-    bool exists = cw_bounds_exist(&gate->bounds);
-    if (exists) {
-        verdict.lower = cw_bounds_lower(&gate->bounds);
-        verdict.upper = gate->bounds.upper;
+cw_decision cw_gate_decision(const cw_gate *gate) {
+    cw_sum threshold = cw_threshold_of(gate->config);
+    if (!cw_bounds_exist(&gate->bounds)) {
+        return threshold == 0 ? CW_PERMIT : CW_DEFER;
     }
-    if (verdict.lower >= gate->config->threshold) {
-        verdict.decision = CW_PERMIT;
-    } else {
-        verdict.decision = exists && verdict.upper < gate->config->threshold ? CW_DENY : CW_DEFER;
+    if (cw_bounds_lower(&gate->bounds) >= threshold) {
+        return CW_PERMIT;
     }
-    return verdict;
+    return gate->bounds.upper < threshold ? CW_DENY : CW_DEFER;
+}
+
+void cw_gate_verdict(const cw_gate *gate, cw_verdict *verdict) {
+    const cw_bounds *bounds = &gate->bounds;
+    bool exists = cw_bounds_exist(bounds);
+    verdict->lower = exists ? cw_bounds_lower(bounds) : 0;
+    verdict->upper = exists ? bounds->upper : 0;
+    verdict->revision = bounds->revision;
+    verdict->decision = cw_gate_decision(gate);
+    verdict->tier = gate->tier;
 }

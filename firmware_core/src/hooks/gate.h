@@ -16,6 +16,14 @@ typedef enum {
 typedef enum { CW_SURVEY_NONE, CW_SURVEY_WANTED, CW_SURVEY_RUNNING, CW_SURVEY_FAILED } cw_survey;
 
 typedef struct {
+    cw_gate_task task;
+    cw_survey survey;
+    bool always_exact;
+    bool escalated; /* Seeking the exact minimum, until the bounds meet. */
+    cw_tier tier;
+    uint32_t cursor;   /* The scan's vertex, or the survey's slot. */
+    cw_sum flow_steps; /* Since the gate last had nothing to do. */
+
     const cw_config *config;
     const cw_store *store;
     cw_bounds bounds;
@@ -23,19 +31,13 @@ typedef struct {
     cw_flow flow;
     cw_recompute recompute;
 
-    cw_gate_task task;
-    cw_survey survey;
-    bool always_exact;
-    bool escalated; /* Seeking the exact minimum, until the bounds meet. */
-    cw_tier tier;
-    uint32_t cursor;     /* The scan's vertex, or the survey's slot. */
-    uint64_t flow_steps; /* Since the gate last had nothing to do. */
     uint64_t escalations;
     uint64_t recomputations;
     uint64_t cache_hits;
 } cw_gate;
 
-/* Its bounds and workspace must have been laid out. */
+/* Its bounds and workspace must have been laid out. A build without the gate has only its workspace
+ * and its flow, for reach, and no cut exists for it. */
 void cw_gate_start(cw_gate *gate, const cw_sampler *sampler);
 
 /* The gate hears of each change before the store makes it; its bounds hear afterwards. */
@@ -57,17 +59,22 @@ void cw_gate_run(cw_gate *gate, bool yields);
 void cw_gate_solve(cw_gate *gate, bool exact);
 bool cw_gate_estimate(cw_gate *gate, cw_capacity *value);
 
-cw_verdict cw_gate_verdict(const cw_gate *gate);
+cw_decision cw_gate_decision(const cw_gate *gate);
+void cw_gate_verdict(const cw_gate *gate, cw_verdict *verdict);
 
 /* The escalation policy, which cuts between two vertices follow too. */
 CW_TINY bool cw_ratio_exceeded(const cw_config *config, cw_capacity lower, cw_capacity upper) {
     uint32_t percent = config->escalation_percent;
+    if (percent == 0) {
+        return false;
+    }
     unsigned shift = upper >> 40 != 0 ? 22 : 0; /* Keeps the products within 64 bits. */
-    return percent == 100 || (percent > 0 && (upper >> shift) * 100 > (lower >> shift) * percent);
+    return percent == 100 || (upper >> shift) * 100 > (lower >> shift) * percent;
 }
 
-CW_TINY cw_capacity cw_needed_for_verdict(const cw_config *config, cw_capacity upper) {
-    return upper >= config->threshold ? config->threshold : 0;
+CW_TINY cw_sum cw_needed_for_verdict(const cw_config *config, cw_sum upper) {
+    cw_sum threshold = cw_threshold_of(config);
+    return upper >= threshold ? threshold : 0;
 }
 
 #endif

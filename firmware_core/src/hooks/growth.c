@@ -19,11 +19,11 @@ static cw_candidate *find(const cw_growth *growth, cw_vertex v) {
 
 static cw_candidate *add(cw_growth *growth, cw_vertex v, uint8_t state) {
     growth->position[v] = (uint8_t)growth->candidate_count;
-    growth->candidates[growth->candidate_count] = (cw_candidate){(cw_index)v, 0, state};
+    growth->candidates[growth->candidate_count] = (cw_candidate){(cw_id)v, state, 0};
     return &growth->candidates[growth->candidate_count++];
 }
 
-static uint32_t share_of(cw_capacity part, cw_capacity whole) {
+static uint32_t share_of(cw_sum part, cw_sum whole) {
     for (; whole >> (32 - SHARE_BITS) != 0; whole >>= 4) {
         part >>= 4;
     }
@@ -31,9 +31,9 @@ static uint32_t share_of(cw_capacity part, cw_capacity whole) {
 }
 
 /* Takes a vertex in, and returns the capacity that ties it to the earlier members. */
-static cw_capacity admit(cw_growth *growth, cw_candidate *member) {
+static cw_sum admit(cw_growth *growth, cw_candidate *member) {
     const cw_store *store = growth->sampler->store;
-    cw_capacity inner = 0;
+    cw_sum inner = 0;
     member->state = MEMBER;
     for (uint32_t arc = store->vertices[member->vertex].first; arc != CW_NONE;
          arc = cw_arc_next(store, arc)) {
@@ -41,7 +41,7 @@ static cw_capacity admit(cw_growth *growth, cw_candidate *member) {
         cw_vertex other = cw_arc_head(store, arc);
         cw_candidate *candidate = find(growth, other);
         if (candidate == NULL && growth->candidate_count < CW_GROWTH_CANDIDATES &&
-            growth->excluded[other] == 0 && cw_sampler_weight(growth->sampler, edge) > 0) {
+            growth->excluded[other] == 0 && cw_sampler_keeps(growth->sampler, edge)) {
             candidate = add(growth, other, WAITING);
         }
         if (candidate != NULL && candidate->state == MEMBER) {
@@ -67,13 +67,13 @@ static cw_candidate *most_bound(const cw_growth *growth, uint32_t arcs_left) {
 }
 
 /* Returns the size of the weakest stage, the largest among equals, and sets *grown to the last. */
-static uint32_t grow(cw_growth *growth, cw_capacity *weakest, uint32_t *grown) {
+static uint32_t grow(cw_growth *growth, cw_sum *weakest, uint32_t *grown) {
     const cw_store *store = growth->sampler->store;
     uint32_t limit =
         (uint32_t)cw_min(growth->sampler->config->boundary_size, store->present.count / 2);
     uint32_t arcs_left = ARCS_PER_MEMBER * growth->sampler->config->boundary_size;
     uint32_t best_size = 0;
-    cw_capacity value = 0;
+    cw_sum value = 0;
     *weakest = CW_UNBOUNDED;
     for (*grown = 0; *grown < limit;) {
         cw_candidate *next = most_bound(growth, arcs_left);
@@ -91,7 +91,7 @@ static uint32_t grow(cw_growth *growth, cw_capacity *weakest, uint32_t *grown) {
     return best_size;
 }
 
-uint32_t cw_growth_find(cw_growth *growth, cw_vertex start, cw_capacity *value) {
+uint32_t cw_growth_find(cw_growth *growth, cw_vertex start, cw_sum *value) {
     uint32_t grown = 0;
     /* The first step is the blindest and may cross the weak cut, so a second try bars it. */
     for (uint32_t attempt = 0; attempt < 2; attempt++) {
@@ -101,7 +101,7 @@ uint32_t cw_growth_find(cw_growth *growth, cw_vertex start, cw_capacity *value) 
             add(growth, growth->members[1], BARRED);
         }
         uint32_t size = grow(growth, value, &grown);
-        if (size >= 2 && *value < growth->sampler->config->threshold) {
+        if (size >= 2 && *value < cw_threshold_of(growth->sampler->config)) {
             return size;
         }
         if (grown < 2) {

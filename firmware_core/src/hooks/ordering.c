@@ -1,15 +1,15 @@
 #include "hooks/ordering.h"
 
-static cw_capacity key_of(const cw_ordering *ordering, uint32_t node) {
-    return cw_min(ordering->attached[node], ordering->cap);
+static cw_sum key_of(const cw_ordering *ordering, uint32_t node) {
+    return cw_lesser(ordering->attached[node], ordering->cap);
 }
 
 static void put(cw_ordering *ordering, uint32_t at, uint32_t node) {
     ordering->nodes[at] = (cw_index)node;
-    ordering->position[node] = (cw_index)at;
+    ordering->position[node] = (cw_id)at;
 }
 
-void cw_ordering_attach(cw_ordering *ordering, uint32_t node, cw_capacity weight) {
+void cw_ordering_attach(cw_ordering *ordering, uint32_t node, cw_sum weight) {
     uint32_t at = ordering->position[node];
     if (at == CW_UNSEEN) {
         at = ordering->queued++;
@@ -19,7 +19,7 @@ void cw_ordering_attach(cw_ordering *ordering, uint32_t node, cw_capacity weight
         return;
     }
     ordering->attached[node] += weight;
-    cw_capacity key = key_of(ordering, node);
+    cw_sum key = key_of(ordering, node);
     for (; at > 0 && key_of(ordering, ordering->nodes[(at - 1) / 2]) < key; at = (at - 1) / 2) {
         put(ordering, at, ordering->nodes[(at - 1) / 2]);
     }
@@ -30,7 +30,7 @@ uint32_t cw_ordering_take(cw_ordering *ordering) {
     const cw_index *nodes = ordering->nodes;
     uint32_t best = nodes[0];
     uint32_t last = nodes[--ordering->queued];
-    cw_capacity key = key_of(ordering, last);
+    cw_sum key = key_of(ordering, last);
     uint32_t at = 0;
     for (uint32_t child = 1; child < ordering->queued; at = child, child = 2 * at + 1) {
         if (child + 1 < ordering->queued &&

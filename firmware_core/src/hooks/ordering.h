@@ -7,19 +7,19 @@
 
 #include "support/base.h"
 
-#define CW_UNSEEN ((cw_index)UINT32_MAX)
+#define CW_UNSEEN ((cw_id)UINT32_MAX)
 
 typedef struct {
     cw_index *nodes;
-    cw_index *position;    /* In `nodes`, or CW_UNSEEN. */
-    cw_capacity *attached; /* Weight towards the nodes taken before. */
-    cw_capacity cap;
+    cw_id *position;  /* In `nodes`, or CW_UNSEEN. */
+    cw_sum *attached; /* Weight towards the nodes taken before. */
+    cw_sum cap;
     uint32_t queued;
     uint32_t untaken; /* nodes[untaken] is the latest taken. */
 } cw_ordering;
 
 /* Adds weight to a node that is not yet taken, queueing it if it is new. */
-void cw_ordering_attach(cw_ordering *ordering, uint32_t node, cw_capacity weight);
+void cw_ordering_attach(cw_ordering *ordering, uint32_t node, cw_sum weight);
 uint32_t cw_ordering_take(cw_ordering *ordering);
 
 CW_TINY bool cw_ordering_is_taken(const cw_ordering *ordering, uint32_t node) {

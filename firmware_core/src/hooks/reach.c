@@ -3,35 +3,27 @@
 /* Under a budget, a merge is the one piece of work that cannot pause. */
 #define MAX_BUDGETED_MERGE 8u
 
-void cw_reach_layout(cw_reach *reach, cw_arena *arena, uint32_t max_vertices) {
-    reach->states.flags = cw_arena_take(arena, max_vertices, sizeof(uint8_t));
-    cw_set_layout(&reach->states.gateways, arena, max_vertices);
-    cw_set_layout(&reach->states.changed, arena, max_vertices);
-    cw_cover_layout(&reach->covers[0], arena, max_vertices);
-    cw_cover_layout(&reach->covers[1], arena, max_vertices);
-}
-
-void cw_reach_start(cw_reach *reach, cw_gate *gate) {
-    reach->gate = gate;
-    reach->states.store = gate->store;
-    reach->search.flow = &gate->flow;
-    reach->search.states = reach->covers[0].states = reach->covers[1].states = &reach->states;
-    reach->covers[0].threshold = 1;
-    reach->covers[1].label = CW_LABEL_OK;
+void cw_reach_layout(cw_states *states, cw_cover *first, cw_cover *second, cw_arena *arena,
+                     uint32_t max_vertices) {
+    states->flags = cw_arena_take(arena, max_vertices, sizeof(uint8_t));
+    cw_set_layout(&states->gateways, arena, max_vertices);
+    cw_set_layout(&states->changed, arena, max_vertices);
+    cw_cover_layout(first, arena, max_vertices);
+    cw_cover_layout(second, arena, max_vertices);
 }
 
 void cw_reach_reset(cw_reach *reach) {
-    bool has_two = reach->gate->config->threshold > 1;
+    reach->covers[1].threshold = cw_threshold_of(reach->gate->config);
+    bool has_two = reach->covers[1].threshold > 1;
     reach->task = CW_REACH_IDLE;
     reach->covers[0].label = CW_LABEL_CONNECTED | (has_two ? 0 : CW_LABEL_OK);
-    reach->covers[1].threshold = reach->gate->config->threshold;
     reach->last_cover = &reach->covers[has_two ? 1 : 0];
     for (cw_cover *cover = reach->covers; cover <= reach->last_cover; cover++) {
         cw_cover_reset(cover);
     }
 }
 
-void cw_reach_vertex_joined(cw_reach *reach, cw_vertex v) {
+static void vertex_joined(cw_reach *reach, cw_vertex v) {
     cw_states_label(&reach->states, v, 0, false);
     for (cw_cover *cover = reach->covers; cover <= reach->last_cover; cover++) {
         cover->members[v].group = CW_NONE;
@@ -42,7 +34,7 @@ void cw_reach_vertex_joined(cw_reach *reach, cw_vertex v) {
 }
 
 /* Doubts may tie others together through it, so among them it lives on as a vertex alone. */
-void cw_reach_vertex_left(cw_reach *reach, cw_vertex v) {
+static void vertex_left(cw_reach *reach, cw_vertex v) {
     cw_states_label(&reach->states, v, CW_LABEL_CONNECTED | CW_LABEL_OK, false);
     for (cw_cover *cover = reach->covers; cover <= reach->last_cover; cover++) {
         cw_cover_remove(cover, v);
@@ -64,7 +56,7 @@ static bool is_within_dead_end(const cw_cover *cover, cw_vertex u, cw_vertex v) 
 
 /* Only the cuts between u and v have lost capacity. */
 static void weaken(cw_reach *reach, cw_vertex u, cw_vertex v) {
-    cw_capacity proven =
+    cw_sum proven =
         cw_sampler_certify(reach->gate->bounds.sampler, u, v, reach->last_cover->threshold);
     for (cw_cover *cover = reach->covers; cover <= reach->last_cover; cover++) {
         if (proven < cover->threshold && !is_within_dead_end(cover, u, v)) {
@@ -75,8 +67,8 @@ static void weaken(cw_reach *reach, cw_vertex u, cw_vertex v) {
 
 static bool has_budget(const cw_reach *reach) { return reach->gate->config->gate_budget > 0; }
 
-void cw_reach_edges_changed(cw_reach *reach, uint32_t slot, const cw_change *first,
-                            const cw_change *last) {
+static void edges_changed(cw_reach *reach, uint32_t slot, const cw_change *first,
+                          const cw_change *last) {
     for (const cw_change *change = first; change <= last && change->after != change->before;
          change++) {
         cw_states_label(&reach->states, change->end[0], 0, false);
@@ -155,11 +147,11 @@ static void search(cw_reach *reach, uint32_t *budget) {
 /* The paths now have labels at both ends. A set that holds only their middle cuts them twice. */
 static void label_next_edge(cw_reach *reach) {
     const cw_flow *flow = reach->search.flow;
-    if (reach->cursor == flow->carrying.count || 2 * reach->search.narrowest < flow->target) {
+    if (reach->cursor == flow->carrying || 2 * reach->search.narrowest < flow->target) {
         reach->task = CW_REACH_IDLE;
         return;
     }
-    const cw_edge *edge = &flow->store->edges[flow->carrying.members[reach->cursor++]];
+    const cw_edge *edge = cw_arc_edge(flow->store, flow->along[reach->cursor++]);
     label_if_unknown(reach->working, edge->end[0]);
     label_if_unknown(reach->working, edge->end[1]);
 }
@@ -172,10 +164,10 @@ static void place_next_vertex(cw_reach *reach, uint32_t *budget) {
     const cw_set *found = &flow->sides[flow->side];
     cw_vertex v = found->members[reach->cursor];
     uint32_t group = cover->members[v].group;
-    cw_capacity *remainder = &reach->gate->workspace.sums[0][group == CW_NONE ? 0 : group - 1];
+    cw_sum *remainder = &reach->gate->workspace.sums[0][group == CW_NONE ? 0 : group - 1];
     bool takes_arcs =
         reach->task == CW_REACH_WEIGHING ? group != CW_NONE : reach->task == CW_REACH_MOVING;
-    *budget -= (uint32_t)cw_min(*budget, takes_arcs ? flow->store->degree[v] : 0);
+    cw_charge(budget, takes_arcs ? flow->store->degree[v] : 0);
     if (reach->task == CW_REACH_ABSORBING) {
         cw_doubts_absorb(&cover->doubts, v);
     } else if (reach->task == CW_REACH_MOVING) {
@@ -196,7 +188,7 @@ static void place_next_vertex(cw_reach *reach, uint32_t *budget) {
     }
 }
 
-void cw_reach_run(cw_reach *reach, uint32_t limit, bool doubts_only) {
+static void run(cw_reach *reach, uint32_t limit, bool doubts_only) {
     uint32_t budget = limit;
     cw_cover *cover = reach->covers;
     while (cover <= reach->last_cover) {
@@ -219,6 +211,17 @@ void cw_reach_run(cw_reach *reach, uint32_t limit, bool doubts_only) {
             place_next_vertex(reach, &budget);
         }
     }
+}
+
+void cw_reach_start(cw_reach *reach, cw_gate *gate) {
+    static const cw_reach_calls calls = {vertex_joined, vertex_left, edges_changed, run};
+    reach->calls = &calls;
+    reach->gate = gate;
+    reach->states.store = gate->store;
+    reach->search.flow = &gate->flow;
+    reach->search.states = reach->covers[0].states = reach->covers[1].states = &reach->states;
+    reach->covers[0].threshold = 1;
+    reach->covers[1].label = CW_LABEL_OK;
 }
 
 static bool is_proven(const cw_cover *cover, cw_vertex v) {

@@ -24,7 +24,23 @@ typedef enum {
     CW_REACH_ABSORBING
 } cw_reach_task;
 
+typedef struct cw_reach cw_reach;
+
+/* The epochs call reach through these, so that firmware which never sets gateways does not link it.
+ */
 typedef struct {
+    /* Each follows the change in the store. A vertex comes and goes without edges. `slot` is the
+     * one that the first edge had. */
+    void (*vertex_joined)(cw_reach *reach, cw_vertex v);
+    void (*vertex_left)(cw_reach *reach, cw_vertex v);
+    void (*edges_changed)(cw_reach *reach, uint32_t slot, const cw_change *first,
+                          const cw_change *last);
+    /* A limit of 0 is none. With `doubts_only`, it leaves what later updates may well undo. */
+    void (*run)(cw_reach *reach, uint32_t limit, bool doubts_only);
+} cw_reach_calls;
+
+struct cw_reach {
+    const cw_reach_calls *calls;
     cw_gate *gate; /* It lends its workspace, so only one of the two is ever within a task. */
     cw_states states;
     cw_cover covers[2];
@@ -36,26 +52,18 @@ typedef struct {
     uint32_t new_group;
     uint32_t draws;
     uint32_t recorded_digest;
-} cw_reach;
+};
 
-/* Its arrays follow it in memory. */
-void cw_reach_layout(cw_reach *reach, cw_arena *arena, uint32_t max_vertices);
+/* Its arrays follow it in memory. It takes the parts singly, so that measuring needs little stack.
+ */
+void cw_reach_layout(cw_states *states, cw_cover *first, cw_cover *second, cw_arena *arena,
+                     uint32_t max_vertices);
 void cw_reach_start(cw_reach *reach, cw_gate *gate);
 
 /* The gateways or the threshold have changed. Cost: O(n). */
 void cw_reach_reset(cw_reach *reach);
 
-/* Each follows the change in the store. A vertex comes and goes without edges. `slot` is the one
- * that the first edge had. */
-void cw_reach_vertex_joined(cw_reach *reach, cw_vertex v);
-void cw_reach_vertex_left(cw_reach *reach, cw_vertex v);
-void cw_reach_edges_changed(cw_reach *reach, uint32_t slot, const cw_change *first,
-                            const cw_change *last);
-
 bool cw_reach_has_work(const cw_reach *reach);
-
-/* A limit of 0 is none. With `doubts_only`, it leaves what later updates may well undo. */
-void cw_reach_run(cw_reach *reach, uint32_t limit, bool doubts_only);
 
 cw_reach_state cw_reach_state_of(const cw_reach *reach, cw_vertex v);
 

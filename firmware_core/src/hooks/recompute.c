@@ -6,8 +6,8 @@ void cw_recompute_bind(cw_recompute *recompute, const cw_sampler *sampler,
     cw_contraction_bind(&recompute->contraction, &recompute->snapshot, workspace);
 }
 
-void cw_recompute_begin(cw_recompute *recompute, cw_graph_kind kind, cw_capacity bound,
-                        cw_capacity known_lower) {
+void cw_recompute_begin(cw_recompute *recompute, cw_graph_kind kind, cw_sum bound,
+                        cw_sum known_lower) {
     cw_snapshot_begin(&recompute->snapshot, kind);
     recompute->stage = CW_RECOMPUTE_COPYING;
     recompute->bound = bound;
@@ -47,8 +47,7 @@ static void value_side(cw_recompute *recompute, uint32_t *budget) {
 bool cw_recompute_run(cw_recompute *recompute, uint32_t *budget) {
     if (recompute->stage == CW_RECOMPUTE_COPYING && cw_snapshot_run(&recompute->snapshot, budget)) {
         cw_contraction_begin(&recompute->contraction, recompute->bound, recompute->known_lower);
-        recompute->stage =
-            cw_recompute_fitted(recompute) ? CW_RECOMPUTE_CONTRACTING : CW_RECOMPUTE_DONE;
+        recompute->stage = recompute->snapshot.fits ? CW_RECOMPUTE_CONTRACTING : CW_RECOMPUTE_DONE;
     }
     if (recompute->stage == CW_RECOMPUTE_CONTRACTING &&
         cw_contraction_run(&recompute->contraction, budget)) {
@@ -78,8 +77,10 @@ void cw_recompute_before_edge(cw_recompute *recompute, const cw_change *change) 
 }
 
 void cw_recompute_after_edge(cw_recompute *recompute, const cw_change *change) {
-    if (recompute->stage == CW_RECOMPUTE_VALUING && change->slot < recompute->next_slot &&
-        cw_set_separates(recompute->contraction.side, change->end[0], change->end[1])) {
+    if (recompute->stage == CW_RECOMPUTE_COPYING) {
+        cw_snapshot_mark_edge(&recompute->snapshot, change->slot);
+    } else if (recompute->stage == CW_RECOMPUTE_VALUING && change->slot < recompute->next_slot &&
+               cw_set_separates(recompute->contraction.side, change->end[0], change->end[1])) {
         recompute->side_value += change->after - change->before;
     }
 }

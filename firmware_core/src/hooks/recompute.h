@@ -20,25 +20,26 @@ typedef enum {
 typedef struct {
     uint32_t slot;
     cw_vertex end[2];
-    cw_capacity before;
-    cw_capacity after;
+    cw_sum before;
+    cw_sum after;
 } cw_change;
 
 typedef struct {
+    cw_recompute_stage stage;
+    cw_sum bound;
+    cw_sum known_lower;
+    uint32_t next_slot;
+    cw_sum side_value; /* On G; CW_UNBOUNDED if there is no side. */
+
     cw_snapshot snapshot;
     cw_contraction contraction;
-    cw_recompute_stage stage;
-    cw_capacity bound;
-    cw_capacity known_lower;
-    uint32_t next_slot;
-    cw_capacity side_value; /* On G; CW_UNBOUNDED if there is no side. */
 } cw_recompute;
 
 void cw_recompute_bind(cw_recompute *recompute, const cw_sampler *sampler, cw_workspace *workspace);
 
 /* The bounds are as for cw_contraction_begin. */
-void cw_recompute_begin(cw_recompute *recompute, cw_graph_kind kind, cw_capacity bound,
-                        cw_capacity known_lower);
+void cw_recompute_begin(cw_recompute *recompute, cw_graph_kind kind, cw_sum bound,
+                        cw_sum known_lower);
 
 /* Returns true once done. */
 bool cw_recompute_run(cw_recompute *recompute, uint32_t *budget);
@@ -47,10 +48,5 @@ bool cw_recompute_run(cw_recompute *recompute, uint32_t *budget);
 void cw_recompute_before_vertex(cw_recompute *recompute, cw_vertex v);
 void cw_recompute_before_edge(cw_recompute *recompute, const cw_change *change);
 void cw_recompute_after_edge(cw_recompute *recompute, const cw_change *change);
-
-/* False if H's weights were too large to sum, in which case nothing was found. */
-CW_TINY bool cw_recompute_fitted(const cw_recompute *recompute) {
-    return recompute->snapshot.total <= CW_MAX_TOTAL;
-}
 
 #endif

@@ -12,7 +12,7 @@ CW_TINY bool is_gateway(const cw_separation *search, cw_vertex v) {
     return cw_states_has(search->states, v, CW_LABEL_GATEWAY);
 }
 
-CW_TINY void add(cw_separation *search, uint32_t side, cw_vertex v, uint32_t arc) {
+CW_HOT void add(cw_separation *search, uint32_t side, cw_vertex v, uint32_t arc) {
     cw_set_add(&search->flow->sides[side], v);
     search->flow->parent_arc[v] = (cw_index)arc;
     if (search->gateway_side == NEITHER && is_gateway(search, v)) {
@@ -32,7 +32,7 @@ static void begin_phase(cw_separation *search) {
     }
 }
 
-void cw_separation_begin(cw_separation *search, cw_vertex u, cw_vertex v, cw_capacity threshold,
+void cw_separation_begin(cw_separation *search, cw_vertex u, cw_vertex v, cw_sum threshold,
                          unsigned sinks) {
     cw_flow *flow = search->flow;
     cw_flow_begin(flow, u, v, is_gateway(search, u) && is_gateway(search, v) ? 0 : threshold);
@@ -44,7 +44,7 @@ void cw_separation_begin(cw_separation *search, cw_vertex u, cw_vertex v, cw_cap
 }
 
 /* The next arc out of the tree's vertices, or CW_NONE at a vertex without any. */
-CW_TINY uint32_t next_arc(const cw_flow *flow, cw_arc_cursor *cursor) {
+CW_HOT uint32_t next_arc(const cw_flow *flow, cw_arc_cursor *cursor) {
     uint32_t arc = cursor->arc;
     if (arc == CW_NONE) {
         arc = flow->store->vertices[flow->sides[flow->side].members[cursor->scanned++]].first;
@@ -58,7 +58,7 @@ CW_TINY bool is_done(const cw_arc_cursor *cursor, uint32_t count) {
 }
 
 /* Whether v belongs to the tree that is not taking its turn. */
-CW_TINY bool is_opposite(const cw_separation *search, cw_vertex v) {
+CW_HOT bool is_opposite(const cw_separation *search, cw_vertex v) {
     uint32_t other = search->flow->side ^ 1;
     if (is_gateway(search, v)) {
         return search->gateway_side == other;
@@ -69,7 +69,7 @@ CW_TINY bool is_opposite(const cw_separation *search, cw_vertex v) {
 
 /* Goes on among one vertex's arcs, `*steps` at most, to the next that the tree can take. Returns
  * that in the way out of the tree, or CW_NONE. */
-CW_TINY uint32_t scan(cw_separation *search, uint32_t *steps) {
+CW_HOT uint32_t scan(cw_separation *search, uint32_t *steps) {
     const cw_flow *flow = search->flow;
     const cw_store *store = flow->store;
     const cw_set *tree = &flow->sides[flow->side];
@@ -105,7 +105,7 @@ static uint32_t take_turn(cw_separation *search, uint32_t most) {
         uint32_t arc = outwards ^ flow->side;
         if (is_opposite(search, reached)) {
             flow->bridge = arc;
-            flow->bottleneck = cw_min(cw_flow_residual(flow, arc), flow->target - flow->value);
+            flow->bottleneck = cw_lesser(cw_flow_residual(flow, arc), flow->target - flow->value);
             begin_walk(search, CW_SEPARATION_MEASURING);
             break;
         }
@@ -137,7 +137,7 @@ static uint32_t grow(cw_separation *search, uint32_t budget) {
 
 static void push(cw_separation *search, uint32_t arc) {
     cw_flow *flow = search->flow;
-    search->narrowest = cw_min(search->narrowest, cw_arc_edge(flow->store, arc)->capacity);
+    search->narrowest = cw_lesser(search->narrowest, cw_arc_edge(flow->store, arc)->capacity);
     cw_flow_push(flow, arc, flow->bottleneck);
 }
 
@@ -154,7 +154,7 @@ static void walk(cw_separation *search) {
         } else if (cw_flow_residual(flow, arc) == 0) {
             begin_phase(search);
         } else {
-            flow->bottleneck = cw_min(flow->bottleneck, cw_flow_residual(flow, arc));
+            flow->bottleneck = cw_lesser(flow->bottleneck, cw_flow_residual(flow, arc));
         }
     } else if (flow->walk_side == 0) {
         flow->walk_side = 1;
@@ -235,9 +235,9 @@ bool cw_separation_survives(cw_separation *search, uint32_t slot, const cw_chang
             *parent = loss->after == 0 ? LOST_ARC : *parent;
         }
     }
-    if (cw_set_has(&flow->carrying, slot)) {
-        search->narrowest = cw_min(search->narrowest, loss->after);
-        if (loss->after < flow->amount[flow->carrying.position[slot]]) {
+    if (cw_flow_carries(flow, 2 * slot)) {
+        search->narrowest = cw_lesser(search->narrowest, loss->after);
+        if (loss->after < flow->amount[flow->position[slot]]) {
             return false;
         }
     }

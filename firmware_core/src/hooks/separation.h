@@ -40,10 +40,10 @@ typedef struct {
     cw_arc_cursor rim; /* Seeks the next vertex to widen by. */
     uint32_t kept;     /* So many of the tree's vertices are a cut. */
     uint32_t patience;
-    cw_capacity narrowest; /* Of the edges that its paths have taken. */
+    cw_sum narrowest; /* Of the edges that its paths have taken. */
 } cw_separation;
 
-void cw_separation_begin(cw_separation *search, cw_vertex u, cw_vertex v, cw_capacity threshold,
+void cw_separation_begin(cw_separation *search, cw_vertex u, cw_vertex v, cw_sum threshold,
                          unsigned sinks);
 
 /* After CW_FLOW_CUT, the set is the flow's sides[side]. */

@@ -4,9 +4,9 @@ void cw_snapshot_bind(cw_snapshot *snapshot, const cw_sampler *sampler, cw_works
     snapshot->sampler = sampler;
     snapshot->store = sampler->store;
     snapshot->ids = &workspace->sides[1];
-    snapshot->population = workspace->per_vertex[0];
-    snapshot->start = workspace->per_vertex[1];
-    snapshot->length = workspace->per_vertex[2];
+    snapshot->population = workspace->indices[0];
+    snapshot->start = workspace->indices[1];
+    snapshot->length = workspace->ids[0];
     snapshot->slots = workspace->per_arc;
     snapshot->ends = workspace->per_edge;
     snapshot->weight = workspace->amounts;
@@ -24,6 +24,7 @@ void cw_snapshot_begin(cw_snapshot *snapshot, cw_graph_kind kind) {
     snapshot->next_slot = 1;
     snapshot->reserved = 0;
     snapshot->total = 0;
+    snapshot->fits = true;
 }
 
 void cw_snapshot_keep_vertex(cw_snapshot *snapshot, cw_vertex v) {
@@ -36,11 +37,6 @@ void cw_snapshot_keep_vertex(cw_snapshot *snapshot, cw_vertex v) {
     }
 }
 
-static bool changed_since(const cw_snapshot *snapshot, const cw_edge *edge) {
-    return (cw_amount)(edge->changed - snapshot->epoch - 1) <
-           snapshot->store->epoch - snapshot->epoch;
-}
-
 static cw_capacity weight_of(const cw_snapshot *snapshot, const cw_edge *edge) {
     if (snapshot->kind == CW_GRAPH_G) {
         return edge->capacity;
@@ -51,8 +47,8 @@ static cw_capacity weight_of(const cw_snapshot *snapshot, const cw_edge *edge) {
 
 static void copy_edge(cw_snapshot *snapshot, uint32_t slot) {
     const cw_edge *edge = &snapshot->store->edges[slot];
-    cw_capacity weight = edge->capacity == 0 ? 0 : weight_of(snapshot, edge);
-    if (weight == 0 || changed_since(snapshot, edge)) {
+    cw_capacity weight = weight_of(snapshot, edge);
+    if (weight == 0 || (edge->flags & CW_EDGE_CHANGED) != 0) {
         return;
     }
     for (uint32_t side = 0; side < 2; side++) {
@@ -61,13 +57,39 @@ static void copy_edge(cw_snapshot *snapshot, uint32_t slot) {
     }
     snapshot->ends[slot] = edge->end[0] ^ edge->end[1];
     snapshot->weight[slot] = (cw_amount)weight;
-    snapshot->total =
-        cw_add_clamped(snapshot->total, snapshot->weight[slot] == weight ? weight : CW_UNBOUNDED);
+    snapshot->total += snapshot->weight[slot];
+    if (weight > CW_MAX_AMOUNT || snapshot->total > (cw_sum)cw_min(CW_MAX_TOTAL, CW_UNBOUNDED)) {
+        snapshot->fits = false;
+    }
+}
+
+static bool lies_ahead(const cw_snapshot *snapshot, uint32_t slot) {
+    return slot >= snapshot->next_slot && slot < snapshot->slot_bound;
 }
 
 void cw_snapshot_keep_edge(cw_snapshot *snapshot, uint32_t slot) {
-    if (slot >= snapshot->next_slot && slot < snapshot->slot_bound) {
+    if (lies_ahead(snapshot, slot)) {
         copy_edge(snapshot, slot);
+    }
+}
+
+void cw_snapshot_mark_edge(cw_snapshot *snapshot, uint32_t slot) {
+    if (lies_ahead(snapshot, slot)) {
+        snapshot->store->edges[slot].flags |= CW_EDGE_CHANGED;
+    }
+}
+
+static void pass_slot(cw_snapshot *snapshot) {
+    cw_edge *edge = &snapshot->store->edges[snapshot->next_slot++];
+    if ((edge->flags & CW_EDGE_CHANGED) != 0) { /* Writing to all would dirty the whole pool. */
+        edge->flags ^= CW_EDGE_CHANGED;
+    }
+}
+
+/* A free slot loses its mark when it is reused. */
+void cw_snapshot_give_up(cw_snapshot *snapshot) {
+    while (snapshot->next_slot < snapshot->slot_bound && snapshot->store->edge_count > 0) {
+        pass_slot(snapshot);
     }
 }
 
@@ -76,7 +98,8 @@ bool cw_snapshot_run(cw_snapshot *snapshot, uint32_t *budget) {
         cw_snapshot_keep_vertex(snapshot, snapshot->next_id++);
     }
     while (snapshot->next_slot < snapshot->slot_bound && cw_spend(budget)) {
-        copy_edge(snapshot, snapshot->next_slot++);
+        copy_edge(snapshot, snapshot->next_slot);
+        pass_slot(snapshot);
     }
     return snapshot->next_id == snapshot->id_bound && snapshot->next_slot == snapshot->slot_bound;
 }

@@ -8,17 +8,19 @@
 typedef enum { CW_GRAPH_G, CW_GRAPH_H_AT_CAPACITY, CW_GRAPH_H_WEIGHTED } cw_graph_kind;
 
 typedef struct {
+    cw_graph_kind kind;
+    bool fits; /* False if H's weights are too large to hold or to sum. */
+
     const cw_sampler *sampler;
     const cw_store *store;
     cw_set *ids;          /* Those copied so far, present or not. */
     cw_index *population; /* 1 for a vertex that was present, else 0. */
     cw_index *start;      /* A vertex's edges are slots[start .. start + length). */
-    cw_index *length;
+    cw_id *length;
     cw_index *slots;
     cw_index *ends; /* The two ends' exclusive or. */
     cw_amount *weight;
 
-    cw_graph_kind kind;
     uint64_t epoch;
     uint32_t id_bound;
     uint32_t slot_bound;
@@ -26,7 +28,7 @@ typedef struct {
     uint32_t next_id;
     uint32_t next_slot;
     uint32_t reserved;
-    cw_capacity total; /* CW_UNBOUNDED if a weight did not fit. */
+    cw_sum total;
 } cw_snapshot;
 
 void cw_snapshot_bind(cw_snapshot *snapshot, const cw_sampler *sampler, cw_workspace *workspace);
@@ -37,8 +39,14 @@ void cw_snapshot_begin(cw_snapshot *snapshot, cw_graph_kind kind);
 /* Returns true once complete. */
 bool cw_snapshot_run(cw_snapshot *snapshot, uint32_t *budget);
 
-/* While it is incomplete, call these before a vertex or an existing edge changes. */
+/* While it is incomplete, call these before a vertex or an existing edge changes... */
 void cw_snapshot_keep_vertex(cw_snapshot *snapshot, cw_vertex v);
 void cw_snapshot_keep_edge(cw_snapshot *snapshot, uint32_t slot);
+
+/* ...and this after any edge has. */
+void cw_snapshot_mark_edge(cw_snapshot *snapshot, uint32_t slot);
+
+/* An incomplete one must be given up before the next begins. Cost: O(slots), unless G is empty. */
+void cw_snapshot_give_up(cw_snapshot *snapshot);
 
 #endif

@@ -13,7 +13,7 @@ static unsigned state_by(const cw_states *states, cw_vertex v, unsigned labels) 
     return (labels & CW_LABEL_OK) != 0 ? CW_REACH_OK : CW_REACH_WEAK;
 }
 
-static uint32_t digest_term(cw_vertex v, unsigned state) {
+CW_OUT_OF_LINE static uint32_t digest_term(cw_vertex v, unsigned state) {
     return state == CW_REACH_NONE ? 0 : (uint32_t)cw_mix(cw_edge_key(v, state));
 }
 

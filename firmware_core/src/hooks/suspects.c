@@ -5,9 +5,9 @@ void cw_suspects_layout(cw_suspects *suspects, cw_arena *arena, uint32_t room) {
     suspects->room = room;
 }
 
-cw_capacity cw_suspects_push(cw_suspects *suspects, cw_suspect suspect) {
+cw_sum cw_suspects_push(cw_suspects *suspects, cw_suspect suspect) {
     cw_suspect *heap = suspects->heap;
-    cw_capacity dropped = CW_UNBOUNDED;
+    cw_sum dropped = CW_UNBOUNDED;
     if (suspects->count == suspects->room) {
         dropped = heap[suspects->count - 1].proven;
         if (suspect.proven >= dropped) {
@@ -43,7 +43,7 @@ cw_suspect cw_suspects_pop(cw_suspects *suspects) {
 
 void cw_suspects_rename(cw_suspects *suspects, cw_vertex from, cw_vertex to) {
     for (uint32_t end = 0; end < 2 * suspects->count; end++) {
-        cw_index *vertex = &suspects->heap[end / 2].end[end % 2];
-        *vertex = *vertex == from ? (cw_index)to : *vertex;
+        cw_id *vertex = &suspects->heap[end / 2].end[end % 2];
+        *vertex = *vertex == from ? (cw_id)to : *vertex;
     }
 }

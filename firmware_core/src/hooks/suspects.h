@@ -5,8 +5,8 @@
 #include "support/arena.h"
 
 typedef struct {
-    cw_capacity proven;
-    cw_index end[2];
+    cw_sum proven;
+    cw_id end[2];
 } cw_suspect;
 
 typedef struct {
@@ -18,11 +18,11 @@ typedef struct {
 void cw_suspects_layout(cw_suspects *suspects, cw_arena *arena, uint32_t room);
 
 /* A full heap drops a well-proven suspect and returns its bound; otherwise CW_UNBOUNDED. */
-cw_capacity cw_suspects_push(cw_suspects *suspects, cw_suspect suspect);
+cw_sum cw_suspects_push(cw_suspects *suspects, cw_suspect suspect);
 cw_suspect cw_suspects_pop(cw_suspects *suspects);
 void cw_suspects_rename(cw_suspects *suspects, cw_vertex from, cw_vertex to);
 
-CW_INLINE cw_capacity cw_suspects_least(const cw_suspects *suspects) {
+CW_INLINE cw_sum cw_suspects_least(const cw_suspects *suspects) {
     return suspects->count == 0 ? CW_UNBOUNDED : suspects->heap[0].proven;
 }
 

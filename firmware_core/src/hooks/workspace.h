@@ -4,28 +4,36 @@
 
 #include "sample/sampler.h"
 
-#define CW_VERTEX_ARRAYS 7u
+#define CW_INDEX_ARRAYS 3u
+#define CW_ID_ARRAYS 4u
 
 typedef struct {
     cw_index *per_arc;
     cw_index *per_edge;
-    cw_amount *amounts; /* One an edge. */
-    cw_index *per_vertex[CW_VERTEX_ARRAYS];
-    cw_capacity *sums[2]; /* One a vertex. */
+    cw_amount *amounts; /* One an edge. The rest have one a vertex. */
+    cw_index *indices[CW_INDEX_ARRAYS];
+    cw_id *ids[CW_ID_ARRAYS];
+    cw_sum *sums[2];
     cw_set sides[2];
 } cw_workspace;
 
+/* Without recomputations, the flow and reach need only a part. */
 CW_TINY void cw_workspace_layout(cw_workspace *workspace, cw_arena *arena, const cw_store *store) {
     uint32_t slots = store->max_edges + 1;
-    workspace->per_arc = cw_arena_take(arena, 2 * slots, sizeof(cw_index));
+    uint32_t vertices = store->max_vertices;
+    workspace->per_arc = cw_arena_take(arena, CW_HAS_GATE ? 2 * slots : slots, sizeof(cw_index));
     workspace->per_edge = cw_arena_take(arena, slots, sizeof(cw_index));
     workspace->amounts = cw_arena_take(arena, slots, sizeof(cw_amount));
-    for (size_t i = 0; i < CW_VERTEX_ARRAYS; i++) {
-        workspace->per_vertex[i] = cw_arena_take(arena, store->max_vertices, sizeof(cw_index));
+    for (size_t i = 0; i < (CW_HAS_GATE ? CW_INDEX_ARRAYS : 1); i++) {
+        workspace->indices[i] = cw_arena_take(arena, vertices, sizeof(cw_index));
+    }
+    for (size_t i = 0; CW_HAS_GATE && i < CW_ID_ARRAYS; i++) {
+        workspace->ids[i] = cw_arena_take(arena, vertices, sizeof(cw_id));
     }
     for (size_t i = 0; i < 2; i++) {
-        workspace->sums[i] = cw_arena_take(arena, store->max_vertices, sizeof(cw_capacity));
-        cw_set_layout(&workspace->sides[i], arena, store->max_vertices);
+        workspace->sums[i] =
+            cw_arena_take(arena, CW_HAS_GATE || i == 0 ? vertices : 0, sizeof(cw_sum));
+        cw_set_layout(&workspace->sides[i], arena, vertices);
     }
 }
 

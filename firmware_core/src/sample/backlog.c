@@ -7,7 +7,7 @@ static void forget_search(cw_backlog *backlog) {
 
 void cw_backlog_hand_to_sweep(cw_backlog *backlog) {
     for (uint32_t at = 0; at < backlog->gap_count; at++) {
-        backlog->sweep_next |= (uint64_t)1 << backlog->gaps[at].forest.level;
+        backlog->sweep_next |= (uint64_t)1 << cw_level_of(backlog->gaps[at].forest);
     }
     backlog->gap_count = 0;
     forget_search(backlog);
@@ -17,13 +17,13 @@ void cw_backlog_add(cw_backlog *backlog, cw_forest forest, cw_vertex u, cw_verte
     if (backlog->gap_count == CW_MAX_GAPS) {
         cw_backlog_hand_to_sweep(backlog);
     }
-    backlog->gaps[backlog->gap_count++] = (cw_gap){{(cw_index)u, (cw_index)v}, forest};
+    backlog->gaps[backlog->gap_count++] = (cw_gap){{(cw_id)u, (cw_id)v}, forest};
 }
 
 bool cw_backlog_has(const cw_backlog *backlog, cw_forest forest, cw_vertex u, cw_vertex v) {
     for (uint32_t at = 0; at < backlog->gap_count; at++) {
         const cw_gap *gap = &backlog->gaps[at];
-        if (gap->end[0] == u && gap->end[1] == v && cw_forest_equals(gap->forest, forest)) {
+        if (gap->end[0] == u && gap->end[1] == v && gap->forest == forest) {
             return true;
         }
     }
@@ -42,7 +42,7 @@ void cw_backlog_remove(cw_backlog *backlog, uint32_t at) {
 uint32_t cw_backlog_open(const cw_backlog *backlog, uint32_t level) {
     uint32_t open = ((backlog->sweeping | backlog->sweep_next) >> level & 1) != 0 ? CW_MAX_GAPS : 0;
     for (uint32_t at = 0; at < backlog->gap_count; at++) {
-        open += backlog->gaps[at].forest.level == level ? 1u : 0u;
+        open += cw_level_of(backlog->gaps[at].forest) == level ? 1u : 0u;
     }
     return open;
 }

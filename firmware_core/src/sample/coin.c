@@ -19,16 +19,19 @@ bool cw_coin_flip(const cw_sampler *sampler, const cw_edge *edge, uint32_t level
     if (chances <= 0 || chances >= out_of) {
         return chances > 0;
     }
-    uint64_t draw = cw_siphash9(sampler->config->global_seed, 0,
+    uint64_t draw = cw_siphash9(sampler->config->global_seed,
                                 cw_edge_key(edge->end[0], edge->end[1]), (uint8_t)level);
     return ((draw >> 32) * (uint32_t)out_of >> 32) < (uint32_t)chances;
 }
 
-/* The edge's weight in units, from 8 to 127. By long division, since a small processor has no
- * 64-bit divide. */
+/* The edge's weight in units, from 8 to 127. A large one takes long division, since a small
+ * processor has no 64-bit divide. */
 static uint32_t units_of(const cw_sampler *sampler, const cw_edge *edge) {
-    cw_capacity remainder = (cw_capacity)edge->capacity * BALANCE_UNIT;
-    cw_capacity divisor = sampler->level_weight[edge->origin] << 6;
+    cw_sum remainder = (cw_sum)edge->capacity * BALANCE_UNIT;
+    if (remainder == (uint32_t)remainder) {
+        return (uint32_t)remainder / (uint32_t)sampler->level_weight[edge->origin];
+    }
+    cw_sum divisor = sampler->level_weight[edge->origin] << 6;
     uint32_t units = 0;
     for (uint32_t bit = 1u << 6; bit > 0; bit >>= 1, divisor >>= 1) {
         if (remainder >= divisor) {

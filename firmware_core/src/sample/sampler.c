@@ -3,37 +3,34 @@
 #include "sample/backlog.h"
 #include "sample/coin.h"
 
-void cw_sampler_layout(cw_sampler *sampler, cw_arena *arena, cw_store *store,
-                       const cw_config *config) {
-    sampler->store = store;
+void cw_sampler_start(cw_sampler *sampler, const cw_config *config, cw_sampler_tables *tables) {
+    sampler->store = sampler->forests.store;
     sampler->config = config;
-    cw_forests_layout(&sampler->forests, arena, store, config->k_forests);
-    sampler->backlog.gaps = cw_arena_take(arena, CW_MAX_GAPS, sizeof(cw_gap));
-    sampler->level_weight = cw_arena_take(arena, CW_MAX_LEVELS, sizeof(cw_capacity));
-    sampler->placements = cw_arena_take(arena, CW_MAX_PLACEMENTS, sizeof(cw_placement));
-    sampler->h_changes = cw_arena_take(arena, CW_MAX_PLACEMENTS, sizeof(cw_weighted_edge));
-}
-
-void cw_sampler_start(cw_sampler *sampler) {
+    sampler->placements = tables->placements;
+    sampler->delta.h_changes = sampler->h_changes = tables->h_changes;
+    sampler->level_weight = tables->level_weight;
+    sampler->backlog.gaps = tables->gaps;
     /* An edge weighs less than base times its level's weight, which must stay below 2^62. */
-    uint32_t base = sampler->config->sample_mod_base;
-    cw_capacity next = base;
-    sampler->level_weight[0] = 1;
-    while (next <= (CW_MAX_TOTAL >> 4)) {
-        sampler->level_weight[++sampler->top_level] = next;
-        next *= base;
+    uint32_t base = config->sample_mod_base;
+    for (cw_capacity next = base; next <= (CW_MAX_TOTAL >> 4); next *= base) {
+        sampler->top_level++;
     }
-    sampler->delta.h_changes = sampler->h_changes;
+    cw_sum *weight = sampler->level_weight;
+    for (weight[0] = 1; weight[0] <= CW_MAX_CAPACITY; weight++) {
+        weight[1] = weight[0] * base;
+    }
 }
 
 void cw_sampler_begin_epoch(cw_sampler *sampler) {
+    cw_recourse *recourse = &sampler->delta.recourse;
     sampler->placement_count = 0;
     sampler->delta.epoch = sampler->store->epoch;
-    sampler->delta.recourse = (cw_recourse){0};
+    recourse->h_edge_changes = recourse->forest_swaps = 0;
+    recourse->scan_steps = recourse->rebuilds_triggered = 0;
     sampler->delta.h_change_count = sampler->delta.moved_edges = 0;
 }
 
-CW_OUT_OF_LINE static uint8_t origin_of(const cw_sampler *sampler, cw_capacity capacity) {
+CW_OUT_OF_LINE static uint8_t origin_of(const cw_sampler *sampler, cw_sum capacity) {
     uint8_t level = 0;
     while (capacity >= sampler->level_weight[level + 1]) {
         level++;
@@ -41,11 +38,14 @@ CW_OUT_OF_LINE static uint8_t origin_of(const cw_sampler *sampler, cw_capacity c
     return level;
 }
 
-static cw_placement *begin_placement(cw_sampler *sampler, const cw_edge *edge,
-                                     cw_capacity weight_before) {
+CW_OUT_OF_LINE static cw_placement *begin_placement(cw_sampler *sampler, const cw_edge *edge,
+                                                    cw_capacity weight_before) {
     cw_placement *placement = &sampler->placements[sampler->placement_count++];
-    *placement =
-        (cw_placement){.weight_before = weight_before, .end = {edge->end[0], edge->end[1]}};
+    placement->weight_before = weight_before;
+    placement->weight = 0;
+    placement->end[0] = edge->end[0];
+    placement->end[1] = edge->end[1];
+    placement->flags = 0;
     return placement;
 }
 
@@ -111,9 +111,9 @@ static void place(cw_sampler *sampler, uint32_t slot, const cw_forest *former) {
     cw_edge *edge = &sampler->store->edges[slot];
     cw_placement *placement = begin_placement(sampler, edge, 0);
     edge->origin = origin_of(sampler, edge->capacity);
-    edge->level = former == NULL ? edge->origin : former->level;
+    edge->level = former == NULL ? edge->origin : cw_level_of(*former);
     edge->forest = CW_NO_FOREST;
-    if (former != NULL && former->index == CW_NO_FOREST) {
+    if (former != NULL && cw_index_of(*former) == CW_NO_FOREST) {
         placement->flags |= CW_PLACEMENT_DEMOTE;
     } else if (former != NULL &&
                !cw_forests_join(&sampler->forests, *former, edge->end[0], edge->end[1])) {
@@ -127,7 +127,7 @@ static void place(cw_sampler *sampler, uint32_t slot, const cw_forest *former) {
 }
 
 /* A capacity that keeps its first level keeps its place and its coins. */
-static void reweigh(cw_sampler *sampler, uint32_t slot, cw_capacity capacity) {
+static void reweigh(cw_sampler *sampler, uint32_t slot, cw_sum capacity) {
     cw_edge *edge = &sampler->store->edges[slot];
     cw_placement *placement = begin_placement(sampler, edge, cw_sampler_weight(sampler, edge));
     book_passes(sampler, edge, edge->origin, true);
@@ -139,8 +139,13 @@ static void reweigh(cw_sampler *sampler, uint32_t slot, cw_capacity capacity) {
     placement->weight = cw_sampler_weight(sampler, edge);
 }
 
+static void lift(cw_sampler *sampler, uint32_t slot) {
+    withdraw(sampler, slot, sampler->store->edges[slot].origin);
+    cw_store_detach(sampler->store, slot);
+}
+
 uint32_t cw_sampler_set_edge(cw_sampler *sampler, uint32_t slot, cw_vertex u, cw_vertex v,
-                             cw_capacity capacity) {
+                             cw_sum capacity) {
     cw_store *store = sampler->store;
     if (slot == CW_NONE) {
         slot = cw_store_create(store, u, v, capacity);
@@ -148,8 +153,7 @@ uint32_t cw_sampler_set_edge(cw_sampler *sampler, uint32_t slot, cw_vertex u, cw
     } else if (capacity > 0 && origin_of(sampler, capacity) == store->edges[slot].origin) {
         reweigh(sampler, slot, capacity);
     } else {
-        withdraw(sampler, slot, store->edges[slot].origin);
-        cw_store_detach(store, slot);
+        lift(sampler, slot);
         if (capacity == 0) {
             cw_store_destroy(store, slot);
         } else {
@@ -167,14 +171,15 @@ void cw_sampler_move_edge(cw_sampler *sampler, uint32_t slot, cw_vertex from, cw
     cw_backlog *backlog = &sampler->backlog;
     const cw_forest former = cw_edge_forest(edge);
     cw_vertex far = (cw_vertex)(edge->end[0] ^ edge->end[1]) ^ from;
-    cw_capacity capacity = edge->capacity;
+    cw_sum capacity = edge->capacity;
     uint32_t level = edge->origin;
-    cw_sampler_set_edge(sampler, slot, from, far, 0);
-    backlog->gap_count -= former.index == CW_NO_FOREST ? 0u : 1u;
+    lift(sampler, slot);
+    cw_store_destroy(sampler->store, slot);
+    backlog->gap_count -= cw_index_of(former) == CW_NO_FOREST ? 0u : 1u;
     backlog->search.active = false; /* It may have passed the edge's new ends. */
-    for (; level <= former.level; level++) {
-        for (uint32_t index = 0;
-             index < sampler->forests.k && (level < former.level || index <= former.index);
+    for (; level <= cw_level_of(former); level++) {
+        for (uint32_t index = 0; index < sampler->forests.k &&
+                                 (level < cw_level_of(former) || index <= cw_index_of(former));
              index++) {
             cw_forest forest = cw_forest_at(level, index);
             if (!cw_backlog_has(backlog, forest, from, to) &&
@@ -190,7 +195,7 @@ void cw_sampler_move_edge(cw_sampler *sampler, uint32_t slot, cw_vertex from, cw
 void cw_sampler_promote(cw_sampler *sampler, uint32_t slot, cw_forest forest) {
     cw_edge *edge = &sampler->store->edges[slot];
     bool was_home = cw_edge_is_home(edge);
-    cw_placement *placement = withdraw(sampler, slot, forest.level);
+    cw_placement *placement = withdraw(sampler, slot, cw_level_of(forest));
     enter_forest(sampler, slot, forest, placement);
     if (cw_edge_is_home(edge) && !was_home) {
         cw_store_detach(sampler->store, slot);
@@ -237,11 +242,10 @@ void cw_sampler_end_epoch(cw_sampler *sampler) {
     sampler->delta.recourse.h_edge_changes = changes;
 }
 
-cw_capacity cw_sampler_certify(const cw_sampler *sampler, cw_vertex u, cw_vertex v,
-                               cw_capacity enough) {
-    cw_capacity proven = 0;
+cw_sum cw_sampler_certify(const cw_sampler *sampler, cw_vertex u, cw_vertex v, cw_sum enough) {
+    cw_sum proven = 0;
     for (uint32_t level = 0; level < sampler->forests.level_bound && proven < enough; level++) {
-        cw_capacity each = sampler->forests.levels[level].lightest;
+        cw_sum each = sampler->forests.levels[level].lightest;
         proven += each * first_open_forest(sampler, level, u, v);
     }
     return proven;

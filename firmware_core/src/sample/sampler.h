@@ -22,25 +22,25 @@ enum {
 typedef struct {
     cw_capacity weight_before;
     cw_capacity weight;
-    cw_index end[2];
-    cw_forest from;
-    cw_forest to;
+    cw_id end[2];
+    cw_forest from; /* Only with CW_PLACEMENT_CUT. */
+    cw_forest to;   /* Only with CW_PLACEMENT_LINK. */
     uint8_t flags;
 } cw_placement;
 
 /* Where a tree edge was cut. Every edge that passed a forest has its ends joined there, if the
  * forest's gaps count as edges. */
 typedef struct {
-    cw_index end[2];
+    cw_id end[2];
     cw_forest forest;
 } cw_gap;
 
 typedef struct {
     cw_gap *gaps; /* Oldest first. */
     uint32_t gap_count;
-    cw_search search;      /* The oldest gap's. */
-    uint64_t search_steps; /* Spent on it so far, over all its restarts. */
-    cw_search passing;     /* Any other gap's, which is not kept past its epoch. */
+    cw_search search;    /* The oldest gap's. */
+    cw_sum search_steps; /* Spent on it so far, over all its restarts. */
+    cw_search passing;   /* Any other gap's, which is not kept past its epoch. */
     /* A sweep offers every edge to the forests again, which settles any number of gaps and which
      * no update can set back. These are masks of levels. */
     uint64_t sweeping;
@@ -48,31 +48,38 @@ typedef struct {
     uint32_t sweep_slot;
 } cw_backlog;
 
+/* The sampler points into these, since large offsets take more flash than pointers. */
+typedef struct {
+    cw_placement placements[CW_MAX_PLACEMENTS];
+    cw_weighted_edge h_changes[CW_MAX_PLACEMENTS];
+    cw_sum level_weight[CW_CAPACITY_BITS + 1];
+    cw_gap gaps[CW_MAX_GAPS];
+} cw_sampler_tables;
+
 typedef struct {
     cw_store *store;
-    cw_forests forests;
     const cw_config *config;
-    cw_backlog backlog;
-    cw_capacity *level_weight; /* Powers of the base. */
-    uint32_t top_level;        /* Keeps its non-tree edges, so that no weight overflows. */
+    cw_sum *level_weight; /* Powers of the base, up to the first that no capacity reaches. */
+    uint32_t top_level;   /* Keeps its non-tree edges, so that no weight overflows. */
     uint32_t h_edges;
-    uint64_t digest;
     cw_placement *placements; /* Of this epoch. */
     uint32_t placement_count;
     cw_weighted_edge *h_changes;
     cw_delta delta;
+    uint64_t digest;
+    cw_forests forests;
+    cw_backlog backlog;
 } cw_sampler;
 
-void cw_sampler_layout(cw_sampler *sampler, cw_arena *arena, cw_store *store,
-                       const cw_config *config);
-void cw_sampler_start(cw_sampler *sampler);
+/* Its forests must have been laid out. */
+void cw_sampler_start(cw_sampler *sampler, const cw_config *config, cw_sampler_tables *tables);
 
 void cw_sampler_begin_epoch(cw_sampler *sampler);
 
 /* Gives {u, v} a capacity, in G and in H; 0 deletes it. `slot` is CW_NONE for a new edge. Returns
  * the slot. */
 uint32_t cw_sampler_set_edge(cw_sampler *sampler, uint32_t slot, cw_vertex u, cw_vertex v,
-                             cw_capacity capacity);
+                             cw_sum capacity);
 
 /* Gives the edge {from, far} the ends {to, far}, which no edge has yet. It keeps its slot, its
  * coins and, unless that closes a cycle, its forest. */
@@ -86,12 +93,22 @@ void cw_sampler_end_epoch(cw_sampler *sampler);
 
 /* A lower bound, which stops growing at `enough`, on every cut of G that separates u from v: each
  * forest that joins them is one more edge-disjoint path. */
-cw_capacity cw_sampler_certify(const cw_sampler *sampler, cw_vertex u, cw_vertex v,
-                               cw_capacity enough);
+cw_sum cw_sampler_certify(const cw_sampler *sampler, cw_vertex u, cw_vertex v, cw_sum enough);
 
+CW_TINY bool cw_sampler_keeps(const cw_sampler *sampler, const cw_edge *edge) {
+    return cw_edge_is_tree(edge) || edge->level == sampler->top_level;
+}
+
+/* In H. */
 CW_INLINE cw_capacity cw_sampler_weight(const cw_sampler *sampler, const cw_edge *edge) {
-    bool in_h = cw_edge_is_tree(edge) || edge->level == sampler->top_level;
-    return in_h ? edge->capacity * sampler->level_weight[edge->level - edge->origin] : 0;
+    if (!cw_sampler_keeps(sampler, edge)) {
+        return 0;
+    }
+    cw_capacity weight = edge->capacity;
+    for (uint32_t level = edge->origin; level < edge->level; level++) {
+        weight *= sampler->config->sample_mod_base;
+    }
+    return weight;
 }
 
 /* The digest is the sum of these over H. */

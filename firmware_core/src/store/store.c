@@ -3,14 +3,17 @@
 void cw_store_layout(cw_store *store, cw_arena *arena, const cw_limits *limits) {
     store->max_vertices = limits->max_vertices;
     store->max_edges = limits->max_edges;
-    store->bucket_count = limits->max_edges / 2 + 1;
     store->edges = cw_arena_take(arena, limits->max_edges + 1, sizeof(cw_edge));
     store->vertices = cw_arena_take(arena, limits->max_vertices, sizeof(cw_vertex_record));
-    store->degree = cw_arena_take(arena, limits->max_vertices, sizeof(cw_index));
-    store->buckets = cw_arena_take(arena, store->bucket_count, sizeof(cw_index));
+    store->degree = cw_arena_take(arena, limits->max_vertices, sizeof(cw_id));
+    if (!CW_WALKS_LISTS) {
+        store->bucket_count = limits->max_edges / 2 + 1;
+        store->buckets = cw_arena_take(arena, store->bucket_count, sizeof(cw_index));
+    }
     cw_set_layout(&store->present, arena, limits->max_vertices);
 }
 
+#if !CW_WALKS_LISTS
 uint32_t cw_store_find(const cw_store *store, cw_vertex u, cw_vertex v) {
     cw_vertex low = u < v ? u : v;
     cw_vertex high = u ^ v ^ low;
@@ -22,34 +25,65 @@ uint32_t cw_store_find(const cw_store *store, cw_vertex u, cw_vertex v) {
     return slot;
 }
 
-uint32_t cw_store_create(cw_store *store, cw_vertex u, cw_vertex v, cw_capacity capacity) {
-    cw_vertex low = u < v ? u : v;
-    cw_vertex high = u ^ v ^ low;
+static void enter_table(cw_store *store, uint32_t slot) {
+    cw_edge *edge = &store->edges[slot];
+    cw_index *bucket = cw_store_bucket(store, edge->end[0], edge->end[1]);
+    edge->next_in_bucket = *bucket;
+    *bucket = (cw_index)slot;
+}
+
+static void leave_table(cw_store *store, uint32_t slot) {
+    const cw_edge *edge = &store->edges[slot];
+    cw_index *link = cw_store_bucket(store, edge->end[0], edge->end[1]);
+    while (*link != slot) {
+        link = &store->edges[*link].next_in_bucket;
+    }
+    *link = edge->next_in_bucket;
+}
+
+static void link_back(cw_store *store, uint32_t arc, uint32_t previous) {
+    cw_arc_edge(store, arc)->previous[arc & 1] = (cw_index)previous;
+}
+#else
+uint32_t cw_store_find(const cw_store *store, cw_vertex u, cw_vertex v) {
+    uint32_t arc = u < store->max_vertices ? store->vertices[u].first : CW_NONE;
+    while (arc != CW_NONE && cw_arc_head(store, arc) != v) {
+        arc = cw_arc_next(store, arc);
+    }
+    return arc >> 1;
+}
+
+#define enter_table(store, slot) ((void)0)
+#define leave_table(store, slot) ((void)0)
+#define link_back(store, arc, previous) ((void)0)
+#endif
+
+uint32_t cw_store_create(cw_store *store, cw_vertex u, cw_vertex v, cw_sum capacity) {
     uint32_t slot = store->free_slot;
     if (slot == CW_NONE) {
         slot = ++store->last_slot;
     } else {
-        store->free_slot = store->edges[slot].next_in_bucket;
+        store->free_slot = store->edges[slot].next[0];
     }
-    cw_index *bucket = cw_store_bucket(store, low, high);
-    store->edges[slot] =
-        (cw_edge){.end = {(cw_index)low, (cw_index)high}, .next_in_bucket = *bucket};
-    *bucket = (cw_index)slot;
+    cw_edge *edge = &store->edges[slot];
+    edge->end[0] = (cw_id)(u < v ? u : v);
+    edge->end[1] = (cw_id)(u < v ? v : u);
+    edge->flags = 0;
+    enter_table(store, slot);
     store->edge_count++;
-    store->degree[low]++;
-    store->degree[high]++;
+    store->degree[u]++;
+    store->degree[v]++;
     cw_store_set_capacity(store, slot, capacity);
     return slot;
 }
 
-void cw_store_set_capacity(cw_store *store, uint32_t slot, cw_capacity capacity) {
+void cw_store_set_capacity(cw_store *store, uint32_t slot, cw_sum capacity) {
     cw_edge *edge = &store->edges[slot];
-    cw_capacity change = capacity - edge->capacity; /* Modular, so it also subtracts. */
+    cw_sum change = capacity - edge->capacity; /* Modular, so it also subtracts. */
     store->vertices[edge->end[0]].strength += change;
     store->vertices[edge->end[1]].strength += change;
     store->total += change;
     edge->capacity = (cw_amount)capacity;
-    edge->changed = (cw_amount)store->epoch;
 }
 
 /* Makes two arcs neighbours in a vertex's list; CW_NONE stands for an end of the list. */
@@ -62,7 +96,7 @@ static void join_arcs(cw_store *store, cw_vertex_record *vertex, uint32_t before
     if (after == CW_NONE) {
         vertex->last = (cw_index)before;
     } else {
-        cw_arc_edge(store, after)->previous[after & 1] = (cw_index)before;
+        link_back(store, after, before);
     }
 }
 
@@ -79,22 +113,19 @@ void cw_store_attach(cw_store *store, uint32_t slot, bool at_front) {
 void cw_store_detach(cw_store *store, uint32_t slot) {
     const cw_edge *edge = &store->edges[slot];
     for (uint32_t side = 0; side < 2; side++) {
-        join_arcs(store, &store->vertices[edge->end[side]], edge->previous[side], edge->next[side]);
+        join_arcs(store, &store->vertices[edge->end[side]], cw_arc_previous(store, 2 * slot + side),
+                  edge->next[side]);
     }
 }
 
 void cw_store_destroy(cw_store *store, uint32_t slot) {
     cw_edge *edge = &store->edges[slot];
-    cw_index *link = cw_store_bucket(store, edge->end[0], edge->end[1]);
-    while (*link != slot) {
-        link = &store->edges[*link].next_in_bucket;
-    }
-    *link = edge->next_in_bucket;
+    leave_table(store, slot);
     cw_store_set_capacity(store, slot, 0);
     store->degree[edge->end[0]]--;
     store->degree[edge->end[1]]--;
     store->edge_count--;
-    edge->next_in_bucket = (cw_index)store->free_slot;
+    edge->next[0] = (cw_index)store->free_slot;
     store->free_slot = slot;
 }
 

@@ -8,33 +8,44 @@
 
 #include "support/set.h"
 
+/* With few vertices an adjacency list is short, so walking it stands in for the edge table and for
+ * the links back. Lanes hold few handles too. */
+#ifdef CW_SMALL
+#define CW_WALKS_LISTS 1
+#define CW_HANDLE_LANES 4u
+#else
+#define CW_WALKS_LISTS 0
 #define CW_HANDLE_LANES 8u
+#endif
 #define CW_BALANCE_LANES 8u
 
 typedef struct {
-    cw_index end[2];  /* end[0] < end[1] */
-    cw_index next[2]; /* Arcs out of the same vertex. */
-    cw_index previous[2];
-    cw_index tour[2];        /* Forest layer: the arc's leaf, or its successor in a ring. */
+    cw_id end[2];     /* end[0] < end[1] */
+    cw_index next[2]; /* Arcs out of the same vertex. In a free slot, next[0] is the next such. */
+    cw_index tour[2]; /* Forest layer: the arc's leaf, or its successor in a ring. */
     cw_index next_handle[2]; /* Forest layer: the next handle in the same lane. */
-    cw_index next_in_bucket; /* Also links the free slots. */
-    uint8_t origin;          /* Sample layer: the level at which the edge started. */
+#if !CW_WALKS_LISTS
+    cw_index previous[2];
+    cw_index next_in_bucket;
+#endif
+    cw_id tree;     /* Forest layer: the name of its tree, if tours are flat. */
+    uint8_t origin; /* Sample layer: the level at which the edge started. */
     uint8_t level;
     uint8_t forest;
     uint8_t flags;
     cw_amount capacity; /* 0 in a free slot. */
-    cw_amount changed;  /* The epoch of the last change; its low half in the compact build. */
 } cw_edge;
 
 enum {
     CW_EDGE_HANDLE = 1, /* Shifted by the side. */
-    CW_EDGE_IN_RING = 4
+    CW_EDGE_IN_RING = 4,
+    CW_EDGE_CHANGED = 8 /* Since the snapshot that is being taken began. */
 };
 
 typedef struct {
     cw_index handles[CW_HANDLE_LANES];  /* Forest layer. */
     uint16_t balance[CW_BALANCE_LANES]; /* Sample layer. */
-    cw_capacity strength;               /* The sum of the capacities at this vertex. */
+    cw_sum strength;                    /* The sum of the capacities at this vertex. */
     cw_index first;
     cw_index last;
 } cw_vertex_record;
@@ -42,11 +53,11 @@ typedef struct {
 typedef struct {
     cw_edge *edges;
     cw_vertex_record *vertices;
-    cw_index *degree;
+    cw_id *degree;
     cw_index *buckets;
     cw_set present;
     uint64_t epoch;
-    cw_capacity total;
+    cw_sum total;
     uint32_t max_vertices;
     uint32_t max_edges;
     uint32_t bucket_count;
@@ -58,14 +69,14 @@ typedef struct {
 
 void cw_store_layout(cw_store *store, cw_arena *arena, const cw_limits *limits);
 
-/* The slot of {u, v}, or CW_NONE. */
+/* The slot of {u, v}, or CW_NONE. The ids may be out of range. */
 uint32_t cw_store_find(const cw_store *store, cw_vertex u, cw_vertex v);
 
 /* A new edge takes the slot that was freed last. It is in no adjacency list until attached. */
-uint32_t cw_store_create(cw_store *store, cw_vertex u, cw_vertex v, cw_capacity capacity);
+uint32_t cw_store_create(cw_store *store, cw_vertex u, cw_vertex v, cw_sum capacity);
 void cw_store_attach(cw_store *store, uint32_t slot, bool at_front);
 void cw_store_detach(cw_store *store, uint32_t slot);
-void cw_store_set_capacity(cw_store *store, uint32_t slot, cw_capacity capacity);
+void cw_store_set_capacity(cw_store *store, uint32_t slot, cw_sum capacity);
 
 /* The edge must be detached. */
 void cw_store_destroy(cw_store *store, uint32_t slot);
@@ -76,7 +87,12 @@ void cw_store_add_vertex(cw_store *store, cw_vertex v);
 cw_vertex cw_store_other_vertex(const cw_store *store, cw_vertex v);
 
 CW_INLINE cw_index *cw_store_bucket(const cw_store *store, cw_vertex low, cw_vertex high) {
+#ifdef CW_COMPACT /* Both ends fit one word, which spares the 64-bit multiplications. */
+    uint32_t stirred = (low << 16 | high) * 0x9e3779b1u;
+    uint64_t hash = (stirred ^ stirred >> 15) * 0x85ebca6bu;
+#else
     uint64_t hash = cw_mix(cw_edge_key(low, high)) >> 32;
+#endif
     return &store->buckets[hash * store->bucket_count >> 32];
 }
 
@@ -98,6 +114,19 @@ CW_TINY cw_vertex cw_arc_head(const cw_store *store, uint32_t arc) {
 
 CW_TINY uint32_t cw_arc_next(const cw_store *store, uint32_t arc) {
     return cw_arc_edge(store, arc)->next[arc & 1];
+}
+
+CW_TINY uint32_t cw_arc_previous(const cw_store *store, uint32_t arc) {
+#if CW_WALKS_LISTS
+    uint32_t previous = CW_NONE;
+    for (uint32_t at = store->vertices[cw_arc_tail(store, arc)].first; at != arc;
+         at = cw_arc_next(store, at)) {
+        previous = at;
+    }
+    return previous;
+#else
+    return cw_arc_edge(store, arc)->previous[arc & 1];
+#endif
 }
 
 #endif

@@ -6,23 +6,43 @@
 
 #include "cutwatch/cutwatch.h"
 
-#ifdef CW_COMPACT
+/* cw_id holds a vertex or a number of vertices, and cw_index a slot, an arc or a number of those.
+ * cw_amount is one edge's capacity, and cw_sum any sum of capacities in G. Only H's weights, which
+ * sampling multiplies, need a cw_capacity in every build. */
+#if defined(CW_SMALL)
+typedef uint8_t cw_id;
 typedef uint16_t cw_index;
-typedef uint32_t cw_amount; /* One edge's capacity. Sums are always cw_capacity. */
+typedef uint16_t cw_amount;
+typedef uint32_t cw_sum;
+#define CW_MAX_VERTICES 255u
+#define CW_MAX_EDGES 32766u
+#define CW_CAPACITY_BITS 16u
+#define CW_MAX_CAPACITY ((cw_sum)UINT16_MAX)
+#define CW_ALIGNMENT 8u
+#elif defined(CW_COMPACT)
+typedef uint16_t cw_id;
+typedef uint16_t cw_index;
+typedef uint32_t cw_amount;
+typedef uint64_t cw_sum;
 #define CW_MAX_VERTICES 65535u
 #define CW_MAX_EDGES 32766u
-#define CW_MAX_AMOUNT UINT32_MAX
-#define CW_MAX_CAPACITY ((cw_capacity)UINT32_MAX)
+#define CW_CAPACITY_BITS 32u
+#define CW_MAX_CAPACITY ((cw_sum)UINT32_MAX)
 #define CW_ALIGNMENT 8u
 #else
+typedef uint32_t cw_id;
 typedef uint32_t cw_index;
 typedef uint64_t cw_amount;
+typedef uint64_t cw_sum;
 #define CW_MAX_VERTICES 1000000000u
 #define CW_MAX_EDGES 1000000000u
-#define CW_MAX_AMOUNT UINT64_MAX
-#define CW_MAX_CAPACITY ((cw_capacity)1 << 52)
+#define CW_CAPACITY_BITS 53u
+#define CW_MAX_CAPACITY ((cw_sum)1 << 52)
 #define CW_ALIGNMENT 64u
 #endif
+
+/* A constant, so that every build compiles all the code and drops what it cannot reach. */
+#define CW_HAS_GATE CW_HAS_GATE_
 
 /* Where the compiler does not inline these, all calls share the one copy in api/inlines.c. */
 #ifndef CW_INLINE
@@ -36,6 +56,20 @@ typedef uint64_t cw_amount;
 #define CW_TINY CW_INLINE
 #endif
 
+/* For a helper of an inner loop, which is inlined unless flash comes first. */
+#ifdef __OPTIMIZE_SIZE__
+#define CW_HOT static
+#else
+#define CW_HOT static CW_TINY
+#endif
+
+/* Before a short loop whose indices should become constants, unless flash comes first. */
+#if defined(__GNUC__) && !defined(__OPTIMIZE_SIZE__) && (__GNUC__ >= 8 || defined(__clang__))
+#define CW_UNROLLED _Pragma("GCC unroll 16")
+#else
+#define CW_UNROLLED
+#endif
+
 /* For a helper that GCC inlines at -Os, although the copies take more flash than calls. */
 #if defined(__GNUC__) && defined(__OPTIMIZE_SIZE__)
 #define CW_OUT_OF_LINE __attribute__((noinline))
@@ -44,7 +78,10 @@ typedef uint64_t cw_amount;
 #endif
 
 #define CW_MAX_TOTAL ((cw_capacity)1 << 62)
-#define CW_UNBOUNDED UINT64_MAX
+#define CW_MAX_AMOUNT ((cw_amount)UINT64_MAX)
+#define CW_UNBOUNDED ((cw_sum)UINT64_MAX)
+/* No total reaches this bit of a sum. */
+#define CW_SUM_TOP_BIT (CW_UNBOUNDED / 2 + 1)
 
 /* Slot 0 of every pool stays unused, so that zeroed memory is an empty structure. */
 #define CW_NONE 0u
@@ -71,6 +108,24 @@ CW_TINY uint64_t cw_add_clamped(uint64_t a, uint64_t b) {
 }
 
 CW_TINY uint64_t cw_subtract_clamped(uint64_t a, uint64_t b) { return a > b ? a - b : 0; }
+
+CW_TINY cw_sum cw_lesser(cw_sum a, cw_sum b) { return a < b ? a : b; }
+
+CW_TINY cw_sum cw_greater(cw_sum a, cw_sum b) { return a > b ? a : b; }
+
+CW_TINY cw_sum cw_surplus(cw_sum a, cw_sum b) { return a > b ? a - b : 0; }
+
+/* No cut reaches the top bit, so a threshold need not go higher. */
+CW_INLINE cw_sum cw_threshold_of(const cw_config *config) {
+    bool is_narrow = sizeof(cw_sum) < sizeof config->threshold;
+    return is_narrow && config->threshold > CW_SUM_TOP_BIT ? CW_SUM_TOP_BIT
+                                                           : (cw_sum)config->threshold;
+}
+
+/* Takes up to so many steps from a budget. */
+CW_TINY void cw_charge(uint32_t *budget, uint32_t steps) {
+    *budget = *budget > steps ? *budget - steps : 0;
+}
 
 /* Takes one step from a budget, if one is left. */
 CW_INLINE bool cw_spend(uint32_t *budget) {

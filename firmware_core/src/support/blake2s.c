@@ -20,53 +20,62 @@ static inline uint32_t rotate_right(uint32_t x, unsigned bits) {
     return x >> bits | x << (32 - bits);
 }
 
-static inline void mix(uint32_t *a, uint32_t *b, uint32_t *c, uint32_t *d, const uint32_t *words,
-                       const uint8_t *order) {
-    *a += words[order[0]] + *b;
+/* Mixes one of the four columns, or for 4 to 7 one of the diagonals. */
+static inline void mix(uint32_t v[16], size_t line, uint32_t x, uint32_t y) {
+    size_t slope = line / 4;
+    uint32_t *a = &v[line % 4];
+    uint32_t *b = &v[4 + (line + slope) % 4];
+    uint32_t *c = &v[8 + (line + 2 * slope) % 4];
+    uint32_t *d = &v[12 + (line + 3 * slope) % 4];
+    *a += x + *b;
     *d = rotate_right(*d ^ *a, 16);
     *c += *d;
     *b = rotate_right(*b ^ *c, 12);
-    *a += words[order[1]] + *b;
+    *a += y + *b;
     *d = rotate_right(*d ^ *a, 8);
     *c += *d;
     *b = rotate_right(*b ^ *c, 7);
 }
 
-static void compress(uint32_t state[8], const uint8_t *block, uint32_t bytes_hashed, bool last) {
+static void compress(cw_blake2s *running, const uint8_t *block, size_t bytes, bool last) {
     uint32_t words[16];
     uint32_t v[16];
+    CW_UNROLLED
     for (size_t i = 0; i < 16; i++) {
         words[i] = cw_load_u32(block + 4 * i);
+        v[i] = i < 8 ? running->state[i] : initial[i - 8];
     }
-    memcpy(v, state, sizeof initial);
-    memcpy(v + 8, initial, sizeof initial);
-    v[12] ^= bytes_hashed;
+    running->bytes_hashed += (uint32_t)bytes;
+    v[12] ^= running->bytes_hashed;
     v[14] ^= last ? UINT32_MAX : 0;
+    CW_UNROLLED
     for (size_t round = 0; round < 10; round++) {
         const uint8_t *order = schedule[round];
-        mix(v, v + 4, v + 8, v + 12, words, order);
-        mix(v + 1, v + 5, v + 9, v + 13, words, order + 2);
-        mix(v + 2, v + 6, v + 10, v + 14, words, order + 4);
-        mix(v + 3, v + 7, v + 11, v + 15, words, order + 6);
-        mix(v, v + 5, v + 10, v + 15, words, order + 8);
-        mix(v + 1, v + 6, v + 11, v + 12, words, order + 10);
-        mix(v + 2, v + 7, v + 8, v + 13, words, order + 12);
-        mix(v + 3, v + 4, v + 9, v + 14, words, order + 14);
+        CW_UNROLLED
+        for (size_t line = 0; line < 8; line++) {
+            mix(v, line, words[order[2 * line]], words[order[2 * line + 1]]);
+        }
     }
+    CW_UNROLLED
     for (size_t i = 0; i < 8; i++) {
-        state[i] ^= v[i] ^ v[i + 8];
+        running->state[i] ^= v[i] ^ v[i + 8];
     }
 }
 
-void cw_blake2s_init(cw_blake2s *prepared, const uint8_t *key, size_t key_bytes) {
-    memcpy(prepared->state, initial, sizeof initial);
-    prepared->state[0] ^= 0x01010000u | (uint32_t)key_bytes << 8 | CW_HASH_BYTES;
+void cw_blake2s_init(cw_blake2s *prepared) {
+    for (size_t i = 0; i < 8; i++) {
+        prepared->state[i] = initial[i] ^ (i == 0 ? 0x01010000u | CW_HASH_BYTES : 0);
+    }
     prepared->bytes_hashed = 0;
+}
+
+void cw_blake2s_init_keyed(cw_blake2s *prepared, const uint8_t *key, size_t key_bytes) {
+    cw_blake2s_init(prepared);
     if (key_bytes > 0) {
         uint8_t block[CW_BLAKE2S_BLOCK_BYTES] = {0};
         memcpy(block, key, key_bytes);
-        prepared->bytes_hashed = CW_BLAKE2S_BLOCK_BYTES;
-        compress(prepared->state, block, prepared->bytes_hashed, false);
+        prepared->state[0] ^= (uint32_t)key_bytes << 8;
+        compress(prepared, block, sizeof block, false);
     }
 }
 
@@ -74,12 +83,11 @@ void cw_blake2s_hash(const cw_blake2s *prepared, uint8_t *message, size_t bytes,
                      uint8_t hash[CW_HASH_BYTES]) {
     cw_blake2s running = *prepared;
     for (; bytes > CW_BLAKE2S_BLOCK_BYTES; bytes -= CW_BLAKE2S_BLOCK_BYTES) {
-        running.bytes_hashed += CW_BLAKE2S_BLOCK_BYTES;
-        compress(running.state, message, running.bytes_hashed, false);
+        compress(&running, message, CW_BLAKE2S_BLOCK_BYTES, false);
         message += CW_BLAKE2S_BLOCK_BYTES;
     }
     memset(message + bytes, 0, CW_BLAKE2S_BLOCK_BYTES - bytes);
-    compress(running.state, message, running.bytes_hashed + (uint32_t)bytes, true);
+    compress(&running, message, bytes, true);
     for (size_t i = 0; i < 8; i++) {
         hash = cw_put_u32(hash, running.state[i]);
     }

@@ -12,7 +12,10 @@ typedef struct {
     uint32_t bytes_hashed;
 } cw_blake2s;
 
-void cw_blake2s_init(cw_blake2s *prepared, const uint8_t *key, size_t key_bytes);
+void cw_blake2s_init(cw_blake2s *prepared);
+
+/* No bytes are no key. */
+void cw_blake2s_init_keyed(cw_blake2s *prepared, const uint8_t *key, size_t key_bytes);
 
 /* The message must not be empty. Its buffer must reach to the end of a block, and is padded in
  * place. `hash` may overlap it. */

@@ -12,8 +12,8 @@ static uint8_t *put_update(uint8_t *out, const cw_update *update) {
 }
 
 static uint8_t *put_forest(uint8_t *out, cw_forest forest) {
-    *out++ = forest.level;
-    *out++ = forest.index;
+    *out++ = cw_level_of(forest);
+    *out++ = cw_index_of(forest);
     return out;
 }
 

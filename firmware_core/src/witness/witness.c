@@ -25,14 +25,16 @@ static void drop_oldest(cw_witness *witness) {
     witness->used -= bytes;
 }
 
+/* Byte by byte: a record is too short to repay a call of memcpy, or its flash. */
 static void write_ring(cw_witness *witness, const uint8_t *bytes, uint32_t count) {
-    uint32_t at = offset_of(witness, witness->used);
-    uint32_t first = (uint32_t)cw_min(count, witness->ring_bytes - at);
-    memcpy(witness->ring + at, bytes, first);
-    if (first < count) {
-        memcpy(witness->ring, bytes + first, count - first);
-    }
+    uint8_t *const start = witness->ring;
+    uint8_t *const end = start + witness->ring_bytes;
+    uint8_t *out = start + offset_of(witness, witness->used);
     witness->used += count;
+    for (const uint8_t *last = bytes + count; bytes != last; bytes++) {
+        *out++ = *bytes;
+        out = out == end ? start : out;
+    }
 }
 
 void cw_witness_append(cw_witness *witness, size_t bytes) {
