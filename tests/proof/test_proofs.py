@@ -69,6 +69,11 @@ def log_reader(core):
     return analyse(core, ["log_reader.c"], [core / "kit/log_reader.c"])
 
 
+def store(core, defines=()):
+    options = ["-eva-plevel=1100", "-eva-auto-loop-unroll=2", *keeping_apart("main")]
+    return analyse(core, ["store.c"], [core / "src/store/store.c"], defines, options)
+
+
 @EVERY_BOARD
 def test_no_bytes_break_the_frame_decoder_or_the_codec(sizes):
     findings = frames(CORE, sizes)
@@ -108,6 +113,16 @@ def test_no_bytes_break_the_log_s_reader():
     assert (findings.complaints, findings.unreached([CORE / "kit/log_reader.c"])) == ([], {})
 
 
+@pytest.mark.parametrize("defines", [[], ["CW_COMPACT"], ["CW_SMALL"]], ids=str)
+def test_no_call_leaves_the_store_s_arrays(defines):
+    findings = store(CORE, defines)
+    unreached = findings.unreached([CORE / "src/store/store.c"])
+    assert (findings.complaints, [name for name in unreached if "cw_" in name]) == (
+        [],
+        ["cw_store_layout"],
+    )
+
+
 @pytest.mark.parametrize(
     ("proof", "file", "right", "wrong", "alarm"),
     [
@@ -128,6 +143,7 @@ def test_no_bytes_break_the_log_s_reader():
             "bounds write",
         ),
         (opened_server, "src/wire/queries.c", "id >= server", "id > server", "function prove"),
+        (store, "src/store/store.c", "2 * slot + side, after", "2 * slot + 2, after", "bounds"),
     ],
 )
 def test_a_planted_bug_is_caught(proof, file, right, wrong, alarm, tmp_path):
