@@ -49,7 +49,7 @@ def test_generated_streams_give_the_same_h(device, stream, tmp_path):
 def test_a_full_arena_gives_the_same_h(device, tmp_path):
     with connect("qemu:netduinoplus2") as smallest:
         vertices, edges = smallest.max_vertices, smallest.max_edges
-    assert (vertices, edges >= 1536) == (256, True)
+    assert (vertices, edges >= 2048) == (256, True)
     file = write(tmp_path / "in.txt", as_stream(churn(4, vertices, edges, 6000, max_capacity=300)))
     assert_identical(file, device, "--max-vertices", vertices, "--max-edges", edges)
 
@@ -66,7 +66,7 @@ def test_other_processors_give_the_same_h(board, options, tmp_path):
     """The graph is as large as the micro:bit holds. The M0 cannot divide, or read unaligned."""
     with connect("qemu:microbit") as smallest:
         vertices, edges = smallest.max_vertices, smallest.max_edges
-    assert (vertices, edges >= 56) == (16, True)
+    assert (vertices, edges >= 96) == (16, True)
     text = as_stream(churn(4, vertices - 1, edges, 1200, max_capacity=2**30))
     file = write(tmp_path / "in.txt", text + "merge n1 n2\nsplit n2 p\n")
     assert assert_identical(file, f"qemu:{board}", *options)["epochs"] > 1200
