@@ -21,7 +21,7 @@ else()
     target_sources(monitor PRIVATE peripherals/none.c)
 endif()
 if(CUTWATCH_BOARD STREQUAL microbit)
-    target_compile_definitions(monitor PRIVATE MAX_NODES=8u MAX_LINKS=16u)
+    target_compile_definitions(monitor PRIVATE MAX_NODES=12u MAX_LINKS=24u)
 endif()
 
 set(boards_with_flash mps2-an386)
