@@ -117,10 +117,8 @@ def test_no_bytes_break_the_log_s_reader():
 def test_no_call_leaves_the_store_s_arrays(defines):
     findings = store(CORE, defines)
     unreached = findings.unreached([CORE / "src/store/store.c"])
-    assert (findings.complaints, [name for name in unreached if "cw_" in name]) == (
-        [],
-        ["cw_store_layout"],
-    )
+    left_out = {"enter_table", "leave_table", "link_back"} if "CW_SMALL" in defines else set()
+    assert (findings.complaints, set(unreached)) == ([], {"cw_store_layout", *left_out})
 
 
 @pytest.mark.parametrize(
