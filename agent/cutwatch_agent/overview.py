@@ -36,6 +36,8 @@ def _reach_status(pipeline: Pipeline) -> ReachStatus | None:
         reach.is_pending,
         {legend.labels[node]: legend.time(time) for node, time in memory.silences.until.items()},
         {id for id, incident in memory.incidents.items() if memory.silences.covers(incident)},
+        legend.nodes(reach.sinking()),
+        bool(memory.normals.waiting) and not any(memory.normals.normal.values()),
         partial(_view_of, pipeline, memory),
     )
 

@@ -18,7 +18,7 @@ from cutwatch_agent.model.gateways import Demand, demand_of
 from cutwatch_agent.model.options import LogOptions, Rules, Size
 from cutwatch_agent.model.reach_memory import ReachMemory
 from cutwatch_agent.model.told import Told
-from cutwatch_agent.model.units import format_amount
+from cutwatch_agent.model.units import MICROSECONDS, format_amount
 from cutwatch_agent.model.wording import counted
 from cutwatch_agent.network.labels import Labels
 from cutwatch_agent.network.links import Links
@@ -63,6 +63,8 @@ def _memory_for(settings: Settings, saved: Checkpoint | None) -> ReachMemory | N
     if not is_same or saved.threshold != settings.threshold:
         _log.info("the gateways or the threshold have changed, so the normals are learnt afresh")
         memory.start_afresh()
+    if memory.options.hold != settings.reach.hold:  # What has been held stays so.
+        memory.advance(saved.bookmark.time or 0, bool(saved.told.stale))
     memory.set_options(settings.reach)
     return memory
 
@@ -112,6 +114,8 @@ def start(
         where = Start(True, bookmark, recovered.input_has_ended, tuple(told.stale), seconds_down)
         where = where._replace(graph=network.graph)
     told.reach = _memory_for(settings, saved)
+    if told.reach and source.live_names:  # They run on the host's clock, and nobody was looking.
+        told.reach.prolong_holds(round(max(where.seconds_down, 0) * MICROSECONDS))
     needs_times = bool(settings.reach and settings.reach.timed_option)
     read, changes = source.open(where._replace(needs_times=needs_times))
     resources.enter_context(closing(changes))

@@ -78,10 +78,17 @@ def test_rows_add_up_and_outlive_a_restart(serve, broker, row):
     second.settled(weak=["a", "b"], cut_off=["leaf"])
 
 
-def test_a_topic_without_a_message_is_not_ok(serve, broker):
+def test_a_topic_without_a_map_is_not_ok(serve, broker):
     service = serve(f"mqtt://{broker.address}/links")
     service.settled(verdict="unknown", waiting=1, stale=[])
     assert service.metrics()["cutwatch_states_known"] == 0
+
+    def has_map():
+        broker.send("links", "online")
+        broker.send("links", as_map(RING))
+        return service.status()["weak"] == ["leaf"]
+
+    service.until(has_map)
 
 
 def test_zigbee2mqtt_is_only_listened_to(serve, broker):

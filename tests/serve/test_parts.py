@@ -164,6 +164,8 @@ def test_the_host_clock_may_step_and_the_loop_may_stall(cleanup):
         ("exec:birdc show ospf state", "exec:birdc show ospf state"),
         ("exec:sshpass -p s3cr3t ssh r1", "exec:sshpass ..."),
         ("exec:KEY=s3cr3t fetch", "exec:..."),
+        ("http://me:s3/cr3t@host:81/a", "http://host:81/a"),
+        ("http://host:81/@me/map", "http://host:81/@me/map"),
         ("https://me:s3@cr3t@host/map.json?key=s3cr3t", "https://host/map.json"),
     ],
 )

@@ -40,8 +40,9 @@ def test_no_bad_answer_changes_a_link(serve, ring, source):
     service = serve(source, *QUICK)
     updates = service.metrics()["cutwatch_updates_total"]
     halves = [WHOLE[: len(WHOLE) * share // 5] for share in range(1, 5)]
+    linkless = [as_map([], ["x"]), as_map([], ["gw", "a", "b", "leaf"])]
     messages = ["try later\n", "<html><body>Bad Gateway</body></html>", "\0" * 100, "from,to\n"]
-    for answer in ["", " \n", "{}", '{"nodes": [], "links": []}', *halves, *messages]:
+    for answer in ["", " \n", "{}", '{"nodes": [], "links": []}', *linkless, *halves, *messages]:
         service.fails_again(after=partial(publish, ring, answer))
     ring.unlink()
     status = service.settled(verdict="stale", stale=[source], incidents=0)
@@ -94,6 +95,23 @@ def test_an_old_file_is_stale_once_a_limit_is_set(serve, tmp_path, text):
     service.settled(stale=[], verdict="ok")
 
 
+def test_while_a_hold_runs_it_does_not_say_ok(serve, ring):
+    learning = serve("map.json", "--hold", 3600).settled(verdict="pending")
+    assert "Learning" in learning["headline"]
+    first = serve("map.json", "--state", "state")
+    first.stop()
+    second = serve("map.json", "--state", "state", "--hold", 3600)
+    second.settled(verdict="ok")
+    publish(ring, as_map(WITHOUT_LEAF))
+    assert second.settled(verdict="pending", incidents=0)["headline"].endswith("hold time: leaf")
+
+
+def test_a_stale_source_hides_no_incident(serve, ring):
+    service = serve("map.json", "exec:false")
+    publish(ring, as_map(WITHOUT_LEAF))
+    assert "leaf is down" in service.settled(verdict="stale", incidents=1)["headline"]
+
+
 def test_a_missing_file_is_an_error_at_the_start(tmp_path):
     errors = cutwatch("serve", "birdc show ospf state", "--listen", 0, status=2).stderr
     assert "put exec: before it" in errors
@@ -115,6 +133,7 @@ def test_a_hung_command_is_ended_with_its_children(serve, ring, tmp_path):
 @pytest.mark.parametrize(
     ("command", "words"),
     [
+        ("echo Please wait", "--format edgelist"),
         ("yes a b", "larger than 1 MiB"),
         ("cat map.json; echo it broke >&2; exit 3", "failed with status 3: it broke"),
         ("printf 'a,b,1\\nb,c,1\\nc,'", "ends within a row"),

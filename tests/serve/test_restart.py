@@ -1,5 +1,6 @@
 """`--state`: what a kill must not lose, nor make the service say again."""
 
+import os
 import shutil
 import socket
 
@@ -64,6 +65,39 @@ def test_a_source_that_is_down_at_the_restart_keeps_its_links(serve, tmp_path, l
     third.settled(stale=[], weak=["leaf"])
     third.stop()
     assert news(third) == [("exec:cat south", "fresh")]
+
+
+def test_the_time_down_does_not_count_towards_a_hold(serve, ring, tmp_path):
+    serve("map.json", *STATE).stop()
+    first = serve("map.json", *STATE, "--hold", 3600)
+    publish(ring, as_map(WITHOUT_LEAF))
+    first.settled(verdict="pending")
+    first.stop(kill=True)
+    publish(ring, as_map(RING))
+    two_hours_on = "import time; now = time.time; time.time = lambda: now() + 7200"
+    write(tmp_path / "sitecustomize.py", two_hours_on)
+    second = serve(
+        "map.json", *STATE, "--hold", 3600, env=os.environ | {"PYTHONPATH": str(tmp_path)}
+    )
+    second.settled(verdict="ok")
+    second.stop()
+    assert news(second) == []
+
+
+def test_normals_that_were_learnt_in_silence_are_back(serve, ring):
+    first = serve("map.json", *STATE, "--hold", 1)
+    first.settled(verdict="ok")
+    first.stop(kill=True)
+    publish(ring, as_map(WITHOUT_LEAF))
+    serve("map.json", *STATE, "--hold", 1).settled(incidents=1)
+
+
+def test_the_state_of_another_network_is_no_alarm(serve, ring, tmp_path):
+    serve("map.json", *STATE).stop()
+    publish(tmp_path / "other", as_map([("x", "y")]))
+    service = serve("other", *STATE)
+    service.settled(verdict="stale", incidents=0)
+    assert "another network" in service.until(lambda: service.told("source", "cause"))[0][0]
 
 
 def test_rows_go_on_from_where_they_were(serve, tmp_path):

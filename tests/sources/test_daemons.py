@@ -192,3 +192,11 @@ def test_what_is_no_map_is_refused(refusal, text, message):
 def test_the_limit_on_length_holds(refusal, monkeypatch, text):
     monkeypatch.setattr(limits, "MAX_DOCUMENT_LENGTH", len(text) - 1)
     assert "longer than the limit" in refusal(text)
+
+
+def test_birds_last_router_may_have_only_stub_networks(read):
+    """As BIRD 2.0.12 shows one that has just restarted."""
+    blocks = [("1", 0, "router 10.0.0.2 metric 10"), ("2", 10, "stubnet 10.9.0.0/30 metric 10")]
+    text = "".join(f"\n\trouter 10.0.0.{n}\n\t\tdistance {d}\n\t\t{x}\n" for n, d, x in blocks)
+    graph = read("BIRD 2.0.12 ready.\n\narea 0.0.0.0\n" + text).graph
+    assert (graph.labels, len(graph.edges)) == (["10.0.0.1", "10.0.0.2"], 0)

@@ -207,10 +207,18 @@ class Watching:
         bool, Option("--forget-isolated", help="A node leaves with its last link.")
     ] = False
     max_vertices: Annotated[
-        int | None, Option(min=1, help="For live input. Default: 100,000, or the board's own.")
+        int | None,
+        Option(
+            min=1,
+            help="For live input. Default: 100,000; for serve ten times that; or a board's own.",
+        ),
     ] = None
     max_edges: Annotated[
-        int | None, Option(min=1, help="For live input. Default: 500,000, or all that fit a board.")
+        int | None,
+        Option(
+            min=1,
+            help="For live input. Default: 500,000; for serve ten times that; or all that fit.",
+        ),
     ] = None
 
     def rules(self, reading: Reading) -> Rules:

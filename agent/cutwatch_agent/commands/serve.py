@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from cutwatch_agent.commands.options import Device, Incidents, Reading, Telling, Watching
+from cutwatch_agent.connections import verifying_context
 from cutwatch_agent.model.amounts import parse_duration, parse_threshold
 from cutwatch_agent.model.clock import Clock
 from cutwatch_agent.model.errors import InputError
@@ -140,6 +141,12 @@ def serve(given: Mapping[str, Any], config: Path | None, is_demo: bool, is_check
     with choices.checking("state_mib"):
         if not 0 < serving.state_mib < math.inf:
             raise InputError("it must be a number above 0")
+    with choices.checking("ca_file"):
+        if ca_file := choices.get("ca_file"):
+            verifying_context(ca_file)
+    for feed in feeds if is_check else ():
+        with choices.faults.at("serve"):
+            feed.check_is_there()
     choices.faults.raise_any()
     assert access is not None
     if is_check:

@@ -81,5 +81,6 @@ class Normals:
         """Those that are below their held state, but not yet for the hold time."""
         return (node for node, rank in self.waiting if self.states[node] < rank)
 
-    def shift(self, amount: int) -> None:
-        self.waiting = OrderedDict((key, time + amount) for key, time in self.waiting.items())
+    def shift(self, amount: int, nodes: Container[int]) -> None:
+        times = ((key, time + amount * (key[0] in nodes)) for key, time in self.waiting.items())
+        self.waiting = OrderedDict(sorted(times, key=lambda timer: timer[1]))

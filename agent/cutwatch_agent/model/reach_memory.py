@@ -174,12 +174,17 @@ class ReachMemory:
         for node in self.normals.states.keys() - self.members.keys():
             self.normals.forget(node)
 
+    def prolong_holds(self, amount: int) -> None:
+        """Those that would end in news. The log does not show which of the others have ended."""
+        self.normals.shift(amount, {*self.normals.sinking(), *self.members})
+        self.relinked = {v: since + amount for v, since in self.relinked.items()}
+
     def shift(self, amount: int) -> None:
         """The clock has stepped. Everything keeps its age."""
-        self.normals.shift(amount)
+        self.normals.shift(amount, self.normals.states)
+        self.relinked = {v: since + amount for v, since in self.relinked.items()}
         self.told_until = None
         self.silences.until = {v: until + amount for v, until in self.silences.until.items()}
-        self.relinked = {v: since + amount for v, since in self.relinked.items()}
         self.falls.rewrite(lambda _, fall: fall._replace(time=fall.time + amount))
         for id, incident in self.incidents.items():
             if isinstance(incident.since, int):

@@ -26,7 +26,7 @@ def _components() -> dict[str, dict[str, Any]]:
         for key, name in _COUNTS.items()
     }
     return {
-        "problem": problem("Problem", "value_json.verdict not in ['ok', 'silenced']"),
+        "problem": problem("Problem", "value_json.verdict not in ['ok', 'pending', 'silenced']"),
         "stale": problem("Stale source", "value_json.stale"),
         # A state holds 255 characters at most.
         "headline": sensor("Status", "value_json.headline[:255]"),

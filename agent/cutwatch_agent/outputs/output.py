@@ -30,6 +30,8 @@ class ReachStatus(NamedTuple):
     is_pending: bool
     silences: Mapping[Hashable, Time]  # Until when.
     silenced: Set[int]  # Of the incidents.
+    sinking: Sequence[Hashable]  # Below their normal, but not yet for the hold time.
+    is_learning: bool  # No node has a normal yet.
     view: Callable[[], NetworkView]  # Call it at once, or not at all.
 
 

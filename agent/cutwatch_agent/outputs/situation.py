@@ -15,7 +15,7 @@ from cutwatch_agent.outputs.output import NetworkView, ReachStatus
 
 STATE_KEYS = {Rank.OK: "ok", Rank.WEAK: "weak", Rank.CUT_OFF: "cut_off"}
 
-Verdict = Literal["ok", "incident", "silenced", "stale", "unknown"]
+Verdict = Literal["ok", "pending", "incident", "silenced", "stale", "unknown"]
 
 
 class SourceHealth(NamedTuple):
@@ -24,6 +24,7 @@ class SourceHealth(NamedTuple):
     is_waiting: bool  # Nothing has come from it yet, but that is not overdue.
     cause: str | None  # Of its present failure, which makes it stale if it lasts.
     heard_at: float | None  # Seconds since 1970.
+    changed_at: float | None  # When its links, or its map's timestamp, last did.
     failures: int
 
     def as_shown(self) -> tuple[bool, bool, bool]:
@@ -45,23 +46,40 @@ class Situation:
 
     @cached_property
     def _judgement(self) -> tuple[Verdict, str]:
-        reach, loud = self.reach, self.loud_incidents
-        if self.stale:
-            are = "is" if len(self.stale) == 1 else "are"
-            return "stale", f"{name_nodes(self.stale, 3)} {are} stale, so the states are unknown"
+        reach, loud, trouble = self.reach, self.loud_incidents, ""
         if loud:
             worst = max(loud, key=lambda each: (len(each.cut_off), len(each.weak)))
             more = f"; and {counted(len(loud) - 1, 'more incident')}" * (len(loud) > 1)
-            return "incident", summarise_incident(worst) + more
+            trouble = summarise_incident(worst) + more
+        if self.stale:
+            are, besides = "is" if len(self.stale) == 1 else "are", trouble and f". Also, {trouble}"
+            return (
+                "stale",
+                f"{name_nodes(self.stale, 3)} {are} stale, so the states are unknown{besides}",
+            )
+        if loud:
+            return "incident", trouble
         if self.waiting:
             return "unknown", f"Waiting for {name_nodes(self.waiting, 3)}"
         if reach.missing_gateways:
             return "unknown", f"A gateway has not appeared: {name_nodes(reach.missing_gateways)}"
+        if reach.sinking:
+            return (
+                "pending",
+                f"Below normal, but not yet for the hold time: {name_nodes(reach.sinking, 3)}",
+            )
         if reach.incidents:
             return "silenced", f"{counted(len(reach.incidents), 'incident')} open, but silenced"
         if not reach.counts.ok:
             return "unknown", "No gateway is in reach"
-        return "ok", "No node is worse off than normal"
+        if reach.is_learning:
+            return "pending", "Learning what is normal, which takes the hold time"
+        cut_off = reach.counts.cut_off
+        return (
+            "ok",
+            "No node is worse off than normal"
+            + f"; for {cut_off:,}, normal is cut off" * bool(cut_off),
+        )
 
     @property
     def verdict(self) -> Verdict:

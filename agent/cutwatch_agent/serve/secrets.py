@@ -10,7 +10,8 @@ from cutwatch_agent.model.errors import InputError, cause_of
 _PLACEHOLDER = re.compile(r"\$\{(?:file:(?P<file>[^}]+)|(?P<variable>\w+))\}")
 _SHELL_VARIABLE = re.compile(r"\$\{?(\w+)")
 _BEFORE_HOST = re.compile(r"\w+://[^/]*@")
-_URL = re.compile(r"(\w+://)(?:(?P<user>[^/\s]*)@)?([^?\s]*)(?:\?(?P<query>\S*))?")
+_USER = r"[^/\s:]*:(?!\d+[/?])\S*|[^/\s]*"  # A password may hold a / that should have been encoded.
+_URL = re.compile(rf"(\w+://)(?:(?P<user>{_USER})@)?([^?\s]*)(?:\?(?P<query>\S*))?")
 _SHORTEST_SECRET = 4  # Striking out less would garble every message.
 _SHORTEST_IN_QUERY = 8  # Shorter values there are words such as "json".
 

@@ -75,7 +75,7 @@ def _sites(plan: Plan) -> list[Site]:
     for feed in plan.feeds:
         rules = replace(settings.rules, window=feed.spec.window, repeats=feed.spec.reading.repeats)
         file = StateFile(_file_of(feed, plan.serving.state))
-        sites.append(Site(feed, SiteTerms(rules, most, plan.scrub), file))
+        sites.append(Site(feed, SiteTerms(rules, most, plan.scrub, len(plan.feeds) == 1), file))
         if not sites[-1].graphs:  # At the very start someone is there to put it right.
             feed.check_is_there()
     return sites

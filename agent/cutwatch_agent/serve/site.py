@@ -28,12 +28,13 @@ from cutwatch_agent.model.options import Rules, Size
 from cutwatch_agent.model.wording import quote
 from cutwatch_agent.network.lasting_names import LastingNames
 from cutwatch_agent.outputs.situation import SourceHealth
+from cutwatch_agent.serve.plausibility import check_is_network, check_is_no_message
 from cutwatch_agent.serve.site_graphs import RowGraph, graph_of
 from cutwatch_agent.serve.site_health import Health
 from cutwatch_agent.serve.site_memory import ROWS, Part, recall, store
 from cutwatch_agent.serve.state_files import StateFile
 from cutwatch_agent.sources.feeds.documents import read_document
-from cutwatch_agent.sources.feeds.feed import Feed
+from cutwatch_agent.sources.feeds.feed import Feed, PolledFeed
 from cutwatch_agent.sources.files import Whole
 from cutwatch_agent.sources.formats.registry import TableFormat, format_named
 from cutwatch_agent.sources.read_report import Assumptions
@@ -45,7 +46,7 @@ _SECONDS_BETWEEN_SAVES = 60  # Of anything but the links, which are saved at onc
 # Rows reach the monitor as a whole graph, so a busy feed's come this often at most,
 _SECONDS_BETWEEN_GRAPHS, _GRAPH_COST_SHARE = 0.5, 0.1
 # and those of a backlog only once it has been read, or after this long.
-_BACKLOG_SECONDS, _BACKLOG_ROWS = 10, 500
+_BACKLOG_SECONDS, _BACKLOG_ROWS_A_SECOND = 30, 2000
 
 
 class _ClosedError(BaseException):
@@ -57,6 +58,7 @@ class SiteTerms:
     rules: Rules
     most: Size
     scrub: Callable[[str], str]
+    is_alone: bool = False
 
 
 class Site:
@@ -73,7 +75,7 @@ class Site:
             self._rows.restore(memory.parts[ROWS].graph, memory.last_seen, memory.place)
         self._rows_since: float | None = None  # They have not reached `graphs` yet.
         self._rows_due = 0.0
-        self._has_new_rows = False  # Rather than mere expiry, which is no sign of life.
+        self._new_rows = 0  # None, if links have merely expired, which is no sign of life.
         self._is_closed = threading.Event()
 
     def start(self, was_stale: bool, tell: Callable[[Trouble | None], None]) -> None:
@@ -143,6 +145,8 @@ class Site:
             return
         content, report = read_document(data, self._feed.spec)
         is_table = isinstance(format_named(report.format), TableFormat)
+        if self._terms.is_alone and isinstance(self._feed, PolledFeed):
+            check_is_no_message(data, self._feed.spec.reading)
         self._take_whole(content, part, age or 0, digest=digest, is_table=is_table)
         self._assumptions.tell_new(report)
         for trouble in report.take_troubles():
@@ -155,7 +159,7 @@ class Site:
         own_time = content.time if isinstance(content, Snapshot) else None
         graph = graph_of(content, terms.rules, terms.most, self._warn)
         part = Part(graph, now, digest, is_table, own_time, now)
-        _check_is_network(part, before)
+        check_is_network(part, before)
         if not before and len(self._memory.parts) >= _MAX_PARTS:
             raise InputError(f"more than {_MAX_PARTS:,} topics carry maps")
         if name not in self._names:
@@ -217,10 +221,10 @@ class Site:
 
     def _take_rows(self, change: Rows | ClockStep | TimePassed) -> None:
         if isinstance(change, Rows) and self._rows.is_new_instant(change):
-            is_backlog = len(change.kind) > _BACKLOG_ROWS
-            self._publish_rows(_BACKLOG_SECONDS if is_backlog else _SECONDS_BETWEEN_GRAPHS)
+            wait = self._new_rows / _BACKLOG_ROWS_A_SECOND
+            self._publish_rows(min(max(wait, _SECONDS_BETWEEN_GRAPHS), _BACKLOG_SECONDS))
         self._rows.take(change)
-        self._has_new_rows |= isinstance(change, Rows)
+        self._new_rows += len(change.kind) if isinstance(change, Rows) else 0
         if self._rows_since is None:
             self._rows_since = self._clock.monotonic()
 
@@ -230,9 +234,10 @@ class Site:
             return
         self._rows_since, graph, before = None, self._rows.graph(), self._memory.parts.get(ROWS)
         if before or graph.labels:
-            part = before if before and graph == before.graph else Part(graph, self._clock.utc())
-            self._hear(ROWS, part, 0 if self._has_new_rows else None)
-        self._has_new_rows = False
+            now = self._clock.utc()
+            part = before if before and graph == before.graph else Part(graph, now, dated_at=now)
+            self._hear(ROWS, part, 0 if self._new_rows else None)
+        self._new_rows = 0
         spent = self._clock.monotonic() - started
         self._rows_due = started + max(_SECONDS_BETWEEN_GRAPHS, spent / _GRAPH_COST_SHARE)
 
@@ -244,14 +249,3 @@ def _place(start: re.Match[str]) -> str:
 
 def _is_same(graph: Graph, other: Graph) -> bool:
     return graph == other and details_of(graph) == details_of(other)
-
-
-def _check_is_network(part: Part, before: Part | None) -> None:
-    if not part.graph.labels:
-        raise InputError("its answer lists no node")
-    # Any two words read as a link of a table, so "try later" would.
-    if not before or not part.is_table:
-        return
-    is_less = not before.is_table or len(part.graph.edges) <= len(before.graph.edges)
-    if is_less and set(part.graph.labels).isdisjoint(before.graph.labels):
-        raise InputError("its answer has none of its nodes, so it is taken for a message")

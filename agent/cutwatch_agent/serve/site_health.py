@@ -82,5 +82,6 @@ class Health:
             not is_stale and not (parts and is_reached),
             cause,
             min((part.heard_at for part in parts.values()), default=None),
+            max((part.dated_at for part in parts.values()), default=None),
             self._failures,
         )

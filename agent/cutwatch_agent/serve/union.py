@@ -1,5 +1,6 @@
 """All the sites as one source for the monitor: their union as a map, on the host's clock."""
 
+import operator
 import queue
 from collections.abc import Callable, Generator, Iterator, Sequence
 
@@ -100,11 +101,9 @@ class Union:
         graphs, refusal = [site.graphs for site in self._sites], self._refusal
         if self._united is not None and not refusal:
             yield from self._staleness([each for each in health if not each.is_stale])
-        if self._united is None or any(map(_differ, graphs, self._united)):
+        if self._united is None or any(map(operator.is_not, graphs, self._united)):
             self._united, self._refusal = graphs, None
-            yield Snapshot(
-                self._union(graphs), self._now(), "date", None, self._position, self._refuse
-            )
+            yield from self._map_of(graphs)
         if self._refusal:
             news = {"is_stale": True, "is_waiting": False, "cause": self._refusal}
             health = [each._replace(**news) for each in health]  # type: ignore[arg-type]
@@ -114,12 +113,18 @@ class Union:
     def _refuse(self, cause: str) -> None:
         self._refusal = cause.removeprefix(f"{self.name}: ")
 
-    def _union(self, by_site: list[tuple[Graph, ...]]) -> Graph:
+    def _map_of(self, by_site: list[tuple[Graph, ...]]) -> Iterator[Snapshot]:
         graphs = [graph for own in by_site for graph in own]
         if self._orphans and not all(by_site):
             self._orphans = unclaimed(self._orphans, graphs)
             graphs.append(self._orphans)
-        return unite(graphs, self._counts_links)
+        elif self._orphans and self._orphans.labels:
+            if all(set(graph.labels).isdisjoint(self._orphans.labels) for graph in graphs):
+                self._refusal = "--state is that of another network. Give this one a new folder"
+                return
+            self._orphans = None
+        union = unite(graphs, self._counts_links)
+        yield Snapshot(union, self._now(), "date", None, self._position, self._refuse)
 
     def _staleness(self, health: Sequence[SourceHealth]) -> Iterator[Staleness]:
         for source in health:
@@ -137,7 +142,3 @@ class Union:
                 return
             if item is not None:
                 yield item if isinstance(item, Trouble) else item(self._now())
-
-
-def _differ(graphs: tuple[Graph, ...], others: tuple[Graph, ...]) -> bool:
-    return graphs is not others

@@ -2,16 +2,19 @@
 
 import json
 import threading
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from cutwatch_agent.analysis.risks.assessment import states_without, worst_failures
 from cutwatch_agent.model.errors import InputError
+from cutwatch_agent.model.folding import fold_links
 from cutwatch_agent.model.gateways import Demand
-from cutwatch_agent.model.graph import only_nodes
+from cutwatch_agent.model.graph import Graph, only_nodes
 from cutwatch_agent.model.normals import Rank
+from cutwatch_agent.model.options import Repeats
 from cutwatch_agent.model.risks import Failure
 from cutwatch_agent.model.units import unscale
 from cutwatch_agent.outputs.output import NetworkView
@@ -26,6 +29,15 @@ _RISKS_SHOWN, _NEIGHBOURS_SHOWN = 5, 200
 def _listed(view: NetworkView, failures: list[Failure]) -> list[dict[str, Any]]:
     labels = view.graph.labels
     return [{"ends": [labels[end] for end in ends], "loses": len(lost)} for ends, lost in failures]
+
+
+def _with_links(graph: Graph, links: Sequence[Sequence[Hashable]]) -> Graph:
+    """So that a node which was dead before the first look lies where it belongs."""
+    numbers = {label: number for number, label in enumerate(graph.labels)}
+    more = [(numbers[u], numbers[v], 1) for u, v in links if u in numbers and v in numbers]
+    u, v, _ = np.vstack([graph.edges, *more]).T
+    edges, _ = fold_links(u, v, np.ones_like(u), np.zeros(len(u), np.bool_), Repeats.LAST)
+    return replace(graph, edges=edges)
 
 
 class Atlas:
@@ -45,7 +57,8 @@ class Atlas:
 
     def _draw(self, situation: Situation) -> dict[str, Any]:
         view = situation.network
-        troubled = {end for each in situation.reach.incidents for c in each.causes for end in c[:2]}
+        fallen = [cause[:2] for each in situation.reach.incidents for cause in each.causes]
+        troubled = {end for ends in fallen for end in ends}
         is_foremost = view.is_gateway | [label in troubled for label in view.graph.labels]
         is_drawn = part_to_draw(view.graph, is_foremost, MAX_NODES)
         graph = only_nodes(view.graph, is_drawn)
@@ -53,7 +66,7 @@ class Atlas:
         return {
             "total": len(is_drawn),
             "labels": graph.labels,
-            "points": self._layout.place(graph).round(2).ravel().tolist(),
+            "points": self._layout.place(_with_links(graph, fallen)).round(2).ravel().tolist(),
             "by_coordinates": self._layout.by_coordinates,
             "states": view.states[is_drawn].tolist(),
             "gateways": np.flatnonzero(view.is_gateway[is_drawn]).tolist(),

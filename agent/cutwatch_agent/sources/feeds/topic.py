@@ -1,6 +1,5 @@
 """An MQTT topic. A message is a whole map, or some rows."""
 
-import contextlib
 import queue
 import re
 from collections.abc import Iterator, Sequence
@@ -88,7 +87,7 @@ class TopicFeed(Feed):
         for message in self._subscription.messages(sink):
             if message is None:
                 yield None
-            elif self._is_rows(payload := bytes(message.payload)):
+            elif self._is_rows(payload := bytes(message.payload), sink):
                 # A kept row is an old one, which must not undo those since.
                 if not (message.retain and sink.place().bookmark):
                     yield payload.removesuffix(b"\n") + b"\n"
@@ -96,15 +95,18 @@ class TopicFeed(Feed):
                 take_map(message, self.spec, sink)
                 sink.take_change(Pause())
 
-    def _is_rows(self, payload: bytes) -> bool:
-        """The first telling message decides, so that no stray one passes for the other kind."""
-        if not self._has_maps and not self._has_rows:
-            with contextlib.suppress(InputError):
-                self.spec.check_size(len(payload))
-                shape = shape_of(iter([payload]), self.spec)
-                self._has_maps = shape in (Shape.MAP, Shape.TITLED_LIST)
-                self._has_rows = bool(payload.strip()) and not self._has_maps
-        return self._has_rows
+    def _is_rows(self, payload: bytes, sink: Sink) -> bool:
+        """The first good map or row decides, so that no stray message passes for the other kind."""
+        if self._has_maps or self._has_rows:
+            return self._has_rows
+        try:
+            self.spec.check_size(len(payload))
+            shape = shape_of(iter([payload]), self.spec)
+        except InputError:
+            return False  # As a map, it fails with the cause.
+        self._has_maps = shape in (Shape.MAP, Shape.TITLED_LIST)
+        self._has_rows = not self._has_maps and sink.place().bookmark is not None
+        return bool(payload.strip()) and not self._has_maps
 
     def close(self) -> None:
         self._subscription.close()

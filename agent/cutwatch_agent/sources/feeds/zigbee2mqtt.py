@@ -8,7 +8,7 @@ from typing import Any
 from paho.mqtt.client import MQTTMessage
 
 from cutwatch_agent.connections import broker_address
-from cutwatch_agent.model.changes import Pause
+from cutwatch_agent.model.changes import Pause, Topic, Trouble
 from cutwatch_agent.model.options import DAY_SECONDS
 from cutwatch_agent.sources.feeds.feed import POLLS_UNTIL_STALE, Feed, FeedSpec, Sink
 from cutwatch_agent.sources.feeds.topic import Subscription, take_map
@@ -56,9 +56,12 @@ class Zigbee2mqttFeed(Feed):
     def _hear_response(self, message: MQTTMessage, sink: Sink) -> None:
         fields = _fields_of(message.payload)
         data = fields.get("data")
-        if fields.get("status") == "error":  # Someone else's bad request says nothing.
+        if fields.get("status") == "error":
+            cause = f"a scan failed: {str(fields.get('error'))[:200]}"
             if fields.get("transaction") == self._transaction:
-                sink.note_failure(f"the scan failed: {str(fields.get('error'))[:200]}")
+                sink.note_failure(cause)
+            else:  # Someone else's bad request says nothing of the network.
+                sink.take_change(Trouble(Topic.SOURCE, f"{self.spec.name}: {cause}"))
         elif not isinstance(data, dict) or data.get("type", "raw") == "raw":
             take_map(message, self.spec, sink)
             if not message.retain:  # Another's scan serves as well as one of ours.

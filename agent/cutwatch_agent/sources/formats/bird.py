@@ -123,8 +123,9 @@ def _is_cut_short(blocks: list[_Block], database: Database) -> bool:
     last = blocks[-1]
     area = [block for block in blocks if block.area == last.area and block.is_reachable]
     distances = {distance for block in area for distance in block.named("distance")}
-    has_links = last.items["router"] or last.items["network"]
-    if last.is_reachable and distances and not has_links and last.named("distance") != ["0"]:
+    # A router's stub networks come after its links, and one that has just started has only those.
+    is_listed = last.items["router"] or last.items["network"] or last.items["stubnet"]
+    if last.is_reachable and distances and not is_listed and last.named("distance") != ["0"]:
         return True
     names = {block.name for block in blocks if block.area == last.area}
     routers = {name for block in area for name in block.named("router")} - names

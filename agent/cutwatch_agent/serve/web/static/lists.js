@@ -40,7 +40,7 @@ export function openIncident(page, incident) {
     element(
       "div",
       "actions",
-      button("Show", () => page.show([...nodes, ...causes.flatMap((cause) => cause.slice(0, 2))])),
+      button("Show", () => page.point([...nodes, ...causes.flatMap((cause) => cause.slice(0, 2))])),
       page.mayChange && button("Accept as normal", accept),
       page.mayChange && incident.down.length === 1 && button("Silence…", () => page.choose(incident.down)),
     ),
@@ -53,11 +53,12 @@ export function pastIncident({ id, since, until, text, was_accepted }) {
   return element("li", "", row([element("b", "", `#${id}`), `, ${ending}`], localTime(dateOf(since))), element("p", "", text));
 }
 
-export function source({ name, is_stale, is_waiting, cause, heard_at }, now) {
+export function source({ name, is_stale, is_waiting, cause, heard_at, changed_at }, now) {
   const word = is_stale ? "stale" : cause ? "failing" : is_waiting ? "waiting" : "";
   const heard = heard_at === null ? "never heard" : `heard ${duration(now - heard_at)} ago`;
+  const changed = changed_at && `last changed ${duration(now - changed_at)} ago`;
   const title = [name, word && element("span", is_stale || cause ? "bad" : "", `: ${word}`)];
-  return element("li", "", row(title, heard), cause && element("p", "faint", printable(cause)));
+  return element("li", "", row(title, heard), element("p", "faint", cause ? printable(cause) : changed));
 }
 
 export function silence(page, { node, until }) {

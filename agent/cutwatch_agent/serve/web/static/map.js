@@ -118,7 +118,7 @@ export class NetworkMap {
     const fallen = this.#trouble.links.map((ends) => this.#drawn(ends)).filter((ends) => ends.length === 2);
     const own = this.links.filter((ends) => chosen.length && chosen.every((end) => ends.includes(end)));
     // In a crowd, what is as usual steps back behind what is not.
-    const faded = chosen.length || (harmed.length && this.nodes.size > 200) ? 0.45 : 1;
+    const faded = chosen.length || costs.length || (harmed.length && this.nodes.size > 200) ? 0.45 : 1;
     pen.globalAlpha = faded * (this.links.length > 1000 ? 0.45 : 0.8);
     this.#lines(pen, this.links, colour("link"), 1);
     pen.globalAlpha = faded;
@@ -131,7 +131,7 @@ export class NetworkMap {
     this.#rings(pen, costs, large + 4, colour("chosen"), colour("paper"), 1.5);
     this.#rings(pen, chosen, large + 6, colour("chosen"), colour("paper"), 3.5);
     this.#shapes(pen, [...harmed, ...costs, ...chosen], large, colour);
-    this.#names(pen, [...chosen, ...fallen.flat(), ...harmed, ...costs], large, colour);
+    this.#names(pen, [...chosen, ...costs, ...fallen.flat(), ...harmed], large, colour);
   }
 
   #lines(pen, links, colour, width, dashes = []) {
@@ -192,7 +192,8 @@ export class NetworkMap {
       if (boxes.length >= most) break;
       const name = printable(node.name);
       const text = name.length > LONGEST_NAME ? `${name.slice(0, LONGEST_NAME - 1)}…` : name;
-      const box = { x: node.spot[0], y: node.spot[1] + radius + 17, half: pen.measureText(text).width / 2 + 3 };
+      const half = pen.measureText(text).width / 2 + 3;
+      const box = { x: Math.min(Math.max(node.spot[0], half), width - half), y: node.spot[1] + radius + 17, half };
       if (boxes.some(({ x, y, half }) => Math.abs(x - box.x) < half + box.half && Math.abs(y - box.y) < 15)) continue;
       boxes.push(box);
       pen.strokeText(text, box.x, box.y);

@@ -5,7 +5,7 @@ import * as lists from "./lists.js";
 import { NetworkMap } from "./map.js";
 import { ask, follow } from "./service.js";
 
-const VERDICTS = { ok: "✓ All is well", incident: "✕ Incident", silenced: "Silenced", stale: "? Stale", unknown: "? Not known" };
+const VERDICTS = { ok: "✓ All is well", pending: "… Checking", incident: "✕ Incident", silenced: "Silenced", stale: "? Stale", unknown: "? Not known" };
 
 let panel, pulse, heardAt, network;
 let chosen = [];
@@ -21,6 +21,12 @@ const page = {
     byId("matches").hidden = true;
     const affected = await showDetail();
     if (moves && ends === chosen) page.show([...ends, ...affected]);
+  },
+
+  async point(names) {
+    await page.choose([]);
+    map.setChoice([], names);
+    page.show(names);
   },
 
   show(names) {
@@ -96,8 +102,8 @@ function onPanel(news) {
   for (const [state, count] of Object.entries(panel.counts)) byId(`count-${state}`).textContent = count.toLocaleString("en");
   const withRights = (entries) => entries.map((each) => ({ ...each, mayChange: page.mayChange }));
   const unlisted = panel.open - panel.incidents.length;
-  byId("now").firstElementChild.textContent = unlisted ? `The worst ${panel.incidents.length} of ${panel.open} open incidents` : "Open incidents";
-  fill(byId("incidents"), withRights(panel.incidents), (each) => lists.openIncident(page, each), "None.");
+  byId("now").firstElementChild.textContent = counted(panel.open, "open incident") + (unlisted ? `; the worst ${panel.incidents.length}` : "");
+  fill(byId("incidents"), withRights(panel.incidents), (each) => lists.openIncident(page, each));
   fill(byId("past"), panel.past, lists.pastIncident, "None yet.");
   fill(byId("silences"), withRights(panel.silences), (each) => lists.silence(page, each));
   byId("silenced").hidden = !panel.silences.length;
