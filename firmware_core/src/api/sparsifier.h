@@ -30,9 +30,9 @@ typedef struct {
     cw_change changes[2];
 } cw_current;
 
+/* Here and in the layers' structs, flags and the fields in most use come first: a small processor
+ * has short instructions for small offsets. */
 struct cw_sparsifier {
-    /* The fields in most use come first, where a small processor has short instructions for them.
-     */
     bool is_mid_instant;
     cw_decision recorded_decision;
     cw_decision announced_decision;

@@ -22,14 +22,10 @@ cw_tour cw_tour_of(const cw_ropes *ropes, uint32_t arc);
 void cw_tour_link(cw_ropes *ropes, uint32_t slot, const uint32_t at[2]);
 void cw_tour_cut(cw_ropes *ropes, uint32_t slot);
 
+/* A constant except in the compact build, so that the others link only one kind. */
 CW_TINY bool cw_tours_are_flat(const cw_ropes *ropes) {
-#if defined(CW_SMALL)
-    return (void)ropes, true;
-#elif defined(CW_COMPACT)
-    return ropes->is_flat;
-#else
-    return (void)ropes, false;
-#endif
+    return CW_MAX_VERTICES <= CW_MOST_FLAT_VERTICES_ ||
+           (CW_MOST_FLAT_VERTICES_ > 0 && ropes->is_flat);
 }
 
 CW_TINY bool cw_tour_is_ring(const cw_ropes *ropes, uint32_t arc) {

@@ -42,6 +42,7 @@ typedef uint64_t cw_sum;
 #endif
 
 /* A constant, so that every build compiles all the code and drops what it cannot reach. */
+/* 0 with CW_REACH_ONLY. Plain ifs test it, so that every build compiles all the code. */
 #define CW_HAS_GATE CW_HAS_GATE_
 
 /* Where the compiler does not inline these, all calls share the one copy in api/inlines.c. */
@@ -70,7 +71,8 @@ typedef uint64_t cw_sum;
 #define CW_UNROLLED
 #endif
 
-/* For a helper that GCC inlines at -Os, although the copies take more flash than calls. */
+/* For a helper that GCC inlines at -Os, although the copies take more flash than calls, or its
+ * locals would stay on the stack through a deeper call. */
 #if defined(__GNUC__) && defined(__OPTIMIZE_SIZE__)
 #define CW_OUT_OF_LINE __attribute__((noinline))
 #else
@@ -109,6 +111,7 @@ CW_TINY uint64_t cw_add_clamped(uint64_t a, uint64_t b) {
 
 CW_TINY uint64_t cw_subtract_clamped(uint64_t a, uint64_t b) { return a > b ? a - b : 0; }
 
+/* The same for sums, which may be narrower. */
 CW_TINY cw_sum cw_lesser(cw_sum a, cw_sum b) { return a < b ? a : b; }
 
 CW_TINY cw_sum cw_greater(cw_sum a, cw_sum b) { return a > b ? a : b; }

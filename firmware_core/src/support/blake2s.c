@@ -16,25 +16,23 @@ static const uint8_t schedule[10][16] = {{0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 
                                          {6, 15, 14, 9, 11, 3, 0, 8, 12, 2, 13, 7, 1, 4, 10, 5},
                                          {10, 2, 8, 4, 7, 6, 1, 5, 15, 11, 9, 14, 3, 12, 13, 0}};
 
+/* The four columns of the state, and then its four diagonals. */
+static const uint8_t lines[8][4] = {{0, 4, 8, 12},  {1, 5, 9, 13},  {2, 6, 10, 14}, {3, 7, 11, 15},
+                                    {0, 5, 10, 15}, {1, 6, 11, 12}, {2, 7, 8, 13},  {3, 4, 9, 14}};
+
 static inline uint32_t rotate_right(uint32_t x, unsigned bits) {
     return x >> bits | x << (32 - bits);
 }
 
-/* Mixes one of the four columns, or for 4 to 7 one of the diagonals. */
-static inline void mix(uint32_t v[16], size_t line, uint32_t x, uint32_t y) {
-    size_t slope = line / 4;
-    uint32_t *a = &v[line % 4];
-    uint32_t *b = &v[4 + (line + slope) % 4];
-    uint32_t *c = &v[8 + (line + 2 * slope) % 4];
-    uint32_t *d = &v[12 + (line + 3 * slope) % 4];
-    *a += x + *b;
-    *d = rotate_right(*d ^ *a, 16);
-    *c += *d;
-    *b = rotate_right(*b ^ *c, 12);
-    *a += y + *b;
-    *d = rotate_right(*d ^ *a, 8);
-    *c += *d;
-    *b = rotate_right(*b ^ *c, 7);
+static inline void mix(uint32_t v[16], const uint8_t at[4], uint32_t x, uint32_t y) {
+    uint32_t a = v[at[0]] + v[at[1]] + x;
+    uint32_t d = rotate_right(v[at[3]] ^ a, 16);
+    uint32_t c = v[at[2]] + d;
+    uint32_t b = rotate_right(v[at[1]] ^ c, 12);
+    v[at[0]] = a += b + y;
+    v[at[3]] = d = rotate_right(d ^ a, 8);
+    v[at[2]] = c += d;
+    v[at[1]] = rotate_right(b ^ c, 7);
 }
 
 static void compress(cw_blake2s *running, const uint8_t *block, size_t bytes, bool last) {
@@ -53,7 +51,7 @@ static void compress(cw_blake2s *running, const uint8_t *block, size_t bytes, bo
         const uint8_t *order = schedule[round];
         CW_UNROLLED
         for (size_t line = 0; line < 8; line++) {
-            mix(v, line, words[order[2 * line]], words[order[2 * line + 1]]);
+            mix(v, lines[line], words[order[2 * line]], words[order[2 * line + 1]]);
         }
     }
     CW_UNROLLED
