@@ -43,10 +43,10 @@ def test_a_board_that_took_all_its_edges_makes_room_or_says_that_it_cannot():
         assert board.reach().cut_off == tuple(range(20, 80))
         board.check()
     with connect("qemu:netduinoplus2") as board:
-        board.apply_many(clique(range(55)))
+        board.apply_many(clique(range(62)))
         with pytest.raises(DeviceError, match=r"no room left for reach.*connect\(\)"):
             board.set_gateways([0])
-        assert (board.gateways, board.min_cut().value) == ((), 54)
+        assert (board.gateways, board.min_cut().value) == ((), 61)
 
 
 @pytest.fixture
