@@ -54,7 +54,7 @@ test-python: packages .venv/installed-dev
 test-floors: packages .venv/installed-dev
 	tools/test-floors $(PYTEST_OPTIONS) tests/release tests/analysis \
 		tests/sources/test_bulk_reading.py tests/packaging/test_dependencies.py \
-		tests/serve/test_dependencies.py \
+		tests/serve/test_libraries.py \
 		--ignore tests/release/test_released_other_end.py
 
 # All of them, or those named: make bench ONLY="fidelity peers"
