@@ -14,7 +14,12 @@ from cutwatch_agent.model.options import DeviceOptions, Room, Size
 
 _LIVE = Size(100_000, 500_000)
 _SPARE_AT_FIRST = Size(1000, 5000)  # For an engine that may grow,
-LARGEST_GROWN = Size(1_000_000, 5_000_000)  # and how far.
+_LARGEST = Size(1_000_000, 5_000_000)  # and how far.
+
+
+def largest_size(max_vertices: int | None, max_edges: int | None) -> Size:
+    """Of a network that may grow. A limit that the user gave wins."""
+    return Size(max_vertices or _LARGEST.vertices, max_edges or _LARGEST.edges)
 
 
 class EngineFactory(Protocol):
@@ -79,11 +84,8 @@ def open_factory(device: DeviceOptions | None, room: Room, held: Size) -> Iterat
             yield BoardFactory(connection, vertices, room.max_edges or 0, room.has_gateways)
         return
     spare = _SPARE_AT_FIRST if room.may_grow else _LIVE if room.is_open_ended else Size()
-    largest = Size(
-        room.max_vertices or LARGEST_GROWN.vertices, room.max_edges or LARGEST_GROWN.edges
-    )
     yield HostFactory(
         vertices + spare.vertices if room.max_vertices is None else room.max_vertices,
         edges + spare.edges if room.max_edges is None else room.max_edges,
-        largest if room.may_grow else Size(),
+        largest_size(room.max_vertices, room.max_edges) if room.may_grow else Size(),
     )

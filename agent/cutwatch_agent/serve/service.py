@@ -10,9 +10,9 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from cutwatch_agent.engines.factories import LARGEST_GROWN
+from cutwatch_agent.engines.factories import largest_size
 from cutwatch_agent.model.errors import InputError, cause_of
-from cutwatch_agent.model.options import LogOptions, Size
+from cutwatch_agent.model.options import LogOptions
 from cutwatch_agent.monitor import watch
 from cutwatch_agent.outputs.courier import Courier
 from cutwatch_agent.outputs.output import Output
@@ -69,9 +69,7 @@ def _file_of(feed: Feed, state: Path | None) -> Path | None:
 
 def _sites(plan: Plan) -> list[Site]:
     settings, sites = plan.settings, []
-    most = Size(
-        settings.max_vertices or LARGEST_GROWN.vertices, settings.max_edges or LARGEST_GROWN.edges
-    )
+    most = largest_size(settings.max_vertices, settings.max_edges)
     for feed in plan.feeds:
         rules = replace(settings.rules, window=feed.spec.window, repeats=feed.spec.reading.repeats)
         file = StateFile(_file_of(feed, plan.serving.state))
