@@ -10,6 +10,7 @@ from cutwatch._errors import (
     CutwatchError,
     GraphFullError,
     MissingEdgeError,
+    RecordError,
     TooFewVerticesError,
     VertexError,
 )
@@ -32,6 +33,8 @@ from cutwatch._results import (
 )
 
 if TYPE_CHECKING:
+    from cutwatch._engine import Kind
+    from cutwatch._records import Forest, Placement, Record, decode_record
     from cutwatch._sparsifier import Sparsifier
 
 __all__ = [
@@ -44,13 +47,18 @@ __all__ = [
     "Decision",
     "DecisionEvent",
     "Delta",
+    "Forest",
     "GraphFullError",
     "Group",
+    "Kind",
     "MinCutEvent",
     "MissingEdgeError",
+    "Placement",
     "Reach",
     "ReachEvent",
     "ReachReport",
+    "Record",
+    "RecordError",
     "Recourse",
     "RecourseStats",
     "Sparsifier",
@@ -59,11 +67,18 @@ __all__ = [
     "TooFewVerticesError",
     "VertexError",
     "Witness",
+    "decode_record",
 ]
+
+# These need NumPy, which takes longer to import than the command line may take to show its help.
+_HOMES = {
+    "Sparsifier": "_sparsifier",
+    "Kind": "_engine",
+    **dict.fromkeys(("Forest", "Placement", "Record", "decode_record"), "_records"),
+}
 
 
 def __getattr__(name: str) -> Any:
-    # NumPy takes longer to import than the command line may take to show its help.
-    if name == "Sparsifier":
-        return import_module("cutwatch._sparsifier").Sparsifier
+    if name in _HOMES:
+        return getattr(import_module(f"cutwatch.{_HOMES[name]}"), name)
     raise AttributeError(f"module 'cutwatch' has no attribute {name!r}")

@@ -30,3 +30,7 @@ class GraphFullError(CutwatchError):
 
 class TooFewVerticesError(CutwatchError, ValueError):
     """A cut needs two vertices."""
+
+
+class RecordError(CutwatchError, ValueError):
+    """Some bytes are no witness record."""

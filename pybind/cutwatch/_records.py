@@ -7,12 +7,13 @@ from typing import NamedTuple
 import numpy as np
 
 from cutwatch._engine import DECISIONS, UPDATE_FIELDS, Kind
+from cutwatch._errors import RecordError
 from cutwatch._results import Decision, Delta, Edge, Recourse
 
 _VERSION = 1
-_KIND, _ONTO_EDGE, _MORE, _VERDICT = 0x07, 0x08, 0x10, 0x20
-_PROMOTE, _WEIGHT = 4, 16
-_SKIPPED = (1, 3, 3, 5)  # The flags, and a level and a forest for a cut and for a link.
+_KIND, _ONTO_EDGE, _MORE, _VERDICT, _REPAIR_PENDING = 0x07, 0x08, 0x10, 0x20, 0x40
+_CUT, _LINK, _PROMOTE, _DEMOTE, _WEIGHT = 1, 2, 4, 8, 16
+_LARGEST_HEAD, _LARGEST_FLAGS = 0x7F, 0x1F
 _KINDS = {
     kind.value: (kind, UPDATE_FIELDS[kind])
     for kind in Kind
@@ -22,22 +23,55 @@ _MOVE = Kind.MOVE
 _FIRST = (0,)
 _MANY_RECORDS = 24  # From here on NumPy is the quicker.
 _MAX_VARINT_BYTES = 10
+_MALFORMED = "a record is malformed"
 
 _new = tuple.__new__  # A named tuple's own constructor is written in Python.
 
 
+class Forest(NamedTuple):
+    level: int
+    number: int
+    """From 0 to k - 1."""
+    is_for_sampled: bool
+    """Of the level's second set, which takes the edges that were sampled up from a lower one."""
+
+
+class Placement(NamedTuple):
+    """What became of the edge {u, v}, with u < v, in the forests and in H."""
+
+    u: int
+    v: int
+    cut_from: Forest | None
+    linked_into: Forest | None
+    is_promoted: bool
+    """It replaces a tree edge."""
+    is_demoted: bool
+    """Its first level did not take it."""
+    weight: int | None
+    """Its new weight in H, which is 0 if it left. None if that has not changed."""
+
+
 class Record(NamedTuple):
+    """One epoch. Of `u`, `v` and `capacity`, those that its kind lacks are 0."""
+
     epoch: int
     kind: Kind
     more: bool
+    """More updates of the same instant follow."""
     u: int
     v: int
-    capacity: int  # Of a move: the vertex that takes the edge.
+    capacity: int
+    """Of a move: the vertex that takes u's place."""
     h_changes: list[Edge]
     recourse: Recourse
     moved_edges: int
-    verdict: tuple[Decision, int, int] | None  # With its bounds, if the decision changed.
-    states_digest: int | None  # With gateways, if the states have changed.
+    verdict: tuple[Decision, int, int] | None
+    """With its lower and upper bounds, if the decision has changed."""
+    states_digest: int | None
+    """With gateways, if the states have changed."""
+    is_repair_pending: bool
+    placements: tuple[Placement, ...]
+    """The forest operations, in their order."""
 
 
 def varints(data: bytes) -> Iterator[int]:
@@ -58,52 +92,82 @@ def split_records(data: bytes) -> list[bytes]:
         start, at = at + 2, at + 2 + data[at] + (data[at + 1] << 8)
         records.append(data[start:at])
     if at != size:
-        raise ValueError("a record is cut short")
+        raise RecordError("a record is cut short")
     return records
 
 
-def _numbers_in(records: Sequence[bytes]) -> tuple[list[int], list[int]]:
-    """All their varints, and how many there are up to each record's end."""
+def _numbers_in(records: Sequence[bytes]) -> tuple[list[int], bytes, list[int]]:
+    """All their varints, the size of each, and how many there are up to each record's end."""
+    joined = b"".join(records)
     if len(records) < _MANY_RECORDS:
         each = [list(varints(record)) for record in records]
-        return list(chain.from_iterable(each)), list(accumulate(map(len, each)))
-    data = np.frombuffer(b"".join(records), np.uint8)
+        numbers, ends = list(chain.from_iterable(each)), list(accumulate(map(len, each)))
+        stops = [at for at, byte in enumerate(joined) if byte < 0x80]
+        lengths = [stop - before for before, stop in zip([-1, *stops], stops, strict=False)]
+        is_cut_short = any(record[-1:] >= b"\x80" for record in records)
+        if is_cut_short or max(lengths, default=0) > _MAX_VARINT_BYTES:
+            raise RecordError(_MALFORMED)
+        return numbers, bytes(lengths), ends
+    data = np.frombuffer(joined, np.uint8)
     lasts = np.flatnonzero(data < 0x80)
-    sizes, numbers = np.diff(lasts, prepend=-1), data[lasts].astype(np.uint64)
+    sizes, values = np.diff(lasts, prepend=-1), data[lasts].astype(np.uint64)
     longer, back = np.flatnonzero(sizes > 1), 1
     while len(longer) and back < _MAX_VARINT_BYTES:
-        numbers[longer] = numbers[longer] << np.uint64(7) | data[lasts[longer] - back] & 0x7F
+        values[longer] = values[longer] << np.uint64(7) | data[lasts[longer] - back] & 0x7F
         back += 1
         longer = longer[sizes[longer] > back]
-    if len(longer):
-        raise ValueError("a record is malformed")
-    ends = np.cumsum(np.fromiter(map(len, records), np.int64, len(records)))
-    return numbers.tolist(), np.searchsorted(lasts, ends).tolist()
+    offsets = np.cumsum(np.fromiter(map(len, records), np.int64, len(records)))
+    if len(longer) or not offsets[0] or (data[offsets - 1] >= 0x80).any():
+        raise RecordError(_MALFORMED)
+    counts = np.searchsorted(lasts, offsets)
+    return values.tolist(), sizes.astype(np.uint8).tobytes(), counts.tolist()
 
 
-def decode_records(records: Sequence[bytes]) -> Iterator[Record]:
-    """Raises ValueError at bytes that are no record. A log has millions, so it makes few calls."""
-    # The one-byte fields are all below 128, so they read as varints too.
-    numbers, ends = _numbers_in(records)
+def _forest_at(numbers: list[int], sizes: bytes, at: int) -> Forest:
+    if sizes[at] == 1:
+        return Forest(numbers[at], numbers[at + 1], is_for_sampled=False)
+    return Forest(numbers[at] & 0x7F, numbers[at] >> 7, is_for_sampled=True)
+
+
+def decode_records(records: Sequence[bytes], with_placements: bool = False) -> Iterator[Record]:
+    """A log has millions, so it makes few calls, and leaves `placements` empty unless asked."""
+    # The one-byte fields read as varints too. But a level that has 128 added runs together with
+    # its forest's number, so that the two are one varint of two bytes.
+    numbers, sizes, ends = _numbers_in(records)
     at = 0
     for end in ends:
+        if at < end and numbers[at] != _VERSION:
+            raise RecordError(f"a record has version {numbers[at]}, and only {_VERSION} is known")
+        placements: tuple[Placement, ...] = ()
         try:
-            version, head, epoch, u, v, capacity = numbers[at : at + 6]
+            head, epoch, u, v, capacity = numbers[at + 1 : at + 6]
             kind, fields = _KINDS[head & _KIND]
             if fields < 3:
                 u, v, capacity = u if fields else 0, v if fields == 2 else 0, 0
-            placements, at = numbers[at + 3 + fields], at + 4 + fields
+            count, at = numbers[at + 3 + fields], at + 4 + fields
             changes = []
-            for place in _FIRST if placements == 1 else range(placements):
+            for place in _FIRST if count == 1 else range(count):
                 flags, low, high = numbers[at], u, v
+                if flags > _LARGEST_FLAGS:
+                    raise ValueError
                 if flags & _PROMOTE:
                     low, high, at = numbers[at + 1], numbers[at + 2], at + 2
                 if kind is _MOVE:
                     low, high = sorted((capacity if place else u, v))
-                at += _SKIPPED[flags & 3]
+                cut_at = link_at = at + 1
+                if flags & _CUT:
+                    link_at += 2 if sizes[cut_at] == 1 else 1
+                at, weight = link_at, None
+                if flags & _LINK:
+                    at += 2 if sizes[link_at] == 1 else 1
                 if flags & _WEIGHT:
-                    changes.append((low, high, numbers[at]))
-                    at += 1
+                    weight, at = numbers[at], at + 1
+                    changes.append((low, high, weight))
+                if with_placements:
+                    cut = _forest_at(numbers, sizes, cut_at) if flags & _CUT else None
+                    link = _forest_at(numbers, sizes, link_at) if flags & _LINK else None
+                    marks = flags & _PROMOTE != 0, flags & _DEMOTE != 0
+                    placements += (Placement(low, high, cut, link, *marks, weight),)
             recourse, at = _new(Recourse, numbers[at : at + 4]), at + 4
             verdict = states_digest = None
             if head & _VERDICT:
@@ -111,21 +175,35 @@ def decode_records(records: Sequence[bytes]) -> Iterator[Record]:
             if at < end:
                 states_digest, at = numbers[at], at + 1
         except (LookupError, ValueError):
-            raise ValueError("a record is malformed") from None
+            raise RecordError(_MALFORMED) from None
         moved = 1 if kind is _MOVE and not head & _ONTO_EDGE else 0
-        if version != _VERSION:
-            raise ValueError("a record has an unknown version")
-        if at != end or not (moved or recourse[0] == len(changes)):
-            raise ValueError("a record is malformed")
-        more = head & _MORE != 0
+        if at != end or head > _LARGEST_HEAD or not (moved or recourse[0] == len(changes)):
+            raise RecordError(_MALFORMED)
         yield _new(
             Record,
-            (epoch, kind, more, u, v, capacity, changes, recourse, moved, verdict, states_digest),
+            (
+                epoch,
+                kind,
+                head & _MORE != 0,
+                u,
+                v,
+                capacity,
+                changes,
+                recourse,
+                moved,
+                verdict,
+                states_digest,
+                head & _REPAIR_PENDING != 0,
+                placements,
+            ),
         )
 
 
 def decode_record(data: bytes) -> Record:
-    return next(decode_records([data]))
+    """Takes apart one of `Witness.records`, or a record that a firmware has kept."""
+    if not isinstance(data, bytes | bytearray | memoryview):
+        raise RecordError(f"a record is bytes, not {type(data).__name__}")
+    return next(decode_records([bytes(data)], with_placements=True))
 
 
 def merge_records(records: Sequence[bytes], epoch: int) -> Delta:

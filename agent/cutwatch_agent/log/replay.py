@@ -167,7 +167,7 @@ class Replay:
         links, memory, on_record, h = self.links, self.told.reach, self.on_record, self.h
         capacities = links.capacities
         for record, time in zip(records, times, strict=False):
-            epoch, kind, more, u, v, capacity, h_changes, _, _, _, states_digest = record
+            epoch, kind, more, u, v, capacity, h_changes, _, _, _, states_digest, _, _ = record
             self.epoch += 1
             if epoch != self.epoch:
                 raise ContradictionError("a record is missing")

@@ -25,7 +25,7 @@ from cutwatch.engine import (
     State,
     Updates,
     Verdict,
-    decode_record,
+    decode_records,
     make_updates,
     merge_records,
     settling,
@@ -271,7 +271,7 @@ class RemoteEngine:
         self._position = progress.position
         applied = updates.tolist()
         if by_records:
-            records = map(decode_record, split_records(progress.records))
+            records = decode_records(split_records(progress.records))
             applied = [(r.capacity, r.u, r.v, r.kind, r.more) for r in records]
         for capacity, u, v, kind, more in applied:
             self._links.apply(kind, u, v, capacity)
