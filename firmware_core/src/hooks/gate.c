@@ -89,7 +89,8 @@ static cw_sum needed(const cw_gate *gate) {
     if (gate->always_exact || gate->escalated || ratio_exceeded(gate)) {
         return gate->bounds.upper;
     }
-    return cw_needed_for_verdict(gate->config, gate->bounds.upper);
+    return cw_greater(cw_needed_for_verdict(gate->config, gate->bounds.upper),
+                      gate->bounds.upper >= gate->sought ? gate->sought : 0);
 }
 
 static bool is_undecided(const cw_gate *gate) {
@@ -280,9 +281,13 @@ static void work(cw_gate *gate, uint32_t limit, bool yields) {
 
 void cw_gate_run(cw_gate *gate, bool yields) { work(gate, gate->config->gate_budget, yields); }
 
-static void solve_on_h(cw_gate *gate, cw_graph_kind kind, cw_sum bound) {
+void cw_gate_begin_on_h(cw_gate *gate, cw_graph_kind kind, cw_sum bound) {
     cw_gate_abandon(gate);
     cw_recompute_begin(&gate->recompute, kind, bound, 0);
+}
+
+static void solve_on_h(cw_gate *gate, cw_graph_kind kind, cw_sum bound) {
+    cw_gate_begin_on_h(gate, kind, bound);
     for (uint32_t budget = UINT32_MAX; !cw_recompute_run(&gate->recompute, &budget);) {
         budget = UINT32_MAX;
     }
@@ -317,14 +322,18 @@ void cw_gate_solve(cw_gate *gate, bool exact) {
     work(gate, 0, false);
 }
 
-bool cw_gate_estimate(cw_gate *gate, cw_capacity *value) {
+bool cw_gate_h_is_g(const cw_gate *gate) {
     const cw_forests *forests = &gate->bounds.sampler->forests;
     uint32_t level = 0;
     while (level < forests->level_bound && forests->levels[level].passed == 0) {
         level++;
     }
-    if (level == forests->level_bound && cw_backlog_is_empty(&gate->bounds.sampler->backlog)) {
-        cw_gate_solve(gate, true); /* No edge was sampled, so H is G. */
+    return level == forests->level_bound && cw_backlog_is_empty(&gate->bounds.sampler->backlog);
+}
+
+bool cw_gate_estimate(cw_gate *gate, cw_capacity *value) {
+    if (cw_gate_h_is_g(gate)) {
+        cw_gate_solve(gate, true);
         *value = gate->bounds.upper;
         return true;
     }

@@ -22,6 +22,7 @@ typedef struct {
     bool escalated; /* Seeking the exact minimum, until the bounds meet. */
     cw_tier tier;
     uint32_t cursor;   /* The scan's vertex, or the survey's slot. */
+    cw_sum sought;     /* A value besides the threshold that the bounds must not straddle, or 0. */
     cw_sum flow_steps; /* Since the gate last had nothing to do. */
 
     const cw_config *config;
@@ -58,6 +59,11 @@ void cw_gate_run(cw_gate *gate, bool yields);
  * large to sum. */
 void cw_gate_solve(cw_gate *gate, bool exact);
 bool cw_gate_estimate(cw_gate *gate, cw_capacity *value);
+
+/* The parts of an estimate, for one that is made in slices. Unless H is G, begin, and call
+ * cw_recompute_run until it is done. Any update or other search meanwhile makes it void. */
+bool cw_gate_h_is_g(const cw_gate *gate);
+void cw_gate_begin_on_h(cw_gate *gate, cw_graph_kind kind, cw_sum bound);
 
 cw_decision cw_gate_decision(const cw_gate *gate);
 void cw_gate_verdict(const cw_gate *gate, cw_verdict *verdict);
