@@ -1,5 +1,6 @@
 """Decoding of witness records, which docs/log-format.md specifies."""
 
+import re
 from collections.abc import Iterator, Sequence
 from itertools import accumulate, chain
 from typing import NamedTuple
@@ -12,7 +13,8 @@ from cutwatch._results import Decision, Delta, Edge, Recourse
 
 _VERSION = 1
 _KIND, _ONTO_EDGE, _MORE, _VERDICT, _REPAIR_PENDING = 0x07, 0x08, 0x10, 0x20, 0x40
-_CUT, _LINK, _PROMOTE, _DEMOTE, _WEIGHT = 1, 2, 4, 8, 16
+_CUT, _LINK, _OTHER_EDGE, _DEMOTE, _WEIGHT = 1, 2, 4, 8, 16
+_SKIPPED = (1, 3, 3, 5)  # The flags, and a level and a forest for a cut and for a link.
 _LARGEST_HEAD, _LARGEST_FLAGS = 0x7F, 0x1F
 _KINDS = {
     kind.value: (kind, UPDATE_FIELDS[kind])
@@ -23,6 +25,7 @@ _MOVE = Kind.MOVE
 _FIRST = (0,)
 _MANY_RECORDS = 24  # From here on NumPy is the quicker.
 _MAX_VARINT_BYTES = 10
+_OVERLONG = re.compile(rb"[\x80-\xff]{%d}" % _MAX_VARINT_BYTES)
 _MALFORMED = "a record is malformed"
 
 _new = tuple.__new__  # A named tuple's own constructor is written in Python.
@@ -32,8 +35,6 @@ class Forest(NamedTuple):
     level: int
     number: int
     """From 0 to k - 1."""
-    is_for_sampled: bool
-    """Of the level's second set, which takes the edges that were sampled up from a lower one."""
 
 
 class Placement(NamedTuple):
@@ -46,7 +47,9 @@ class Placement(NamedTuple):
     is_promoted: bool
     """It replaces a tree edge."""
     is_demoted: bool
-    """Its first level did not take it."""
+    """Its first level did not take it, or has pushed it out."""
+    is_pushed_out: bool
+    """A heavier edge has made it needless in its forest."""
     weight: int | None
     """Its new weight in H, which is 0 if it left. None if that has not changed."""
 
@@ -96,44 +99,40 @@ def split_records(data: bytes) -> list[bytes]:
     return records
 
 
-def _numbers_in(records: Sequence[bytes]) -> tuple[list[int], bytes, list[int]]:
-    """All their varints, the size of each, and how many there are up to each record's end."""
-    joined = b"".join(records)
+def _numbers_in(records: Sequence[bytes]) -> tuple[list[int], list[int]]:
+    """All their varints, and how many there are up to each record's end."""
     if len(records) < _MANY_RECORDS:
-        each = [list(varints(record)) for record in records]
-        numbers, ends = list(chain.from_iterable(each)), list(accumulate(map(len, each)))
-        stops = [at for at, byte in enumerate(joined) if byte < 0x80]
-        lengths = [stop - before for before, stop in zip([-1, *stops], stops, strict=False)]
-        is_cut_short = any(record[-1:] >= b"\x80" for record in records)
-        if is_cut_short or max(lengths, default=0) > _MAX_VARINT_BYTES:
+        if any(record[-1:] >= b"\x80" or _OVERLONG.search(record) for record in records):
             raise RecordError(_MALFORMED)
-        return numbers, bytes(lengths), ends
-    data = np.frombuffer(joined, np.uint8)
+        each = [list(varints(record)) for record in records]
+        return list(chain.from_iterable(each)), list(accumulate(map(len, each)))
+    data = np.frombuffer(b"".join(records), np.uint8)
     lasts = np.flatnonzero(data < 0x80)
-    sizes, values = np.diff(lasts, prepend=-1), data[lasts].astype(np.uint64)
+    sizes, numbers = np.diff(lasts, prepend=-1), data[lasts].astype(np.uint64)
     longer, back = np.flatnonzero(sizes > 1), 1
     while len(longer) and back < _MAX_VARINT_BYTES:
-        values[longer] = values[longer] << np.uint64(7) | data[lasts[longer] - back] & 0x7F
+        numbers[longer] = numbers[longer] << np.uint64(7) | data[lasts[longer] - back] & 0x7F
         back += 1
         longer = longer[sizes[longer] > back]
-    offsets = np.cumsum(np.fromiter(map(len, records), np.int64, len(records)))
-    if len(longer) or not offsets[0] or (data[offsets - 1] >= 0x80).any():
+    ends = np.cumsum(np.fromiter(map(len, records), np.int64, len(records)))
+    if len(longer) or not ends[0] or (data[ends - 1] >= 0x80).any():
         raise RecordError(_MALFORMED)
-    counts = np.searchsorted(lasts, offsets)
-    return values.tolist(), sizes.astype(np.uint8).tobytes(), counts.tolist()
+    return numbers.tolist(), np.searchsorted(lasts, ends).tolist()
 
 
-def _forest_at(numbers: list[int], sizes: bytes, at: int) -> Forest:
-    if sizes[at] == 1:
-        return Forest(numbers[at], numbers[at + 1], is_for_sampled=False)
-    return Forest(numbers[at] & 0x7F, numbers[at] >> 7, is_for_sampled=True)
+def _placement(u: int, v: int, flags: int, fields: Sequence[int]) -> Placement:
+    take = iter(fields).__next__
+    cut_from = Forest(take(), take()) if flags & _CUT else None
+    linked_into = Forest(take(), take()) if flags & _LINK else None
+    is_other, is_demoted = flags & _OTHER_EDGE != 0, flags & _DEMOTE != 0
+    marks = is_other and not is_demoted, is_demoted, is_other and is_demoted
+    return Placement(u, v, cut_from, linked_into, *marks, take() if flags & _WEIGHT else None)
 
 
 def decode_records(records: Sequence[bytes], with_placements: bool = False) -> Iterator[Record]:
     """A log has millions, so it makes few calls, and leaves `placements` empty unless asked."""
-    # The one-byte fields read as varints too. But a level that has 128 added runs together with
-    # its forest's number, so that the two are one varint of two bytes.
-    numbers, sizes, ends = _numbers_in(records)
+    # The one-byte fields are all below 128, so they read as varints too.
+    numbers, ends = _numbers_in(records)
     at = 0
     for end in ends:
         if at < end and numbers[at] != _VERSION:
@@ -150,31 +149,23 @@ def decode_records(records: Sequence[bytes], with_placements: bool = False) -> I
                 flags, low, high = numbers[at], u, v
                 if flags > _LARGEST_FLAGS:
                     raise ValueError
-                if flags & _PROMOTE:
+                if flags & _OTHER_EDGE:
                     low, high, at = numbers[at + 1], numbers[at + 2], at + 2
                 if kind is _MOVE:
                     low, high = sorted((capacity if place else u, v))
-                cut_at = link_at = at + 1
-                if flags & _CUT:
-                    link_at += 2 if sizes[cut_at] == 1 else 1
-                at, weight = link_at, None
-                if flags & _LINK:
-                    at += 2 if sizes[link_at] == 1 else 1
-                if flags & _WEIGHT:
-                    weight, at = numbers[at], at + 1
-                    changes.append((low, high, weight))
                 if with_placements:
-                    cut = _forest_at(numbers, sizes, cut_at) if flags & _CUT else None
-                    link = _forest_at(numbers, sizes, link_at) if flags & _LINK else None
-                    marks = flags & _PROMOTE != 0, flags & _DEMOTE != 0
-                    placements += (Placement(low, high, cut, link, *marks, weight),)
+                    placements += (_placement(low, high, flags, numbers[at + 1 : at + 6]),)
+                at += _SKIPPED[flags & 3]
+                if flags & _WEIGHT:
+                    changes.append((low, high, numbers[at]))
+                    at += 1
             recourse, at = _new(Recourse, numbers[at : at + 4]), at + 4
             verdict = states_digest = None
             if head & _VERDICT:
                 verdict, at = (DECISIONS[numbers[at]], numbers[at + 1], numbers[at + 2]), at + 3
             if at < end:
                 states_digest, at = numbers[at], at + 1
-        except (LookupError, ValueError):
+        except (LookupError, ValueError, StopIteration):
             raise RecordError(_MALFORMED) from None
         moved = 1 if kind is _MOVE and not head & _ONTO_EDGE else 0
         if at != end or head > _LARGEST_HEAD or not (moved or recourse[0] == len(changes)):

@@ -19,19 +19,23 @@ from cutwatch import (
 from cutwatch.engine import decode_records
 from support import Model, churn
 
-# Epoch 300 deletes 2-200. It leaves forest 0 of level 5's second set, and 3-4 comes from forest
-# 127 of that set to replace it, with the weight 130. Then the gate denies, with bounds 1 and 2.
-BY_HAND = bytes.fromhex("01 61 ac02 02c801 02 11 8500 00 17 0304 857f 8500 8201 02010900 020102")
+# Epoch 300 deletes 2-200, which leaves forest 0 of level 5. 3-4 comes from forest 127 to replace
+# it, with the weight 130, and 6-7 is pushed out of level 1. The gate denies, with bounds 1 and 2.
+BY_HAND = bytes.fromhex(
+    "01 61 ac02 02c801 03 11 0500 00 17 0304 057f 0500 8201 1d 0607 0102 00 03020900 020102"
+)
 
 
 def test_a_record_built_from_the_specification():
-    record, first = decode_record(BY_HAND), Forest(5, 0, is_for_sampled=True)
+    record, first = decode_record(BY_HAND), Forest(level=5, number=0)
     assert record[:6] == (300, Kind.DELETE, False, 2, 200, 0)
     assert record.placements == (
-        Placement(2, 200, first, None, False, False, 0),
-        Placement(3, 4, Forest(5, 127, True), first, True, False, 130),
+        Placement(2, 200, first, None, False, False, False, 0),
+        Placement(3, 4, Forest(5, 127), first, True, False, False, 130),
+        Placement(6, 7, Forest(1, 2), None, False, True, True, 0),
     )
-    assert (record.h_changes, record.recourse) == ([(2, 200, 0), (3, 4, 130)], (2, 1, 9, 0))
+    assert record.h_changes == [(2, 200, 0), (3, 4, 130), (6, 7, 0)]
+    assert record.recourse == (3, 2, 9, 0)
     assert (record.verdict, record.is_repair_pending) == ((Decision.DENY, 1, 2), True)
     assert list(decode_records([BY_HAND] * 50, with_placements=True)) == [record] * 50
 
@@ -43,7 +47,7 @@ def test_a_record_built_from_the_specification():
         BY_HAND + b"\x80",
         BY_HAND + b"\1\1",
         b"\2" + BY_HAND[1:],
-        BY_HAND.replace(b"\x11\x85", b"\x31\x85"),
+        BY_HAND.replace(b"\x11\x05", b"\x31\x05"),
         BY_HAND.replace(b"\xac", b"\xac" * 10),
     ],
     ids=bytes.hex,
@@ -83,7 +87,7 @@ def test_the_placements_alone_give_the_forests_and_h(budget):
     encoded = reshaped_records(sparsifier, budget)
     records, home, h = list(map(decode_record, encoded)), {}, Model()
     for record in records:
-        for u, v, cut_from, linked_into, _, _, weight in record.placements:
+        for u, v, cut_from, linked_into, *_, weight in record.placements:
             if cut_from:
                 assert home.pop((u, v)) == cut_from
             if linked_into:
@@ -91,7 +95,8 @@ def test_the_placements_alone_give_the_forests_and_h(budget):
                 home[u, v] = linked_into
             if weight is not None:
                 h.set(u, v, weight)
-        assert sum(each.is_promoted for each in record.placements) == record.recourse.forest_swaps
+        swaps = sum(each.is_promoted or each.is_pushed_out for each in record.placements)
+        assert swaps == record.recourse.forest_swaps
     forests = defaultdict(list)
     for edge, forest in home.items():
         forests[forest].append(edge)
