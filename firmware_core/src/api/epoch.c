@@ -96,7 +96,7 @@ CW_OUT_OF_LINE static void tally(uint64_t figure, uint64_t *total, uint64_t *wor
     }
 }
 
-CW_OUT_OF_LINE static void count(cw_counters *stats, const cw_sampler *sampler) {
+CW_OUT_OF_LINE static void count(cw_stats *stats, const cw_sampler *sampler) {
     const cw_recourse *now = &sampler->delta.recourse;
     stats->updates++;
     stats->moved_edges += sampler->delta.moved_edges;

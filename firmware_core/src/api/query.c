@@ -25,14 +25,7 @@ void cw_get_stats(const cw_sparsifier *sp, cw_stats *stats) {
     uint64_t unused = (uint64_t)(sp->store.max_edges - sp->store.last_slot) * sizeof(cw_edge) +
                       (uint64_t)(ropes->max_nodes - ropes->last_node) *
                           (sizeof *ropes->nodes + sizeof *ropes->children);
-    stats->arena_bytes = sp->stats.arena_bytes;
-    stats->updates = sp->stats.updates;
-    stats->unsettled_updates = sp->stats.unsettled_updates;
-    stats->refusals = sp->stats.refusals;
-    stats->total = sp->stats.total;
-    stats->worst = sp->stats.worst;
-    stats->moved_edges = sp->stats.moved_edges;
-    stats->reach_changes = sp->stats.reach_changes;
+    *stats = sp->stats;
     stats->vertices = sp->store.present.count;
     stats->edges = sp->store.edge_count;
     stats->h_edges = sp->sampler.h_edges;

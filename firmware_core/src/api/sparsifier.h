@@ -9,18 +9,6 @@
 #include "witness/record.h"
 #include "witness/witness.h"
 
-/* The figures of cw_stats that no layer keeps itself. */
-typedef struct {
-    uint64_t arena_bytes;
-    uint64_t updates;
-    uint64_t unsettled_updates;
-    uint64_t refusals;
-    cw_recourse total;
-    cw_recourse worst;
-    uint64_t moved_edges;
-    uint64_t reach_changes;
-} cw_counters;
-
 /* What the epoch in progress does. It is kept here, since the stack is deepest during an epoch. */
 typedef struct {
     cw_update update;
@@ -49,7 +37,7 @@ struct cw_sparsifier {
     size_t spare_bytes; /* What the caller gave beyond the arena, for reach. */
     cw_sum announced_minimum;
     uint64_t announced_revision;
-    cw_counters stats;
+    cw_stats stats; /* Only the figures that no layer keeps itself. */
     cw_sampler_tables sampler_tables;
 };
 

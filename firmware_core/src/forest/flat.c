@@ -1,5 +1,6 @@
 #include "forest/flat.h"
 
+#if CW_MOST_FLAT_VERTICES_ > 0
 /* Walks two tours in step, and so stops at the end of the shorter. */
 bool cw_flat_is_shorter(const cw_edge *edges, uint32_t arc, uint32_t other) {
     if (arc == CW_NONE || other == CW_NONE) {
@@ -70,3 +71,4 @@ void cw_flat_cut(cw_edge *edges, uint32_t slot) {
         rename_tree(edges, at[side ^ 1], edge->tree, edge->end[side ^ 1]);
     }
 }
+#endif

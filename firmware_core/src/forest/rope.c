@@ -83,7 +83,8 @@ static uint32_t adopt(cw_ropes *ropes, uint32_t node, uint32_t at, const cw_inde
     return arcs;
 }
 
-static uint32_t adopt_one(cw_ropes *ropes, uint32_t node, uint32_t at, uint32_t child) {
+CW_OUT_OF_LINE static uint32_t adopt_one(cw_ropes *ropes, uint32_t node, uint32_t at,
+                                         uint32_t child) {
     cw_index item = (cw_index)child;
     return adopt(ropes, node, at, &item, 1);
 }

@@ -31,7 +31,7 @@ static uint32_t share_of(cw_sum part, cw_sum whole) {
 }
 
 /* Takes a vertex in, and returns the capacity that ties it to the earlier members. */
-static cw_sum admit(cw_growth *growth, cw_candidate *member) {
+CW_OUT_OF_LINE static cw_sum admit(cw_growth *growth, cw_candidate *member) {
     const cw_store *store = growth->sampler->store;
     cw_sum inner = 0;
     member->state = MEMBER;

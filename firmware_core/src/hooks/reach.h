@@ -41,17 +41,17 @@ typedef struct {
 
 struct cw_reach {
     const cw_reach_calls *calls;
-    cw_gate *gate; /* It lends its workspace, so only one of the two is ever within a task. */
-    cw_states states;
-    cw_cover covers[2];
-    cw_cover *last_cover; /* The threshold's. At a threshold of 1, the first serves for both. */
-    cw_separation search;
-    cw_cover *working;
+    cw_gate *gate;      /* It lends its workspace, so only one of the two is ever within a task. */
     cw_reach_task task; /* It can be given up at any step. */
+    cw_cover *last_cover; /* The threshold's. At a threshold of 1, the first serves for both. */
+    cw_cover *working;
     uint32_t cursor;
     uint32_t new_group;
     uint32_t draws;
     uint32_t recorded_digest;
+    cw_states states;
+    cw_separation search;
+    cw_cover covers[2];
 };
 
 /* Its arrays follow it in memory. It takes the parts singly, so that measuring needs little stack.

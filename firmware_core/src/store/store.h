@@ -104,7 +104,7 @@ CW_TINY cw_edge *cw_arc_edge(const cw_store *store, uint32_t arc) {
     return &store->edges[arc >> 1];
 }
 
-CW_TINY cw_vertex cw_arc_tail(const cw_store *store, uint32_t arc) {
+CW_SHARED cw_vertex cw_arc_tail(const cw_store *store, uint32_t arc) {
     return cw_arc_edge(store, arc)->end[arc & 1];
 }
 

@@ -2,6 +2,15 @@
 #ifndef CW_BASE_H
 #define CW_BASE_H
 
+/* Where flash comes first: at -Os, GCC still runs these passes, which make Thumb code larger. Here,
+ * they go under any build system. Before version 12, the pragma would undo the caller's options. */
+#if defined(__OPTIMIZE_SIZE__) && defined(__thumb__) && !defined(__clang__) && __GNUC__ >= 12
+#pragma GCC optimize("no-tree-loop-optimize", "no-tree-loop-im", "no-move-loop-invariants")
+#pragma GCC optimize("no-tree-dominator-opts", "no-tree-tail-merge", "no-forward-propagate")
+#pragma GCC optimize("no-ssa-phiopt", "no-if-conversion", "no-schedule-insns2")
+#pragma GCC optimize("no-ipa-sra", "no-optimize-sibling-calls", "no-caller-saves")
+#endif
+
 #include <string.h>
 
 #include "cutwatch/cutwatch.h"
@@ -57,9 +66,16 @@ typedef uint64_t cw_sum;
 #define CW_TINY CW_INLINE
 #endif
 
+/* For a function of a header that is inlined unless flash comes first. */
+#ifdef __OPTIMIZE_SIZE__
+#define CW_SHARED CW_INLINE
+#else
+#define CW_SHARED CW_TINY
+#endif
+
 /* For a helper of an inner loop, which is inlined unless flash comes first. */
 #ifdef __OPTIMIZE_SIZE__
-#define CW_HOT static
+#define CW_HOT CW_OUT_OF_LINE static
 #else
 #define CW_HOT static CW_TINY
 #endif
@@ -126,7 +142,7 @@ CW_INLINE cw_sum cw_threshold_of(const cw_config *config) {
 }
 
 /* Takes up to so many steps from a budget. */
-CW_TINY void cw_charge(uint32_t *budget, uint32_t steps) {
+CW_SHARED void cw_charge(uint32_t *budget, uint32_t steps) {
     *budget = *budget > steps ? *budget - steps : 0;
 }
 

@@ -5,16 +5,13 @@
 static const uint32_t initial[8] = {0x6a09e667, 0xbb67ae85, 0x3c6ef372, 0xa54ff53a,
                                     0x510e527f, 0x9b05688c, 0x1f83d9ab, 0x5be0cd19};
 
-static const uint8_t schedule[10][16] = {{0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15},
-                                         {14, 10, 4, 8, 9, 15, 13, 6, 1, 12, 0, 2, 11, 7, 5, 3},
-                                         {11, 8, 12, 0, 5, 2, 15, 13, 10, 14, 3, 6, 7, 1, 9, 4},
-                                         {7, 9, 3, 1, 13, 12, 11, 14, 2, 6, 5, 10, 4, 0, 15, 8},
-                                         {9, 0, 5, 7, 2, 4, 10, 15, 14, 1, 11, 12, 6, 8, 3, 13},
-                                         {2, 12, 6, 10, 0, 11, 8, 3, 4, 13, 7, 5, 15, 14, 1, 9},
-                                         {12, 5, 1, 15, 14, 13, 4, 10, 0, 7, 6, 3, 9, 2, 8, 11},
-                                         {13, 11, 7, 14, 12, 1, 3, 9, 5, 0, 15, 4, 8, 6, 2, 10},
-                                         {6, 15, 14, 9, 11, 3, 0, 8, 12, 2, 13, 7, 1, 4, 10, 5},
-                                         {10, 2, 8, 4, 7, 6, 1, 5, 15, 11, 9, 14, 3, 12, 13, 0}};
+/* For each round, the two message words of each line, a hexadecimal digit each. */
+static const uint8_t schedule[10 * 8] = {
+    0x01, 0x23, 0x45, 0x67, 0x89, 0xab, 0xcd, 0xef, 0xea, 0x48, 0x9f, 0xd6, 0x1c, 0x02, 0xb7, 0x53,
+    0xb8, 0xc0, 0x52, 0xfd, 0xae, 0x36, 0x71, 0x94, 0x79, 0x31, 0xdc, 0xbe, 0x26, 0x5a, 0x40, 0xf8,
+    0x90, 0x57, 0x24, 0xaf, 0xe1, 0xbc, 0x68, 0x3d, 0x2c, 0x6a, 0x0b, 0x83, 0x4d, 0x75, 0xfe, 0x19,
+    0xc5, 0x1f, 0xed, 0x4a, 0x07, 0x63, 0x92, 0x8b, 0xdb, 0x7e, 0xc1, 0x39, 0x50, 0xf4, 0x86, 0x2a,
+    0x6f, 0xe9, 0xb3, 0x08, 0xc2, 0xd7, 0x14, 0xa5, 0xa2, 0x84, 0x76, 0x15, 0xfb, 0x9e, 0x3c, 0xd0};
 
 /* The four columns of the state, and then its four diagonals. */
 static const uint8_t lines[8][4] = {{0, 4, 8, 12},  {1, 5, 9, 13},  {2, 6, 10, 14}, {3, 7, 11, 15},
@@ -24,7 +21,7 @@ static inline uint32_t rotate_right(uint32_t x, unsigned bits) {
     return x >> bits | x << (32 - bits);
 }
 
-static inline void mix(uint32_t v[16], const uint8_t at[4], uint32_t x, uint32_t y) {
+CW_HOT void mix(uint32_t v[16], const uint8_t at[4], uint32_t x, uint32_t y) {
     uint32_t a = v[at[0]] + v[at[1]] + x;
     uint32_t d = rotate_right(v[at[3]] ^ a, 16);
     uint32_t c = v[at[2]] + d;
@@ -48,10 +45,10 @@ static void compress(cw_blake2s *running, const uint8_t *block, size_t bytes, bo
     v[14] ^= last ? UINT32_MAX : 0;
     CW_UNROLLED
     for (size_t round = 0; round < 10; round++) {
-        const uint8_t *order = schedule[round];
         CW_UNROLLED
         for (size_t line = 0; line < 8; line++) {
-            mix(v, lines[line], words[order[2 * line]], words[order[2 * line + 1]]);
+            uint32_t pair = schedule[8 * round + line];
+            mix(v, lines[line], words[pair >> 4], words[pair & 15]);
         }
     }
     CW_UNROLLED
@@ -61,9 +58,8 @@ static void compress(cw_blake2s *running, const uint8_t *block, size_t bytes, bo
 }
 
 void cw_blake2s_init(cw_blake2s *prepared) {
-    for (size_t i = 0; i < 8; i++) {
-        prepared->state[i] = initial[i] ^ (i == 0 ? 0x01010000u | CW_HASH_BYTES : 0);
-    }
+    memcpy(prepared->state, initial, sizeof initial);
+    prepared->state[0] ^= 0x01010000u | CW_HASH_BYTES;
     prepared->bytes_hashed = 0;
 }
 

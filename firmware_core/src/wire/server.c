@@ -50,7 +50,7 @@ static void begin_kept_reply(cw_server *server, uint16_t sequence, uint32_t byte
     cw_write_bytes(&server->reply, server->deframer.bytes, bytes);
 }
 
-static uint8_t dispatch(cw_server *server, uint8_t command, cw_reader *request) {
+CW_OUT_OF_LINE static uint8_t dispatch(cw_server *server, uint8_t command, cw_reader *request) {
     switch (command) {
     case CW_COMMAND_APPLY:
         return cw_serve_apply(server, request);
