@@ -168,6 +168,19 @@ def run_piped(monkeypatch, capsys):
 
 
 @pytest.fixture
+def lines_of(capsys):
+    """A command's JSON lines, from this process, without those that the clock brings."""
+
+    def lines_of(*arguments):
+        capsys.readouterr()
+        cutwatch_here(*arguments, "--json")
+        lines = map(json.loads, capsys.readouterr().out.splitlines())
+        return [line for line in lines if line.get("event") != "synced"]
+
+    return lines_of
+
+
+@pytest.fixture
 def script(tmp_path, monkeypatch):
     from scripted_feed import Script
 

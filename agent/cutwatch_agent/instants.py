@@ -18,7 +18,9 @@ class Instants:
         self.is_retimed = False  # Of the present instant.
         self._pipeline, self._times, self._listeners = pipeline, times, listeners
         settings = pipeline.settings
-        self._may_wait = not (settings.log or settings.device or settings.reach)
+        self._may_wait = not (
+            settings.log or settings.device or settings.reach or settings.telemetry
+        )
         self._waiting = 0
 
     @property

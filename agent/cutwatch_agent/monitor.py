@@ -32,7 +32,14 @@ from cutwatch_agent.model.errors import InputError
 from cutwatch_agent.model.gateways import AUTO, demand_of, reach_options
 from cutwatch_agent.model.graph import Graph, check_well_formed, counting_links
 from cutwatch_agent.model.legend import LabelledCut, LabelledReach
-from cutwatch_agent.model.options import DEFAULT_BAUD, DeviceOptions, LogOptions, Repeats, Rules
+from cutwatch_agent.model.options import (
+    DEFAULT_BAUD,
+    DeviceOptions,
+    LogOptions,
+    Repeats,
+    Rules,
+    telemetry_options,
+)
 from cutwatch_agent.model.units import unscale
 from cutwatch_agent.network.splits_and_merges import merge, split
 from cutwatch_agent.outputs.courier import Courier
@@ -90,6 +97,8 @@ class Monitor:
         key_file: str | Path | None = None,
         device: str | None = None,
         baud: int = DEFAULT_BAUD,
+        csv: str | Path | None = None,
+        mincut_every: int | None = None,
     ) -> None:
         config = checked_settings(config, b"")
         if config.threshold:
@@ -113,6 +122,7 @@ class Monitor:
             max_edges=None if device and max_edges == _MAX_EDGES else max_edges,
             device=DeviceOptions(str(device), baud) if device else None,
             log=None if log is None else LogOptions(Path(log), resume, overwrite, key_path),
+            telemetry=telemetry_options(csv, mincut_every),
             outlasts_disk=True,
         )
         self._start(settings, Calls(), Listeners())

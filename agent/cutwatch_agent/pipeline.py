@@ -1,6 +1,6 @@
 """The middle of the path: network -> engine -> questions, with each step written to the log."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from functools import partial
 from typing import Literal
@@ -14,9 +14,11 @@ from cutwatch.engine import (
     Integers,
     Listing,
     Position,
+    Progress,
     refusal,
     settling,
     sorted_edges,
+    ticking,
 )
 from cutwatch_agent.announcer import Announcer
 from cutwatch_agent.engines.factories import EngineFactory
@@ -52,6 +54,9 @@ from cutwatch_agent.questions.gate import gate_config
 from cutwatch_agent.questions.questions import Questions
 from cutwatch_agent.questions.reach import ReachQuestion
 from cutwatch_agent.settings import Settings
+from cutwatch_agent.telemetry import Telemetry
+
+_TICKS_AT_A_TIME = 256
 
 
 class Pipeline:
@@ -65,6 +70,7 @@ class Pipeline:
         network: Network,
         position: Position,
         bookmark: Bookmark,
+        telemetry: Telemetry | None,
     ) -> None:
         self.network = network
         self.announcer = announcer
@@ -87,7 +93,8 @@ class Pipeline:
         self.settings = settings
         self._factory = factory
         self._recorder = announcer.recorder
-        self._collect = Collect.RECORDS if self._recorder else Collect.NOTHING
+        self._telemetry = telemetry
+        self._collect = Collect.RECORDS if self._recorder or telemetry else Collect.NOTHING
         told = Decision.DEFER if settings.repeats_alarm else Decision(announcer.told.decision)
         self.questions = Questions(announcer.told, told, announcer.tell, announcer.warn)
         self.is_in_step = True  # Not so after an error or an interrupt within a batch.
@@ -257,6 +264,8 @@ class Pipeline:
     def _run_from(self, batch: Batch, done: int) -> int:
         """As far as the questions allow."""
         stop = self.questions.stop_in(batch, done)
+        if self._telemetry:
+            stop = min(stop, done + self._telemetry.epochs_to_sample(self._position.epoch))
         for progress in self.engine.run(batch.updates[done:stop], self._collect):
             if progress.status:  # The network has checked each update, so only a faulty board can.
                 raise DeviceError(
@@ -269,6 +278,7 @@ class Pipeline:
                 self._recorder.write_records(progress, self._bookmark, times, batch.new_labels)
                 batch.new_labels.clear()
             self.questions.hear_stretch(batch, done, progress)
+            self._take_telemetry(progress)
             self.announcer.sync(at_once=False)
             is_between_instants = done < stop and not self._bookmark.is_mid_instant
             if is_between_instants and self.questions.stop_in(batch, done) < stop:
@@ -283,13 +293,24 @@ class Pipeline:
         if self.network.rules.window is not None or has_fallen or moves_timers:
             self._write_checkpoint(is_reload=False)
 
+    def _take_telemetry(self, progress: Progress) -> None:
+        if self._telemetry and progress.records:
+            self._telemetry.take(self.engine, progress, self.announcer.legend.decimals)
+
+    def _settling(self) -> Iterator[Progress]:
+        while self._telemetry and not self.engine.state().settled:  # So as to stop for a sample.
+            count = min(self._telemetry.epochs_to_sample(self._position.epoch), _TICKS_AT_A_TIME)
+            yield from self.engine.run(ticking(count), self._collect)
+        yield from self.engine.run(settling(), self._collect)
+
     def _settle(self) -> None:
         self._set_mid_instant(False)
-        for progress in self.engine.run(settling(), self._collect):
+        for progress in self._settling():
             self._move_to(progress.position, self._bookmark)
             if self._recorder and progress.records:
                 self._recorder.write_records(progress, self._bookmark, np.zeros(0, np.int64), {})
             self.questions.stand_at(self._position.epoch, self._bookmark.time, progress.notices)
+            self._take_telemetry(progress)
 
     def _pass_time(self, time: int | None) -> None:
         if self.questions.reach:

@@ -5,7 +5,13 @@ from decimal import Decimal
 
 from cutwatch import Config
 from cutwatch_agent.model.clock import Clock
-from cutwatch_agent.model.options import DeviceOptions, LogOptions, ReachOptions, Rules
+from cutwatch_agent.model.options import (
+    DeviceOptions,
+    LogOptions,
+    ReachOptions,
+    Rules,
+    TelemetryOptions,
+)
 
 
 @dataclass(frozen=True)
@@ -21,6 +27,7 @@ class Settings:
     max_edges: int | None = None
     device: DeviceOptions | None = None
     log: LogOptions | None = None
+    telemetry: TelemetryOptions | None = None
     skips_bad_rows: bool = False
     outlasts_disk: bool = False  # A full disk is warned of, and does not end the run.
     repeats_alarm: bool = True  # On resuming, a verdict that was told is told again.

@@ -28,6 +28,7 @@ from cutwatch_agent.outputs.output import Asked, Output
 from cutwatch_agent.pipeline import Pipeline
 from cutwatch_agent.settings import Settings
 from cutwatch_agent.sources.source import Source, Start
+from cutwatch_agent.telemetry import Telemetry, check_path
 
 _log = logging.getLogger("cutwatch")
 
@@ -101,6 +102,7 @@ def start(
     resources: ExitStack,
 ) -> tuple[Pipeline, Iterator[Change]]:
     """Whatever must be closed afterwards goes on `resources`."""
+    check_path(settings.telemetry, settings.log)  # Before --overwrite replaces a log.
     writer = _open_log(settings.log, resources) if settings.log else None
     recovered = writer.recovered if writer else None
     saved = recovered.state if recovered else None
@@ -122,8 +124,8 @@ def start(
     told.stale = [name for name in told.stale if name in (read.origin.name, *source.live_names)]
 
     announcer = Announcer(settings, output, couriers, told)
+    warn = announcer.warn if settings.outlasts_disk else None
     if writer and settings.log:
-        warn = announcer.warn if settings.outlasts_disk else None
         announcer.recorder = Recorder(writer, settings.log.sync_seconds, settings.clock, warn)
     told_before = "defer" if settings.repeats_alarm else told.decision
     output.start(
@@ -139,8 +141,12 @@ def start(
     )
     held = Size(len(network.labels.by_id), len(network.links.capacities))
     factory = resources.enter_context(open_factory(settings.device, room, held))
+    telemetry = None
+    if settings.telemetry:
+        telemetry = Telemetry(settings.telemetry, position.epoch, warn)
+        resources.callback(telemetry.close)
     pipeline = Pipeline(
-        settings, factory, announcer, network, position, bookmark._replace(read=read)
+        settings, factory, announcer, network, position, bookmark._replace(read=read), telemetry
     )
     pipeline.gateways.survey(source.contents, is_all=not room.is_open_ended)
     pipeline.load_engine(str(writer.path) if writer and recovered else source.name)

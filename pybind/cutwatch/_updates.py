@@ -24,6 +24,10 @@ def settling() -> Updates:
     return one_update(Kind.SETTLE)
 
 
+def ticking(count: int) -> Updates:
+    return np.repeat(one_update(Kind.TICK), count)
+
+
 def removing(engine: Engine, v: Any) -> Updates:
     return one_update(Kind.REMOVE_VERTEX, present_vertex(engine, v))
 

@@ -33,6 +33,7 @@ from cutwatch._engine import (
 from cutwatch._native import ENGINE_VERSION, MAX_CAPACITY, MAX_TOTAL, NativeEngine
 from cutwatch._reach import list_reach
 from cutwatch._records import (
+    Placement,
     Record,
     decode_record,
     decode_records,
@@ -42,7 +43,7 @@ from cutwatch._records import (
 )
 from cutwatch._results import Edge
 from cutwatch._sparsifier import checked_settings
-from cutwatch._updates import make_updates, settling
+from cutwatch._updates import make_updates, settling, ticking
 
 __all__ = [
     "ENGINE_VERSION",
@@ -65,6 +66,7 @@ __all__ = [
     "Listing",
     "NativeEngine",
     "Notice",
+    "Placement",
     "Position",
     "Progress",
     "ReachNotice",
@@ -90,6 +92,7 @@ __all__ = [
     "settling",
     "sorted_edges",
     "split_records",
+    "ticking",
     "to_c",
     "too_few_vertices",
     "varints",

@@ -18,6 +18,7 @@ from cutwatch_agent.commands.options import (
     LargestComponent,
     Log,
     Logging,
+    Measuring,
     Question,
     QuestionKind,
     Reaching,
@@ -76,12 +77,13 @@ def demo(
     ] = False,
     json: Json = False,
     logging: Logging,
+    measuring: Measuring,
     device: Device,
 ) -> None:
     """Watch a simulated radio mesh weaken, split and heal."""
     from cutwatch_agent.commands.run import run_demo
 
-    run_demo(reach, Telling(json), logging, device)
+    run_demo(reach, Telling(json), logging, measuring, device)
 
 
 @app.command()
@@ -103,6 +105,7 @@ def run(
     ] = None,
     reading: Reading,
     logging: Logging,
+    measuring: Measuring,
     device: Device,
     sampling: Sampling,
     budgets: Budgets,
@@ -113,10 +116,8 @@ def run(
     """
     from cutwatch_agent.commands.run import run_files
 
-    config = sampling.config(budgets)
-    run_files(
-        files, reading, watching, incidents, unattended, telling, config, exact, logging, device
-    )
+    groups = reading, watching, incidents, unattended, telling, logging, measuring, device
+    run_files(files, sampling.config(budgets), exact, *groups)
 
 
 @app.command()
@@ -144,7 +145,10 @@ def serve(
     watching: Watching,
     reading: Reading,
     skip_bad_rows: Annotated[bool, Option("--skip-bad-rows", help="It always does.")] = False,
+    measuring: Measuring,
     device: Device,
+    sampling: Sampling,
+    budgets: Budgets,
 ) -> None:
     """Watch live sources as a service, with a page, metrics, MQTT and notifications.
 
@@ -152,8 +156,9 @@ def serve(
     """
     from cutwatch_agent.commands.serve import serve
 
-    groups = incidents, fetching, serving, telling, watching, reading, device
-    serve(given_options(context, groups) | {"sources": sources or []}, config, demo, check)
+    groups = incidents, fetching, serving, telling, watching, reading, measuring, device
+    given = given_options(context, (*groups, sampling, budgets))
+    serve(given | {"sources": sources or []}, config, demo, check)
 
 
 @app.command()
@@ -259,6 +264,21 @@ def verify(
     from cutwatch_agent.commands.verify import verify_log
 
     _exit_unless(verify_log(log, key_file, head, rerun, json))
+
+
+@app.command("log")
+def show_log(
+    files: Annotated[
+        list[Path],
+        Argument(metavar="LOG...", help="A witness log, or the files of a board's log on flash."),
+    ],
+    key_file: KeyFile = None,
+    json: Annotated[bool, Option("--json", help="It always prints JSON Lines.")] = False,
+) -> None:
+    """Print a log as JSON Lines: every update, with its forest operations, and every event."""
+    from cutwatch_agent.commands.log import print_log
+
+    print_log(files, key_file)
 
 
 @app.command()

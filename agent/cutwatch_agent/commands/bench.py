@@ -1,10 +1,9 @@
 """`bench`."""
 
 import contextlib
-import csv
 import platform
 from pathlib import Path
-from typing import Any, NamedTuple, TextIO
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -25,15 +24,13 @@ from cutwatch_agent.engines.board.board import open_connection
 from cutwatch_agent.engines.board.connection import Connection
 from cutwatch_agent.engines.board.remote_engine import RemoteEngine, say_hello
 from cutwatch_agent.model.errors import DeviceError, InputError
+from cutwatch_agent.outputs.telemetry import TelemetryFile
 from cutwatch_agent.outputs.terminal import progress_bar, say, say_table, to_json
 
 _VERTICES, _EDGES_PER_VERTEX = 200_000, 10
 _MAX_MEDIAN_ERROR = 0.05
 _MAX_P99_MS = {"x86": 1, "ARM": 10}
 _MAX_MEAN_RECOURSE = 50
-_CSV_COLUMNS = (
-    "epoch update_type scan_steps forest_swaps h_edge_changes rebuilds_triggered mincut_H"
-)
 
 
 class Criterion(NamedTuple):
@@ -128,16 +125,6 @@ def _say_results(figures: dict[str, Any], criteria: list[Criterion]) -> None:
     )
 
 
-def _write_csv(file: TextIO, timed: TimedRun, measured: MeasuredRun) -> None:
-    table = csv.writer(file, lineterminator="\n")
-    table.writerow(_CSV_COLUMNS.split())
-    for record in timed.records:
-        changes, swaps, steps, rebuilds = record.recourse
-        min_cut = measured.min_cuts_h.get(record.epoch, "")
-        kind = record.kind.name.lower()
-        table.writerow([record.epoch, kind, steps, swaps, changes, rebuilds, min_cut])
-
-
 def _clock_of(device: str | None) -> str:
     if device is None:
         return "this machine's"
@@ -164,7 +151,9 @@ def run_bench(
         )
         vertices, edges = _sizes(vertices, edges, connection)
         check_output(csv_path or "-")
-        table = stack.enter_context(csv_path.open("w", newline="")) if csv_path else None
+        table = (
+            stack.enter_context(contextlib.closing(TelemetryFile(csv_path))) if csv_path else None
+        )
         board = RemoteEngine(connection, config, vertices, edges + 1) if connection else None
         show_done = stack.enter_context(progress_bar("Benchmarking", 2 * (edges + updates)))
         done = 0
@@ -180,7 +169,7 @@ def run_bench(
             raise DeviceError(f"{device.device} restarted during the benchmark")
         measured = run_measured(workload, config, advance)
         if table:
-            _write_csv(table, timed, measured)
+            table.write(timed.records, measured.min_cuts_h)
     is_arm = connection is not None or platform.machine().lower().startswith(("arm", "aarch"))
     figures = _figures(workload, timed, measured)
     figures |= {

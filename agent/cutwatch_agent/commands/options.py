@@ -18,6 +18,8 @@ from cutwatch_agent.model.options import (
     ReadOptions,
     Repeats,
     Rules,
+    TelemetryOptions,
+    telemetry_options,
 )
 from cutwatch_agent.sources.formats.registry import FORMATS
 
@@ -83,6 +85,9 @@ class Sampling:
             scan_budget_per_level=budgets.scan_budget,
             rebuild_component_budget=budgets.rebuild_budget,
             gate_budget=budgets.gate_budget,
+            gate_backlog=budgets.gate_backlog,
+            escalation_percent=budgets.escalation_percent,
+            boundary_size=budgets.boundary_size,
         )
 
 
@@ -190,6 +195,19 @@ class Budgets:
     gate_budget: Annotated[int, Option(help="Steps an update for the verdict; 0: no limit.")] = (
         _DEFAULTS.gate_budget
     )
+    gate_backlog: Annotated[
+        int, Option(help="Weakened links that the gate can remember unchecked.")
+    ] = _DEFAULTS.gate_backlog
+    escalation_percent: Annotated[
+        int,
+        Option(
+            help="Seek the exact minimum cut once its upper bound passes this percentage of the "
+            "lower: 100 or more. 0: only when the verdict needs it."
+        ),
+    ] = _DEFAULTS.escalation_percent
+    boundary_size: Annotated[
+        int, Option(help="The most nodes in a weak group that is told of, up to 32. 0: none.")
+    ] = _DEFAULTS.boundary_size
 
 
 @dataclass(frozen=True)
@@ -291,6 +309,25 @@ class Telling:
         float,
         Option(min=0.001, max=1e6, metavar="SECONDS", help="End such a command after this long."),
     ] = 20
+
+
+@dataclass(frozen=True)
+class Measuring:
+    csv: Annotated[
+        Path | None, Option(metavar="FILE", help="Write telemetry here: a row an epoch.")
+    ] = None
+    mincut_every: Annotated[
+        int | None,
+        Option(
+            min=0,
+            metavar="EPOCHS",
+            help="How often a row has H's minimum cut; 0: never. Default: the number of links, "
+            "and at least 1,000.",
+        ),
+    ] = None
+
+    def options(self) -> TelemetryOptions | None:
+        return telemetry_options(self.csv, self.mincut_every)
 
 
 @dataclass(frozen=True)

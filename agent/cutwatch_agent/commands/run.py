@@ -10,11 +10,13 @@ from cutwatch_agent.commands.options import (
     Device,
     Incidents,
     Logging,
+    Measuring,
     Reading,
     Telling,
     Unattended,
     Watching,
 )
+from cutwatch_agent.commands.output_guard import check_output
 from cutwatch_agent.model.amounts import parse_duration, parse_threshold
 from cutwatch_agent.model.gateways import demand_of, reach_options
 from cutwatch_agent.monitor import watch
@@ -48,16 +50,18 @@ def _output_for(telling: Telling, title: str) -> Output:
 
 def run_files(
     files: Sequence[str],
+    config: Config,
+    is_exact: bool | None,
     reading: Reading,
     watching: Watching,
     incidents: Incidents,
     unattended: Unattended,
     telling: Telling,
-    config: Config,
-    is_exact: bool | None,
     logs: Logging,
+    measuring: Measuring,
     device: Device,
 ) -> None:
+    check_output(measuring.csv or "-", *files)
     demand = demand_of(parse_threshold(watching.threshold), incidents.paths, has_gateways=False)
     settings = Settings(
         config,
@@ -69,6 +73,7 @@ def run_files(
         watching.max_edges,
         device.options(),
         logs.options(),
+        measuring.options(),
         skips_bad_rows=unattended.skip_bad_rows or unattended.follow,
         outlasts_disk=unattended.follow,
         repeats_alarm=not unattended.follow,
@@ -84,10 +89,16 @@ def run_files(
     watch(source, settings, _output_for(telling, source.name), [alarm_commands])
 
 
-def run_demo(has_gateways: bool, telling: Telling, logs: Logging, device: Device) -> None:
+def run_demo(
+    has_gateways: bool, telling: Telling, logs: Logging, measuring: Measuring, device: Device
+) -> None:
     story = town() if has_gateways else storm()
     settings = Settings(
-        threshold=story.threshold, reach=story.reach, device=device.options(), log=logs.options()
+        threshold=story.threshold,
+        reach=story.reach,
+        device=device.options(),
+        log=logs.options(),
+        telemetry=measuring.options(),
     )
     _log.info("%s", story.introduction)
     source = Playback(story, settings.clock if not telling.json and sys.stdout.isatty() else None)

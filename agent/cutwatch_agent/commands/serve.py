@@ -5,10 +5,21 @@ import logging
 import math
 from collections import Counter
 from collections.abc import Mapping
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from cutwatch_agent.commands.options import Device, Incidents, Reading, Telling, Watching
+from cutwatch import Config
+from cutwatch_agent.commands.options import (
+    Budgets,
+    Device,
+    Incidents,
+    Measuring,
+    Reading,
+    Sampling,
+    Telling,
+    Watching,
+)
 from cutwatch_agent.connections import verifying_context
 from cutwatch_agent.model.amounts import parse_duration, parse_threshold
 from cutwatch_agent.model.clock import Clock
@@ -20,7 +31,7 @@ from cutwatch_agent.outputs.courier import Courier
 from cutwatch_agent.outputs.lines import JsonLines, ServiceLines
 from cutwatch_agent.outputs.shell import Shell
 from cutwatch_agent.serve.choices import Choices
-from cutwatch_agent.serve.config import ConfigFile, Faults, types_of
+from cutwatch_agent.serve.config import ConfigFile, Faults, FromZero, types_of
 from cutwatch_agent.serve.options import Fetching, Serving
 from cutwatch_agent.serve.secrets import Secrets
 from cutwatch_agent.serve.service import Plan, run_service
@@ -29,8 +40,10 @@ from cutwatch_agent.serve.web.access import Access, listening_address, read_toke
 from cutwatch_agent.settings import Settings
 from cutwatch_agent.sources.feeds.demo import DEMO_HOLD, DEMO_INTRODUCTION, demo_feed
 from cutwatch_agent.sources.feeds.feed import Feed
+from cutwatch_agent.telemetry import check_path
 
 _GROUPS = Incidents, Watching, Reading, Telling, Fetching, Serving, Device
+_GROUPS_WITH_ZEROS = Measuring, Sampling, Budgets
 _LISTS_OF_SOURCES = {"sources": list[str], "source": list[dict[str, Any]]}
 
 _log = logging.getLogger("cutwatch")
@@ -39,6 +52,8 @@ _log = logging.getLogger("cutwatch")
 def _choices(given: Mapping[str, Any], config: Path | None) -> Choices:
     faults, file = Faults(), ConfigFile(config) if config else None
     types = _LISTS_OF_SOURCES | types_of(*_GROUPS)
+    for option, kind in types_of(*_GROUPS_WITH_ZEROS).items():
+        types[option] = FromZero if kind in (int, int | None) else kind
     return Choices(
         given, file.checked(file.document, (), types, faults) if file else {}, file, faults
     )
@@ -48,6 +63,20 @@ def _duration(choices: Choices, option: str, default: str | None = None) -> int 
     with choices.checking(option):
         return parse_duration("it", choices.get(option, default), may_be_zero=option == "hold")
     return None
+
+
+def _config(choices: Choices) -> Config:
+    """Each option joins those before it, so that a fault has its own place."""
+    config, sampling, budgets = Config(), Sampling(), Budgets()
+    for option, value in vars(choices.group(Sampling)).items():
+        with choices.checking(option):
+            config = (tried := replace(sampling, **{option: value})).config()
+            sampling = tried
+    for option, value in vars(choices.group(Budgets)).items():
+        with choices.checking(option):
+            config = sampling.config(more := replace(budgets, **{option: value}))
+            budgets = more
+    return config
 
 
 def _settings(choices: Choices, is_demo: bool) -> Settings:
@@ -61,13 +90,18 @@ def _settings(choices: Choices, is_demo: bool) -> Settings:
         _duration(choices, "hold", DEMO_HOLD if is_demo else None) or 0,
         _duration(choices, "accept_after"),
     )
+    telemetry = None
+    with choices.checking("csv" if choices.get("csv") else "mincut_every"):
+        check_path(telemetry := choices.group(Measuring).options())
     return Settings(
+        _config(choices),
         threshold=demand.threshold,
         rules=Rules(forget_isolated=watching.forget_isolated, counts_links=demand.counts_links),
         reach=reach,
         max_vertices=watching.max_vertices,
         max_edges=watching.max_edges,
         device=choices.group(Device).options(),
+        telemetry=telemetry,
         skips_bad_rows=True,
         outlasts_disk=True,
         repeats_alarm=False,

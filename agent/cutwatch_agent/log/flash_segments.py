@@ -3,6 +3,7 @@
 import struct
 import zlib
 from enum import IntEnum
+from pathlib import Path
 from typing import NamedTuple
 
 from cutwatch_agent.model.errors import LogError
@@ -47,6 +48,12 @@ class FlashSegment(NamedTuple):
     number: int
     entries: list[FlashEntry]  # Up to the last commit whose checksum holds.
     tail_bytes: int  # What follows that: torn, or damaged.
+
+
+def looks_like_flash(path: Path) -> bool:
+    """Of any version."""
+    with path.open("rb") as file:
+        return file.read(len(_PREAMBLE))[1:5] == _MAGIC
 
 
 def read_segment(data: bytes, name: str) -> FlashSegment | None:

@@ -47,7 +47,7 @@ _LOSES_EDGE = frozenset((Kind.DELETE, Kind.MOVE))
 class Replay:
     """The state after the entries fed so far. The first must be a checkpoint."""
 
-    def __init__(self, name: str) -> None:
+    def __init__(self, name: str, with_placements: bool = False) -> None:
         self.name = name
         self.base: Checkpoint | None = None
         self.epoch = 0
@@ -61,6 +61,7 @@ class Replay:
         self.gaps: list[tuple[int, int]] = []  # The last epoch before each, and the first after.
         self.on_record: Callable[[Record, int | None], None] | None = None
         self.on_event: Callable[[TimedEvent], None] = lambda event: None
+        self._with_placements = with_placements
         self._witness = b""
         self._states_digest: int | None = None  # Of the last record, until it has been checked.
 
@@ -216,7 +217,7 @@ class Replay:
             witness = blake2s(witness + encoded).digest()
         self._witness = witness
         times = chain(accumulate(steps.tolist()), repeat(bookmark.time))
-        self._apply(decode_records(records), times)
+        self._apply(decode_records(records, self._with_placements), times)
         stated = read_position(fields)
         require(stated.head == self._witness, "the records do not give the engine's witness")
         require(stated == self.position, "the records do not give the engine's H")

@@ -157,6 +157,7 @@ class Topic(Enum):
     COMMAND = "command"
     LOST_EVENT = "lost event"
     OUTPUT = "output"
+    TELEMETRY = "telemetry"
     DRIFT = "drift"
     UNDECIDED = "undecided"
 

@@ -3,8 +3,11 @@
 from collections.abc import Hashable
 from dataclasses import dataclass, field
 from enum import Enum
+from numbers import Integral
 from pathlib import Path
 from typing import NamedTuple
+
+from cutwatch_agent.model.errors import InputError
 
 DEFAULT_BAUD = 115200
 DEFAULT_TIMEOUT = 10.0
@@ -100,3 +103,17 @@ class LogOptions:
     sync_seconds: float = 1.0
     segment_mib: float = 256
     segments_kept: int = 16  # Besides the current one. 0 keeps all.
+
+
+@dataclass(frozen=True)
+class TelemetryOptions:
+    path: Path
+    mincut_every: int | None  # Epochs. 0 is never, and None follows the size of G.
+
+
+def telemetry_options(path: str | Path | None, mincut_every: int | None) -> TelemetryOptions | None:
+    if mincut_every is not None and (not isinstance(mincut_every, Integral) or mincut_every < 0):
+        raise InputError(f"mincut_every must be a whole number from 0 up, not {mincut_every!r}")
+    if path is None and mincut_every is not None:
+        raise InputError("H's minimum cut goes into the telemetry, so name a csv file too")
+    return None if path is None else TelemetryOptions(Path(path), mincut_every)

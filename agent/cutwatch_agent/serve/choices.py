@@ -6,6 +6,7 @@ from dataclasses import dataclass, fields
 from pathlib import Path
 from typing import Any, TypeVar
 
+from cutwatch import ConfigError
 from cutwatch_agent.model.errors import InputError
 from cutwatch_agent.serve.config import ConfigFile, Faults, Key
 
@@ -39,12 +40,12 @@ class Choices:
 
     @contextlib.contextmanager
     def checking(self, option: str, what: str | None = None) -> Iterator[None]:
-        """An InputError within is noted as a fault of that option."""
+        """An InputError or a ConfigError within is noted as a fault of that option."""
         try:
             yield
-        except InputError:
+        except (InputError, ConfigError) as error:
             place = what or f"--{option.replace('_', '-')}"
             if self.file and option in self.configured and option not in self.given:
                 place = self.file.place_of(self.configured[option][1]) + f" {what}" * bool(what)
             with self.faults.at(place):
-                raise
+                raise InputError(str(error)) from None

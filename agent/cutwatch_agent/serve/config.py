@@ -22,6 +22,10 @@ else:
 Key = tuple[str | int, ...]  # The way to a value, as in ("source", 1, "every").
 
 
+class FromZero(int):
+    """Stands for `int` among the types, where 0 is allowed."""
+
+
 def types_of(*groups: type) -> dict[str, Any]:
     return {
         each.name: get_type_hints(group)[each.name] for group in groups for each in fields(group)
@@ -118,6 +122,8 @@ class ConfigFile:
             return self.path.parent / value
         if kind is Any or (kind is bool and isinstance(value, bool)):
             return value
+        if kind is FromZero and is_number and isinstance(value, int) and value >= 0:
+            return value
         if is_number and value > 0 and (kind is float or (kind is int and isinstance(value, int))):
             return value
         if isinstance(kind, type) and issubclass(kind, Enum):
@@ -131,6 +137,7 @@ _WANTED = {
     str: "text or a number",
     Path: "a path in quotes",
     bool: "true or false",
+    FromZero: "a whole number from 0 up",
     int: "a whole number above 0",
     float: "a number above 0",
 }
