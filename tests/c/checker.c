@@ -32,7 +32,7 @@ static void test_flat_tours(void) {
     CHECK(cw_insert(sp, 4, 7, 1) == CW_OK);
     expect_noticed(sp, &sp->store.edges[1].tree, "tree's name");
     expect_noticed(sp, &sp->store.edges[3].tree, "handles");
-    expect_noticed(sp, &sp->store.edges[1].tour[0], "tour order");
+    expect_noticed(sp, &CW_LINKS(&sp->store, 2)->tour, "tour order");
     free(opened.memory);
 }
 #endif
@@ -54,7 +54,7 @@ int main(void) {
     cw_forests *forests = &sp->sampler.forests;
     expect_noticed(sp, &sp->store.total, "totals");
     expect_noticed(sp, &sp->store.degree[3], "vertex's totals");
-    expect_noticed(sp, &sp->store.edges[5].previous[0], "adjacency");
+    expect_noticed(sp, &CW_LINKS(&sp->store, 10)->previous, "adjacency");
     expect_noticed(sp, &sp->store.edges[5].flags, "cycle");
     expect_noticed(sp, &forests->ropes.nodes[cw_rope_leaf(&forests->ropes, 2)].size, "size");
     expect_noticed(sp, &forests->levels[0].passed, "level's counts");

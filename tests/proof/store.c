@@ -9,6 +9,7 @@
 #define BUCKETS (EDGES / 2 + 1)
 
 static cw_edge edges[EDGES + 1];
+static cw_arc_links links[LAST_ARC + 1];
 static cw_vertex_record vertices[VERTICES];
 static cw_id degree[VERTICES], members[VERTICES], positions[VERTICES];
 static cw_index buckets[BUCKETS];
@@ -25,7 +26,12 @@ static cw_store any_store(void) {
         edges[any_slot()].end[side] = any_vertex();
         edges[any_slot()].next[side] = any_arc();
 #if !CW_WALKS_LISTS
-        edges[any_slot()].previous[side] = any_arc();
+#if CW_LINKS_LIE_APART
+        links[any_arc()].previous = any_arc();
+#else
+        edges[any_slot()].first_links.previous = any_arc();
+        edges[any_slot()].second_links.previous = any_arc();
+#endif
         edges[any_slot()].next_in_bucket = any_slot();
 #endif
     }
@@ -38,6 +44,7 @@ static cw_store any_store(void) {
     positions[any_vertex()] = any_vertex();
     buckets[any_between(0, BUCKETS - 1)] = any_slot();
     return (cw_store){.edges = edges,
+                      .links = &links[LAST_ARC],
                       .vertices = vertices,
                       .degree = degree,
                       .buckets = buckets,
@@ -57,7 +64,7 @@ static void prove_in_range(const cw_store *store) {
     for (unsigned side = 0; side < 2; side++) {
         prove(edge->end[side] < VERTICES && edge->next[side] <= LAST_ARC);
 #if !CW_WALKS_LISTS
-        prove(edge->previous[side] <= LAST_ARC && edge->next_in_bucket <= EDGES);
+        prove(CW_LINKS(store, any_arc())->previous <= LAST_ARC && edge->next_in_bucket <= EDGES);
 #endif
     }
     prove(vertices[any_vertex()].first <= LAST_ARC && vertices[any_vertex()].last <= LAST_ARC);

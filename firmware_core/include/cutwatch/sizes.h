@@ -48,7 +48,7 @@
 #define CW_ROPE_BYTES_(m) (1100 + 13 * m)
 #define CW_MOST_FLAT_VERTICES_ 256u
 #else
-#define CW_BASE_BYTES_(n, m) (7000 + 100 * sizeof(void *) + 105 * n + 82 * m)
+#define CW_BASE_BYTES_(n, m) (7000 + 100 * sizeof(void *) + 105 * n + 74 * m)
 #define CW_GATE_BYTES_(n, m) (2600 + 51 * n + 4 * m)
 #define CW_REACH_BYTES_(n) (2000 + 56 * sizeof(void *) + 153 * n)
 #define CW_ROPE_BYTES_(m) (1500 + 26 * m)

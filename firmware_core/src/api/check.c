@@ -89,7 +89,7 @@ static const char *check_lap(const cw_forests *forests, uint32_t start) {
     uint32_t arc = start;
     do {
         handles += cw_arc_is_handle(store, arc) ? 1u : 0u;
-        has_name = has_name || cw_arc_tail(store, arc) == cw_arc_edge(store, start)->tree;
+        has_name = has_name || cw_arc_tail(store, arc) == cw_flat_name(cw_arc_edge(store, start));
         arc = cw_tour_next(&forests->ropes, arc);
     } while (++arcs <= 2 * store->edge_count && arc != start);
     REQUIRE(arc == start && handles == arcs / 2 + 1, "no cycle in a forest");

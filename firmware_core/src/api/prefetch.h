@@ -14,13 +14,19 @@ static inline void cw_prefetch_handles(const cw_store *store, const cw_vertex en
     }
 }
 
-static inline void cw_prefetch_around(const cw_forests *forests, const cw_edge *edge) {
+static inline void cw_prefetch_around(const cw_forests *forests, uint32_t slot) {
+    const cw_edge *edge = &forests->store->edges[slot];
     bool has_leaves = cw_edge_is_tree(edge) && (edge->flags & CW_EDGE_IN_RING) == 0;
     for (size_t side = 0; side < 2; side++) {
         CW_PREFETCH(cw_arc_edge(forests->store, edge->next[side]));
-        CW_PREFETCH(cw_arc_edge(forests->store, edge->previous[side]));
-        CW_PREFETCH(&forests->ropes.nodes[has_leaves ? edge->tour[side] : CW_NONE]);
-        CW_PREFETCH(&forests->ropes.children[has_leaves ? edge->tour[side] : CW_NONE]);
+        CW_PREFETCH(
+            cw_arc_edge(forests->store, CW_LINKS(forests->store, 2 * slot + side)->previous));
+        CW_PREFETCH(
+            &forests->ropes
+                 .nodes[has_leaves ? CW_LINKS(forests->store, 2 * slot + side)->tour : CW_NONE]);
+        CW_PREFETCH(
+            &forests->ropes
+                 .children[has_leaves ? CW_LINKS(forests->store, 2 * slot + side)->tour : CW_NONE]);
     }
 }
 
@@ -46,7 +52,7 @@ static inline void cw_prefetch_update(const cw_forests *forests, const cw_update
     } else {
         cw_prefetch_handles(store, end);
         if (update->kind == CW_UPDATE_DELETE) {
-            cw_prefetch_around(forests, &store->edges[cw_store_find(store, end[0], end[1])]);
+            cw_prefetch_around(forests, cw_store_find(store, end[0], end[1]));
         }
     }
 }

@@ -22,7 +22,7 @@ cw_capacity cw_edge_capacity(const cw_sparsifier *sp, cw_vertex u, cw_vertex v) 
 
 void cw_get_stats(const cw_sparsifier *sp, cw_stats *stats) {
     const cw_ropes *ropes = &sp->sampler.forests.ropes;
-    uint64_t unused = (uint64_t)(sp->store.max_edges - sp->store.last_slot) * sizeof(cw_edge) +
+    uint64_t unused = (uint64_t)(sp->store.max_edges - sp->store.last_slot) * CW_SLOT_BYTES +
                       (uint64_t)(ropes->max_nodes - ropes->last_node) *
                           (sizeof *ropes->nodes + sizeof *ropes->children);
     *stats = sp->stats;

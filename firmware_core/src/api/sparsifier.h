@@ -18,16 +18,16 @@ typedef struct {
     cw_change changes[2];
 } cw_current;
 
-/* Here and in the layers' structs, flags and the fields in most use come first: a small processor
+/* Here and in the layers' structs, the fields in most use come first: a small processor
  * has short instructions for small offsets. */
 struct cw_sparsifier {
+    cw_store store;
     bool is_mid_instant;
     cw_decision recorded_decision;
     cw_decision announced_decision;
     cw_reach *reach; /* NULL until there have been gateways. */
     cw_current current;
     cw_observing observing;
-    cw_store store;
     cw_config config;
     cw_gate gate;
     cw_sampler sampler;

@@ -10,19 +10,18 @@
 
 #if CW_MOST_FLAT_VERTICES_ > 0
 /* Whether the tour of `arc` has fewer arcs than that of `other`. Cost: the shorter. */
-bool cw_flat_is_shorter(const cw_edge *edges, uint32_t arc, uint32_t other);
+bool cw_flat_is_shorter(const cw_store *store, uint32_t arc, uint32_t other);
 
 /* As cw_tour_link and cw_tour_cut. */
-void cw_flat_link(cw_edge *edges, uint32_t slot, const uint32_t at[2]);
-void cw_flat_cut(cw_edge *edges, uint32_t slot);
-#else
-#define cw_flat_is_shorter(edges, arc, other) false
-#define cw_flat_link(edges, slot, at) ((void)0)
-#define cw_flat_cut(edges, slot) ((void)0)
-#endif
+void cw_flat_link(cw_store *store, uint32_t slot, const uint32_t at[2]);
+void cw_flat_cut(cw_store *store, uint32_t slot);
 
-CW_TINY uint32_t cw_ring_next(const cw_edge *edges, uint32_t arc) {
-    return edges[arc >> 1].tour[arc & 1];
-}
+#define cw_flat_name(edge) ((edge)->tree)
+#else
+#define cw_flat_name(edge) 0u
+#define cw_flat_is_shorter(store, arc, other) false
+#define cw_flat_link(store, slot, at) ((void)0)
+#define cw_flat_cut(store, slot) ((void)0)
+#endif
 
 #endif

@@ -8,6 +8,7 @@ void cw_forests_layout(cw_forests *forests, cw_arena *arena, cw_store *store, ui
     forests->levels = cw_arena_take(arena, CW_MAX_LEVELS, sizeof(cw_level));
     forests->sizes = cw_arena_take(arena, CW_MAX_LEVELS * k, sizeof(cw_id));
     forests->ropes.edges = store->edges;
+    forests->ropes.links = store->links;
     forests->ropes.is_flat = store->max_vertices <= CW_MOST_FLAT_VERTICES_;
     if (!cw_tours_are_flat(&forests->ropes)) {
         cw_rope_layout(&forests->ropes, arena, store->max_edges);
@@ -23,7 +24,7 @@ static inline cw_index *handle_link(const cw_forests *forests, cw_forest forest,
         if (cw_edge_forest(edge) == forest) {
             break;
         }
-        link = &edge->next_handle[*link & 1];
+        link = &CW_LINKS(forests->store, *link)->next_handle;
     }
     return link;
 }
@@ -55,7 +56,7 @@ cw_sides cw_forests_compare(const cw_forests *forests, cw_forest forest, cw_vert
     }
     if (cw_tours_are_flat(ropes)) {
         return cw_tour_id(ropes, at_u) == cw_tour_id(ropes, at_v) ? CW_SIDES_JOINED
-               : cw_flat_is_shorter(ropes->edges, at_v, at_u)     ? CW_SECOND_SMALLER
+               : cw_flat_is_shorter(forests->store, at_v, at_u)   ? CW_SECOND_SMALLER
                                                                   : CW_FIRST_SMALLER;
     }
     cw_tour first = cw_tour_of(ropes, at_u);
@@ -95,7 +96,7 @@ CW_OUT_OF_LINE static void make_handle(cw_store *store, cw_index *link, uint32_t
                                        cw_index next) {
     cw_edge *edge = cw_arc_edge(store, arc);
     edge->flags |= (uint8_t)(CW_EDGE_HANDLE << (arc & 1));
-    edge->next_handle[arc & 1] = next;
+    CW_LINKS(store, arc)->next_handle = next;
     *link = (cw_index)arc;
 }
 
@@ -119,7 +120,7 @@ void cw_forests_link(cw_forests *forests, cw_forest forest, uint32_t slot) {
         }
     }
     if (cw_tours_are_flat(&forests->ropes)) {
-        cw_flat_link(forests->store->edges, slot, at);
+        cw_flat_link(forests->store, slot, at);
     } else {
         cw_tour_link(&forests->ropes, slot, at);
     }
@@ -136,10 +137,11 @@ static void give_up_handle(cw_forests *forests, uint32_t arc) {
     cw_index *link = handle_link(forests, cw_edge_forest(edge), edge->end[arc & 1]);
     uint32_t heir = cw_forests_turn(forests, arc);
     edge->flags &= (uint8_t)~(CW_EDGE_HANDLE << (arc & 1));
+    cw_index next = CW_LINKS(forests->store, arc)->next_handle;
     if (heir == arc) {
-        *link = edge->next_handle[arc & 1];
+        *link = next;
     } else {
-        make_handle(forests->store, link, heir, edge->next_handle[arc & 1]);
+        make_handle(forests->store, link, heir, next);
     }
 }
 
@@ -151,7 +153,7 @@ void cw_forests_cut(cw_forests *forests, uint32_t slot) {
         }
     }
     if (cw_tours_are_flat(&forests->ropes)) {
-        cw_flat_cut(forests->store->edges, slot);
+        cw_flat_cut(forests->store, slot);
     } else {
         cw_tour_cut(&forests->ropes, slot);
     }

@@ -73,7 +73,7 @@ static uint32_t adopt(cw_ropes *ropes, uint32_t node, uint32_t at, const cw_inde
         cw_index item = items[i];
         children[at + i] = item;
         if (header->height == 0) {
-            ropes->edges[item >> 1].tour[item & 1] = (cw_index)node;
+            CW_LINKS(ropes, item)->tour = (cw_index)node;
             arcs++;
         } else {
             ropes->nodes[item].parent = (cw_index)node;

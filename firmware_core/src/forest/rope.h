@@ -22,6 +22,7 @@ typedef struct {
 typedef struct {
     bool is_flat; /* Flat tours are in use instead, so there are no nodes. */
     cw_edge *edges;
+    cw_arc_links *links;
     cw_rope_node *nodes;
     cw_index (*children)[CW_ROPE_FANOUT];
     uint32_t max_nodes;
@@ -59,7 +60,7 @@ void cw_rope_graft(cw_ropes *ropes, uint32_t root, uint32_t before);
 uint32_t cw_rope_mend(cw_ropes *ropes, uint32_t leaf);
 
 CW_TINY uint32_t cw_rope_leaf(const cw_ropes *ropes, uint32_t arc) {
-    return ropes->edges[arc >> 1].tour[arc & 1];
+    return CW_LINKS(ropes, arc)->tour;
 }
 
 CW_TINY uint32_t cw_rope_root(const cw_ropes *ropes, uint32_t node) {

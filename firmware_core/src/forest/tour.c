@@ -8,8 +8,7 @@ cw_tour cw_tour_of(const cw_ropes *ropes, uint32_t arc) {
         return (cw_tour){root, ropes->nodes[root].size};
     }
     cw_tour tour = {arc >> 1, 1};
-    for (uint32_t at = cw_ring_next(ropes->edges, arc); at != arc;
-         at = cw_ring_next(ropes->edges, at)) {
+    for (uint32_t at = cw_ring_next(ropes, arc); at != arc; at = cw_ring_next(ropes, at)) {
         tour.id = (uint32_t)cw_min(tour.id, at >> 1);
         tour.arcs++;
     }
@@ -24,9 +23,8 @@ static void build(cw_ropes *ropes, const cw_index *arcs, uint32_t count) {
         return;
     }
     for (uint32_t i = 0; i < count; i++) {
-        cw_edge *edge = &ropes->edges[arcs[i] >> 1];
-        edge->tour[arcs[i] & 1] = arcs[i + 1 < count ? i + 1 : 0];
-        edge->flags |= CW_EDGE_IN_RING;
+        CW_LINKS(ropes, arcs[i])->tour = arcs[i + 1 < count ? i + 1 : 0];
+        ropes->edges[arcs[i] >> 1].flags |= CW_EDGE_IN_RING;
     }
 }
 
@@ -37,8 +35,7 @@ static uint32_t dissolve(cw_ropes *ropes, uint32_t first, cw_index *arcs) {
         return 0;
     }
     if (cw_tour_is_ring(ropes, first)) {
-        for (uint32_t arc = first; count == 0 || arc != first;
-             arc = cw_ring_next(ropes->edges, arc)) {
+        for (uint32_t arc = first; count == 0 || arc != first; arc = cw_ring_next(ropes, arc)) {
             ropes->edges[arc >> 1].flags &= (uint8_t)~CW_EDGE_IN_RING;
             arcs[count++] = (cw_index)arc;
         }
@@ -89,21 +86,31 @@ static void link_ropes(cw_ropes *ropes, uint32_t out, uint32_t host, uint32_t gu
 }
 
 void cw_tour_link(cw_ropes *ropes, uint32_t slot, const uint32_t at[2]) {
-    const uint32_t bulks[2] = {bulk(ropes, at[0]), bulk(ropes, at[1])};
-    uint32_t host = bulks[1] > bulks[0] ? 1 : 0;
-    uint32_t out = 2 * slot + host;
-    if (bulks[host ^ 1] > BULK_LEAF) {
-        link_ropes(ropes, out, at[host], at[host ^ 1]);
+    uint32_t host = at[0];
+    uint32_t guest = at[1];
+    uint32_t host_bulk = bulk(ropes, host);
+    uint32_t guest_bulk = bulk(ropes, guest);
+    uint32_t out = 2 * slot;
+    if (guest_bulk > host_bulk) {
+        uint32_t larger = guest_bulk;
+        guest_bulk = host_bulk;
+        host_bulk = larger;
+        guest = host;
+        host = at[1];
+        out++;
+    }
+    if (guest_bulk > BULK_LEAF) {
+        link_ropes(ropes, out, host, guest);
         return;
     }
     cw_index *arcs = ropes->scratch;
-    uint32_t count = 1 + dissolve(ropes, at[host ^ 1], arcs + 1);
+    uint32_t count = 1 + dissolve(ropes, guest, arcs + 1);
     arcs[0] = (cw_index)out;
     arcs[count++] = (cw_index)(out ^ 1);
-    if (bulks[host] >= BULK_LEAF) {
-        cw_rope_insert(ropes, at[host], arcs, count);
+    if (host_bulk >= BULK_LEAF) {
+        cw_rope_insert(ropes, host, arcs, count);
     } else {
-        count += dissolve(ropes, at[host], arcs + count);
+        count += dissolve(ropes, host, arcs + count);
         build(ropes, arcs, count);
     }
 }

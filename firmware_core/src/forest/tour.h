@@ -32,13 +32,18 @@ CW_TINY bool cw_tour_is_ring(const cw_ropes *ropes, uint32_t arc) {
     return (ropes->edges[arc >> 1].flags & CW_EDGE_IN_RING) != 0;
 }
 
+CW_TINY uint32_t cw_ring_next(const cw_ropes *ropes, uint32_t arc) {
+    return CW_LINKS(ropes, arc)->tour;
+}
+
 CW_INLINE uint32_t cw_tour_id(const cw_ropes *ropes, uint32_t arc) {
-    return cw_tours_are_flat(ropes) ? ropes->edges[arc >> 1].tree : cw_tour_of(ropes, arc).id;
+    return cw_tours_are_flat(ropes) ? cw_flat_name(&ropes->edges[arc >> 1])
+                                    : cw_tour_of(ropes, arc).id;
 }
 
 CW_INLINE uint32_t cw_tour_next(const cw_ropes *ropes, uint32_t arc) {
     bool is_ring = cw_tours_are_flat(ropes) || cw_tour_is_ring(ropes, arc);
-    return is_ring ? cw_ring_next(ropes->edges, arc) : cw_rope_next(ropes, arc);
+    return is_ring ? cw_ring_next(ropes, arc) : cw_rope_next(ropes, arc);
 }
 
 #endif

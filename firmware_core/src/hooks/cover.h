@@ -24,6 +24,7 @@ typedef struct {
 } cw_group;
 
 typedef struct {
+    cw_doubts doubts;
     cw_states *states;
     cw_member *members;
     cw_group *groups;
@@ -34,7 +35,6 @@ typedef struct {
     uint32_t free_group;
     cw_set broken;
     cw_set unknown;
-    cw_doubts doubts;
 } cw_cover;
 
 void cw_cover_layout(cw_cover *cover, cw_arena *arena, uint32_t max_vertices);

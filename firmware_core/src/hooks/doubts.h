@@ -16,9 +16,9 @@ typedef struct {
 } cw_waiter;
 
 typedef struct {
+    cw_set open; /* The absorbed come first. */
     cw_set waiting;
     cw_waiter *rings;
-    cw_set open; /* The absorbed come first. */
     uint32_t absorbed;
     uint32_t spread;  /* So many of those have had their neighbours opened. */
     bool has_dropped; /* Some of those neighbours may have been dropped since. */

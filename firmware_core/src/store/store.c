@@ -3,7 +3,11 @@
 void cw_store_layout(cw_store *store, cw_arena *arena, const cw_limits *limits) {
     store->max_vertices = limits->max_vertices;
     store->max_edges = limits->max_edges;
-    store->edges = cw_arena_take(arena, limits->max_edges + 1, sizeof(cw_edge));
+    store->edges = cw_arena_take(arena, limits->max_edges + 1, CW_SLOT_BYTES);
+    if (CW_LINKS_LIE_APART && store->edges != NULL) {
+        store->links = (cw_arc_links *)(void *)&store->edges[limits->max_edges + 1] +
+                       2 * (size_t)limits->max_edges + 1;
+    }
     store->vertices = cw_arena_take(arena, limits->max_vertices, sizeof(cw_vertex_record));
     store->degree = cw_arena_take(arena, limits->max_vertices, sizeof(cw_id));
     if (!CW_WALKS_LISTS) {
@@ -42,7 +46,7 @@ static void leave_table(cw_store *store, uint32_t slot) {
 }
 
 static void link_back(cw_store *store, uint32_t arc, uint32_t previous) {
-    cw_arc_edge(store, arc)->previous[arc & 1] = (cw_index)previous;
+    CW_LINKS(store, arc)->previous = (cw_index)previous;
 }
 #else
 uint32_t cw_store_find(const cw_store *store, cw_vertex u, cw_vertex v) {
@@ -58,6 +62,13 @@ uint32_t cw_store_find(const cw_store *store, cw_vertex u, cw_vertex v) {
 #define link_back(store, arc, previous) ((void)0)
 #endif
 
+/* The change is modular, so it also subtracts. */
+CW_HOT void count_edge(cw_store *store, const cw_edge *edge, uint32_t change) {
+    store->edge_count += change;
+    store->degree[edge->end[0]] = (cw_id)(store->degree[edge->end[0]] + change);
+    store->degree[edge->end[1]] = (cw_id)(store->degree[edge->end[1]] + change);
+}
+
 uint32_t cw_store_create(cw_store *store, cw_vertex u, cw_vertex v, cw_sum capacity) {
     uint32_t slot = store->free_slot;
     if (slot == CW_NONE) {
@@ -70,9 +81,7 @@ uint32_t cw_store_create(cw_store *store, cw_vertex u, cw_vertex v, cw_sum capac
     edge->end[1] = (cw_id)(u < v ? v : u);
     edge->flags = 0;
     enter_table(store, slot);
-    store->edge_count++;
-    store->degree[u]++;
-    store->degree[v]++;
+    count_edge(store, edge, 1);
     cw_store_set_capacity(store, slot, capacity);
     return slot;
 }
@@ -122,9 +131,7 @@ void cw_store_destroy(cw_store *store, uint32_t slot) {
     cw_edge *edge = &store->edges[slot];
     leave_table(store, slot);
     cw_store_set_capacity(store, slot, 0);
-    store->degree[edge->end[0]]--;
-    store->degree[edge->end[1]]--;
-    store->edge_count--;
+    count_edge(store, edge, UINT32_MAX);
     edge->next[0] = (cw_index)store->free_slot;
     store->free_slot = slot;
 }

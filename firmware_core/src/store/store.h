@@ -1,8 +1,8 @@
 /* Layer 1: the graph G.
  *
  * An edge is a slot in a pool. Its two arcs are 2 * slot + side, and an arc leaves end[side].
- * The records also carry the fields of the layers above: one cache line an edge and one a vertex
- * decides the speed on a host. */
+ * The records also carry the fields of the layers above, since the cache lines that an update
+ * touches decide the speed on a host. */
 #ifndef CW_STORE_H
 #define CW_STORE_H
 
@@ -20,21 +20,55 @@
 #define CW_BALANCE_LANES 8u
 
 typedef struct {
+    cw_index tour;        /* Forest layer: the arc's leaf, or its successor in a ring. */
+    cw_index next_handle; /* Forest layer: the next handle in the same lane. */
+#if !CW_WALKS_LISTS
+    cw_index previous;
+#endif
+} cw_arc_links;
+
+/* In the compact build, each half of an edge begins with an arc's links, so that one shift finds
+ * either. In the others the links lie apart, and on a host an edge is half a cache line. */
+#if defined(CW_COMPACT) && !defined(CW_SMALL)
+#define CW_LINKS_LIE_APART 0
+#else
+#define CW_LINKS_LIE_APART 1
+#endif
+
+typedef struct {
+#if !CW_LINKS_LIE_APART
+    cw_arc_links first_links;
+#endif
     cw_id end[2];     /* end[0] < end[1] */
     cw_index next[2]; /* Arcs out of the same vertex. In a free slot, next[0] is the next such. */
-    cw_index tour[2]; /* Forest layer: the arc's leaf, or its successor in a ring. */
-    cw_index next_handle[2]; /* Forest layer: the next handle in the same lane. */
 #if !CW_WALKS_LISTS
-    cw_index previous[2];
     cw_index next_in_bucket;
 #endif
-    cw_id tree;     /* Forest layer: the name of its tree, if tours are flat. */
+#if !CW_LINKS_LIE_APART
+    cw_arc_links second_links;
+#endif
+#if CW_MOST_FLAT_VERTICES_ > 0
+    cw_id tree; /* Forest layer: the name of its tree, if tours are flat. */
+#endif
     uint8_t origin; /* Sample layer: the level at which the edge started. */
     uint8_t level;
     uint8_t forest;
     uint8_t flags;
     cw_amount capacity; /* 0 in a free slot. */
 } cw_edge;
+
+#define CW_SLOT_BYTES (sizeof(cw_edge) + CW_LINKS_LIE_APART * 2 * sizeof(cw_arc_links))
+
+#if CW_LINKS_LIE_APART
+/* Links run down from the pool's end as edges run up from its start. So the slots that were never
+ * used are one block, which the server can give to reach. The owner is the store or the ropes. */
+#define CW_LINKS(owner, arc) ((owner)->links - (size_t)(arc))
+#else
+#define CW_LINKS(owner, arc)                                                                       \
+    ((cw_arc_links *)(void *)((uint8_t *)(owner)->edges + (arc) * (sizeof(cw_edge) / 2)))
+typedef char
+    cw_links_begin_each_half[2 * offsetof(cw_edge, second_links) == sizeof(cw_edge) ? 1 : -1];
+#endif
 
 enum {
     CW_EDGE_HANDLE = 1, /* Shifted by the side. */
@@ -52,6 +86,7 @@ typedef struct {
 
 typedef struct {
     cw_edge *edges;
+    cw_arc_links *links; /* Those of arc 0, if they lie apart. */
     cw_vertex_record *vertices;
     cw_id *degree;
     cw_index *buckets;
@@ -108,7 +143,7 @@ CW_SHARED cw_vertex cw_arc_tail(const cw_store *store, uint32_t arc) {
     return cw_arc_edge(store, arc)->end[arc & 1];
 }
 
-CW_TINY cw_vertex cw_arc_head(const cw_store *store, uint32_t arc) {
+CW_SHARED cw_vertex cw_arc_head(const cw_store *store, uint32_t arc) {
     return cw_arc_tail(store, arc ^ 1);
 }
 
@@ -125,7 +160,7 @@ CW_TINY uint32_t cw_arc_previous(const cw_store *store, uint32_t arc) {
     }
     return previous;
 #else
-    return cw_arc_edge(store, arc)->previous[arc & 1];
+    return CW_LINKS(store, arc)->previous;
 #endif
 }
 

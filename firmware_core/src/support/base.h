@@ -132,7 +132,7 @@ CW_TINY cw_sum cw_lesser(cw_sum a, cw_sum b) { return a < b ? a : b; }
 
 CW_TINY cw_sum cw_greater(cw_sum a, cw_sum b) { return a > b ? a : b; }
 
-CW_TINY cw_sum cw_surplus(cw_sum a, cw_sum b) { return a > b ? a - b : 0; }
+CW_SHARED cw_sum cw_surplus(cw_sum a, cw_sum b) { return a > b ? a - b : 0; }
 
 /* No cut reaches the top bit, so a threshold need not go higher. */
 CW_INLINE cw_sum cw_threshold_of(const cw_config *config) {
@@ -147,7 +147,7 @@ CW_SHARED void cw_charge(uint32_t *budget, uint32_t steps) {
 }
 
 /* Takes one step from a budget, if one is left. */
-CW_INLINE bool cw_spend(uint32_t *budget) {
+CW_TINY bool cw_spend(uint32_t *budget) {
     if (*budget == 0) {
         return false;
     }

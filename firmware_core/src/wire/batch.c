@@ -174,7 +174,7 @@ static void make_room_for_reach(const cw_server *server) {
     cw_sparsifier *sp = server->sparsifier;
     cw_store *store = &sp->store;
     size_t bytes = cw_reach_size(store->max_vertices);
-    size_t slots = bytes / sizeof(cw_edge) + 1;
+    size_t slots = bytes / CW_SLOT_BYTES + 1;
     if (sp->reach == NULL && bytes > sp->spare_bytes && server->fills_arena &&
         slots < store->max_edges - store->last_slot) {
         store->max_edges -= (uint32_t)slots;

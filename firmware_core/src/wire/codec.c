@@ -33,6 +33,8 @@ uint32_t cw_read_varint32(cw_reader *reader) {
     return (uint32_t)value;
 }
 
+bool cw_read_all(const cw_reader *reader) { return !reader->failed && reader->at == reader->end; }
+
 static void write_byte(cw_writer *writer, uint8_t byte) {
     if (writer->at < writer->end) {
         writer->start[writer->at++] = byte;

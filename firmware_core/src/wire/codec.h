@@ -32,9 +32,7 @@ void cw_write_varint(cw_writer *writer, uint64_t value);
 void cw_write_text(cw_writer *writer, const char *text, size_t most);
 
 /* Whether every byte was read, and no more. */
-static inline bool cw_read_all(const cw_reader *reader) {
-    return !reader->failed && reader->at == reader->end;
-}
+bool cw_read_all(const cw_reader *reader);
 
 static inline size_t cw_write_room(const cw_writer *writer) { return writer->end - writer->at; }
 

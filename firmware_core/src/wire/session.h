@@ -39,13 +39,13 @@ enum {
 #define CW_HEADER_BYTES 8u
 
 struct cw_server {
+    cw_writer reply; /* Kept, so that a repeated request gets it again. */
     const cw_server_setup *setup;
     cw_deframer deframer;
     uint32_t damaged_frames;
 
     uint32_t session; /* 0 until one is opened. */
     uint16_t sequence;
-    cw_writer reply; /* Kept, so that a repeated request gets it again. */
 
     void *arena;
     size_t arena_bytes;
