@@ -10,6 +10,7 @@ foreach(build default compact small reach_only fuzzed)
     add_library(core_${build} STATIC ${sources})
 endforeach()
 target_compile_definitions(core_compact PUBLIC CW_COMPACT)
+target_compile_options(core_compact PRIVATE -Os) # Where flash comes first, some code differs.
 target_compile_definitions(core_small PUBLIC CW_SMALL)
 target_compile_definitions(core_reach_only PUBLIC CW_SMALL CW_REACH_ONLY)
 target_compile_options(core_fuzzed PUBLIC -fsanitize=fuzzer-no-link)

@@ -71,8 +71,7 @@ static const char *check_node(const cw_ropes *ropes, uint32_t node) {
 /* True of at least one arc of a tour, and of few. In a flat tour that is the lowest. */
 static bool is_lap_start(const cw_forests *forests, uint32_t arc, uint32_t next) {
     if (!cw_tours_are_flat(&forests->ropes)) {
-        return cw_tour_is_ring(&forests->ropes, arc) ||
-               cw_rope_precedes(&forests->ropes, next, arc);
+        return cw_tour_is_ring(&forests->ropes, arc) || cw_rope_is_first(&forests->ropes, arc);
     }
     for (uint32_t left = 2 * forests->store->edge_count; left > 0 && next > arc; left--) {
         next = cw_tour_next(&forests->ropes, next);

@@ -1,7 +1,18 @@
 #include "forest/rope.h"
 
+#if defined(__SSE2__) && defined(__GNUC__) && !defined(CW_COMPACT) && !defined(CW_SMALL)
+#define COMPARES_AT_ONCE
+#include <emmintrin.h>
+#endif
+
+/* The place before a node's child, or after its last. */
+typedef struct {
+    uint32_t node;
+    uint32_t at;
+} seam;
+
 /* A rope of e >= 3 edges has at most e / 3 nodes (the worst are 3, 9 and 12 edges), and smaller
- * tours are rings. One operation slices at most four nodes a level before it mends. */
+ * tours are rings. Until it is mended, a splice leaves two thin nodes a level. */
 static uint32_t nodes_needed(uint32_t max_edges) {
     uint32_t spare = 8;
     for (uint32_t arcs = 2 * max_edges; arcs >= CW_ROPE_FANOUT; arcs /= CW_ROPE_MIN_FILL) {
@@ -41,15 +52,22 @@ static bool is_full(const cw_ropes *ropes, uint32_t node) {
 }
 
 uint32_t cw_rope_index(const cw_ropes *ropes, uint32_t node, uint32_t child) {
+#ifdef COMPARES_AT_ONCE /* No processor predicts where the loop ends. */
+    const __m128i *children = (const void *)ropes->children[node];
+    __m128i equal[4];
+    for (size_t i = 0; i < 4; i++) {
+        equal[i] = _mm_cmpeq_epi32(_mm_loadu_si128(children + i), _mm_set1_epi32((int)child));
+    }
+    int mask = _mm_movemask_epi8(
+        _mm_packs_epi16(_mm_packs_epi32(equal[0], equal[1]), _mm_packs_epi32(equal[2], equal[3])));
+    return (uint32_t)__builtin_ctz((unsigned)mask);
+#else
     uint32_t at = 0;
     while (ropes->children[node][at] != child) {
         at++;
     }
     return at;
-}
-
-static uint32_t index_in_parent(const cw_ropes *ropes, uint32_t node) {
-    return cw_rope_index(ropes, parent_of(ropes, node), node);
+#endif
 }
 
 /* Sizes are modular, so a change may be a negated count. */
@@ -73,6 +91,7 @@ static uint32_t adopt(cw_ropes *ropes, uint32_t node, uint32_t at, const cw_inde
         cw_index item = items[i];
         children[at + i] = item;
         if (header->height == 0) {
+            CW_PREFETCH(CW_LINKS(ropes, item)); /* Stores alone would miss one at a time. */
             CW_LINKS(ropes, item)->tour = (cw_index)node;
             arcs++;
         } else {
@@ -144,61 +163,66 @@ static void make_room_for_sibling(cw_ropes *ropes, uint32_t node) {
 
 /* Returns the node that starts with the child at `at`. */
 static uint32_t split(cw_ropes *ropes, uint32_t node, uint32_t at) {
-    if (at == 0) {
-        return node;
-    }
     make_room_for_sibling(ropes, node);
     return split_under_parent(ropes, node, at);
 }
 
-static uint32_t neighbour(const cw_ropes *ropes, uint32_t arc, bool forwards) {
+uint32_t cw_rope_next(const cw_ropes *ropes, uint32_t arc) {
     uint32_t item = arc;
     uint32_t node = cw_rope_leaf(ropes, arc);
     uint32_t climbed = 0;
     for (; node != CW_NONE; item = node, node = parent_of(ropes, node), climbed++) {
-        uint32_t at = cw_rope_index(ropes, node, item);
-        if (forwards ? at + 1 < ropes->nodes[node].count : at > 0) {
-            item = ropes->children[node][forwards ? at + 1 : at - 1];
+        uint32_t at = cw_rope_index(ropes, node, item) + 1;
+        if (at < ropes->nodes[node].count) {
+            item = ropes->children[node][at];
             break;
         }
     }
     for (; climbed > 0; climbed--) {
-        item = ropes->children[item][forwards ? 0 : ropes->nodes[item].count - 1];
+        item = ropes->children[item][0];
     }
     return item;
 }
 
-uint32_t cw_rope_next(const cw_ropes *ropes, uint32_t arc) { return neighbour(ropes, arc, true); }
-
-uint32_t cw_rope_previous(const cw_ropes *ropes, uint32_t arc) {
-    return neighbour(ropes, arc, false);
+bool cw_rope_is_first(const cw_ropes *ropes, uint32_t arc) {
+    uint32_t node = cw_rope_leaf(ropes, arc);
+    for (; node != CW_NONE && ropes->children[node][0] == arc; node = parent_of(ropes, node)) {
+        arc = node;
+    }
+    return node == CW_NONE;
 }
 
-bool cw_rope_precedes(const cw_ropes *ropes, uint32_t arc, uint32_t other) {
-    uint32_t node = cw_rope_leaf(ropes, arc);
-    uint32_t other_node = cw_rope_leaf(ropes, other);
-    while (node != other_node) {
-        arc = node;
-        other = other_node;
-        node = parent_of(ropes, node);
-        other_node = parent_of(ropes, other_node);
+static void insert_at(cw_ropes *ropes, uint32_t node, uint32_t at, const cw_index *items,
+                      uint32_t count) {
+    while (count > 0) {
+        if (is_full(ropes, node)) {
+            uint32_t right = split(ropes, node, CW_ROPE_MIN_FILL);
+            if (at > CW_ROPE_MIN_FILL) {
+                node = right;
+                at -= CW_ROPE_MIN_FILL;
+            }
+        }
+        uint32_t room = CW_ROPE_FANOUT - ropes->nodes[node].count;
+        uint32_t batch = count < room ? count : room;
+        resize_upwards(ropes, node, adopt(ropes, node, at, items, batch));
+        at += batch;
+        items += batch;
+        count -= batch;
     }
-    return cw_rope_index(ropes, node, arc) < cw_rope_index(ropes, node, other);
 }
 
 void cw_rope_insert(cw_ropes *ropes, uint32_t before, const cw_index *arcs, uint32_t count) {
-    while (count > 0) {
-        uint32_t leaf = cw_rope_leaf(ropes, before);
-        uint32_t batch = (uint32_t)cw_min(count, CW_ROPE_FANOUT - ropes->nodes[leaf].count);
-        if (batch == 0) {
-            split(ropes, leaf, CW_ROPE_MIN_FILL);
-            continue;
-        }
-        adopt(ropes, leaf, cw_rope_index(ropes, leaf, before), arcs, batch);
-        resize_upwards(ropes, leaf, batch);
-        arcs += batch;
-        count -= batch;
+    uint32_t leaf = cw_rope_leaf(ropes, before);
+    insert_at(ropes, leaf, cw_rope_index(ropes, leaf, before), arcs, count);
+}
+
+uint32_t cw_rope_dissolve(cw_ropes *ropes, uint32_t root, uint32_t at, cw_index *items) {
+    uint32_t count = ropes->nodes[root].count;
+    for (uint32_t i = 0; i < count; i++, at++) {
+        items[i] = ropes->children[root][at < count ? at : at - count];
     }
+    cw_rope_release(ropes, root);
+    return count;
 }
 
 uint32_t cw_rope_erase(cw_ropes *ropes, uint32_t leaf, uint32_t at, uint32_t count) {
@@ -207,49 +231,71 @@ uint32_t cw_rope_erase(cw_ropes *ropes, uint32_t leaf, uint32_t at, uint32_t cou
     return cw_rope_mend(ropes, leaf);
 }
 
-void cw_rope_detach(cw_ropes *ropes, uint32_t first, uint32_t last) {
-    uint32_t left = cw_rope_leaf(ropes, first);
-    uint32_t right = cw_rope_leaf(ropes, last);
-    uint32_t from = cw_rope_index(ropes, left, first);
-    uint32_t to = cw_rope_index(ropes, right, last) + 1;
-    while (left != right || to - from == ropes->nodes[left].count) {
-        if (to < ropes->nodes[right].count) {
-            split(ropes, right, to);
+static uint32_t count_after(const cw_ropes *ropes, const seam *place) {
+    return ropes->nodes[place->node].count - place->at;
+}
+
+/* Until what precedes one seam and what follows the other fit a node, splits off the far end of the
+ * longer. That leaves it at least one child. */
+static void trim(cw_ropes *ropes, seam *front, const seam *back) {
+    while (front->at + count_after(ropes, back) > CW_ROPE_FANOUT) {
+        if (front->at > CW_ROPE_MIN_FILL) {
+            front->node = split(ropes, front->node, CW_ROPE_MIN_FILL);
+            front->at -= CW_ROPE_MIN_FILL;
+        } else {
+            split(ropes, back->node, ropes->nodes[back->node].count - CW_ROPE_MIN_FILL);
         }
-        left = split(ropes, left, from);
-        from = index_in_parent(ropes, left);
-        to = index_in_parent(ropes, right) + 1;
-        left = parent_of(ropes, left);
-        right = parent_of(ropes, right);
     }
-    uint32_t piece = allocate(ropes, ropes->nodes[left].height);
-    uint32_t arcs = transfer(ropes, left, from, to - from, piece, 0);
-    resize_upwards(ropes, parent_of(ropes, left), 0u - arcs);
 }
 
-uint32_t cw_rope_rotate(cw_ropes *ropes, uint32_t first) {
-    uint32_t node = cw_rope_leaf(ropes, first);
-    uint32_t at = cw_rope_index(ropes, node, first);
-    while (parent_of(ropes, node) != CW_NONE) {
-        node = split(ropes, node, at);
-        at = index_in_parent(ropes, node);
-        node = parent_of(ropes, node);
+/* Two nodes swap what follows their seams, or what precedes them if that is less. The seams then
+ * pass to the parents. */
+static void cross(cw_ropes *ropes, seam seams[2]) {
+    trim(ropes, &seams[0], &seams[1]);
+    trim(ropes, &seams[1], &seams[0]);
+    uint32_t one = seams[0].node;
+    uint32_t other = seams[1].node;
+    uint32_t from[2] = {seams[0].at, seams[1].at};
+    uint32_t count[2] = {count_after(ropes, &seams[0]), count_after(ropes, &seams[1])};
+    bool swaps_ends = count[0] + count[1] <= from[0] + from[1];
+    if (!swaps_ends) {
+        count[0] = from[0];
+        count[1] = from[1];
+        from[0] = from[1] = 0;
     }
-    memcpy(ropes->scratch, ropes->children[node], sizeof *ropes->children);
-    drop(ropes, node, 0, at);
-    adopt(ropes, node, ropes->nodes[node].count, ropes->scratch, at);
-    return node;
+    memcpy(ropes->scratch, ropes->children[one], sizeof *ropes->children);
+    drop(ropes, one, from[0], count[0]);
+    uint32_t gain = adopt(ropes, one, from[0], &ropes->children[other][from[1]], count[1]);
+    drop(ropes, other, from[1], count[1]);
+    gain -= adopt(ropes, other, from[1], ropes->scratch + from[0], count[0]);
+    for (seam *place = seams; place < seams + 2; place++, gain = 0u - gain) {
+        uint32_t node = place->node;
+        resize_upwards(ropes, node, gain);
+        place->node = parent_of(ropes, node);
+        place->at = cw_rope_index(ropes, place->node, node) + (swaps_ends ? 1 : 0);
+    }
 }
 
-void cw_rope_graft(cw_ropes *ropes, uint32_t root, uint32_t before) {
-    uint32_t node = cw_rope_leaf(ropes, before);
-    node = split(ropes, node, cw_rope_index(ropes, node, before));
-    while (ropes->nodes[node].height < ropes->nodes[root].height) {
-        node = split(ropes, parent_of(ropes, node), index_in_parent(ropes, node));
+void cw_rope_splice(cw_ropes *ropes, uint32_t arc, uint32_t other) {
+    seam seams[2] = {{cw_rope_leaf(ropes, arc), 0}, {cw_rope_leaf(ropes, other), 0}};
+    seams[0].at = cw_rope_index(ropes, seams[0].node, arc);
+    seams[1].at = cw_rope_index(ropes, seams[1].node, other);
+    while (seams[0].node != seams[1].node) {
+        for (uint32_t side = 0; side < 2; side++) {
+            if (parent_of(ropes, seams[side].node) == CW_NONE) {
+                uint32_t count =
+                    cw_rope_dissolve(ropes, seams[side].node, seams[side].at, ropes->scratch);
+                insert_at(ropes, seams[side ^ 1].node, seams[side ^ 1].at, ropes->scratch, count);
+                return;
+            }
+        }
+        cross(ropes, seams);
     }
-    make_room_for_sibling(ropes, node);
-    uint32_t parent = parent_of(ropes, node);
-    resize_upwards(ropes, parent, adopt_one(ropes, parent, index_in_parent(ropes, node), root));
+    uint32_t node = seams[0].node;
+    uint32_t from = seams[0].at < seams[1].at ? seams[0].at : seams[1].at;
+    uint32_t piece = allocate(ropes, ropes->nodes[node].height);
+    uint32_t arcs = transfer(ropes, node, from, seams[0].at + seams[1].at - 2 * from, piece, 0);
+    resize_upwards(ropes, parent_of(ropes, node), 0u - arcs);
 }
 
 /* Merges a node with a sibling, or evens the two out. Returns one of those that remain. */

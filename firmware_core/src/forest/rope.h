@@ -1,8 +1,7 @@
-/* Sequences of arcs, held in B-trees that can be sliced and grafted.
+/* Cyclic sequences of arcs, held in B-trees that can be spliced.
  *
- * Slicing leaves thin nodes along the seam. They are all ancestors of the leaves beside it, so
- * cw_rope_mend on those leaves restores the tree. Work therefore grows with the logarithm of the
- * piece moved, and most pieces fit in one leaf. */
+ * A splice climbs only until its two seams meet, or one reaches a root. Work therefore grows with
+ * the logarithm of the piece moved, and most pieces fit in one leaf. */
 #ifndef CW_ROPE_H
 #define CW_ROPE_H
 
@@ -37,24 +36,23 @@ void cw_rope_layout(cw_ropes *ropes, cw_arena *arena, uint32_t max_edges);
 uint32_t cw_rope_create(cw_ropes *ropes, const cw_index *arcs, uint32_t count);
 void cw_rope_release(cw_ropes *ropes, uint32_t node);
 
+/* Releases a root, and lists its children round from the one at `at`. Returns their number. */
+uint32_t cw_rope_dissolve(cw_ropes *ropes, uint32_t root, uint32_t at, cw_index *items);
+
 uint32_t cw_rope_index(const cw_ropes *ropes, uint32_t node, uint32_t child);
 
 /* The arc that follows; the first follows the last. */
 uint32_t cw_rope_next(const cw_ropes *ropes, uint32_t arc);
-uint32_t cw_rope_previous(const cw_ropes *ropes, uint32_t arc);
-bool cw_rope_precedes(const cw_ropes *ropes, uint32_t arc, uint32_t other);
+bool cw_rope_is_first(const cw_ropes *ropes, uint32_t arc);
 
 void cw_rope_insert(cw_ropes *ropes, uint32_t before, const cw_index *arcs, uint32_t count);
 
 /* Drops a run of arcs from one leaf, mends the rope and returns its root. */
 uint32_t cw_rope_erase(cw_ropes *ropes, uint32_t leaf, uint32_t at, uint32_t count);
 
-/* These three leave seams. cw_rope_detach makes first..last a rope of its own; something must
- * remain. cw_rope_rotate makes `first` the first arc and returns the root. cw_rope_graft puts a
- * whole rope before an arc that is not the first of its own. */
-void cw_rope_detach(cw_ropes *ropes, uint32_t first, uint32_t last);
-uint32_t cw_rope_rotate(cw_ropes *ropes, uint32_t first);
-void cw_rope_graft(cw_ropes *ropes, uint32_t root, uint32_t before);
+/* Swaps the two arcs' predecessors, which parts one rope in two or joins two in one. The nodes that
+ * it leaves thin are all above the two arcs, so mend their leaves. */
+void cw_rope_splice(cw_ropes *ropes, uint32_t arc, uint32_t other);
 
 /* Refills the thin nodes from a leaf up, and returns the root. */
 uint32_t cw_rope_mend(cw_ropes *ropes, uint32_t leaf);

@@ -42,12 +42,7 @@ static uint32_t dissolve(cw_ropes *ropes, uint32_t first, cw_index *arcs) {
         return count;
     }
     uint32_t leaf = cw_rope_leaf(ropes, first);
-    uint32_t size = ropes->nodes[leaf].count;
-    for (uint32_t at = cw_rope_index(ropes, leaf, first); count < size; at++) {
-        arcs[count++] = ropes->children[leaf][at < size ? at : at - size];
-    }
-    cw_rope_release(ropes, leaf);
-    return count;
+    return cw_rope_dissolve(ropes, leaf, cw_rope_index(ropes, leaf, first), arcs);
 }
 
 static void shrink_to_ring(cw_ropes *ropes, uint32_t root) {
@@ -57,11 +52,11 @@ static void shrink_to_ring(cw_ropes *ropes, uint32_t root) {
     }
 }
 
-static uint32_t mend_at(cw_ropes *ropes, uint32_t arc) {
-    return cw_rope_mend(ropes, cw_rope_leaf(ropes, arc));
+static void mend_at(cw_ropes *ropes, uint32_t arc) {
+    cw_rope_mend(ropes, cw_rope_leaf(ropes, arc));
 }
 
-enum { BULK_NONE, BULK_RING, BULK_LEAF };
+enum { BULK_NONE, BULK_RING, BULK_LEAF, BULK_TREE };
 
 /* Orders tours by the work of moving them. */
 static uint32_t bulk(const cw_ropes *ropes, uint32_t arc) {
@@ -71,18 +66,7 @@ static uint32_t bulk(const cw_ropes *ropes, uint32_t arc) {
     if (cw_tour_is_ring(ropes, arc)) {
         return BULK_RING;
     }
-    return BULK_LEAF + (uint32_t)ropes->nodes[cw_rope_root(ropes, cw_rope_leaf(ropes, arc))].height;
-}
-
-static void link_ropes(cw_ropes *ropes, uint32_t out, uint32_t host, uint32_t guest) {
-    const cw_index pair[2] = {(cw_index)out, (cw_index)(out ^ 1)};
-    uint32_t guest_last = cw_rope_previous(ropes, guest);
-    cw_rope_insert(ropes, host, pair, 2);
-    cw_rope_graft(ropes, cw_rope_rotate(ropes, guest), pair[1]);
-    mend_at(ropes, guest);
-    mend_at(ropes, guest_last);
-    mend_at(ropes, pair[0]);
-    mend_at(ropes, pair[1]);
+    return ropes->nodes[cw_rope_leaf(ropes, arc)].parent == CW_NONE ? BULK_LEAF : BULK_TREE;
 }
 
 void cw_tour_link(cw_ropes *ropes, uint32_t slot, const uint32_t at[2]) {
@@ -99,12 +83,8 @@ void cw_tour_link(cw_ropes *ropes, uint32_t slot, const uint32_t at[2]) {
         host = at[1];
         out++;
     }
-    if (guest_bulk > BULK_LEAF) {
-        link_ropes(ropes, out, host, guest);
-        return;
-    }
     cw_index *arcs = ropes->scratch;
-    uint32_t count = 1 + dissolve(ropes, guest, arcs + 1);
+    uint32_t count = 1 + dissolve(ropes, guest_bulk == BULK_TREE ? CW_NONE : guest, arcs + 1);
     arcs[0] = (cw_index)out;
     arcs[count++] = (cw_index)(out ^ 1);
     if (host_bulk >= BULK_LEAF) {
@@ -112,6 +92,11 @@ void cw_tour_link(cw_ropes *ropes, uint32_t slot, const uint32_t at[2]) {
     } else {
         count += dissolve(ropes, host, arcs + count);
         build(ropes, arcs, count);
+    }
+    if (guest_bulk == BULK_TREE) {
+        cw_rope_splice(ropes, out ^ 1, guest);
+        mend_at(ropes, out ^ 1);
+        mend_at(ropes, guest);
     }
 }
 
@@ -122,44 +107,31 @@ static void cut_ring(cw_ropes *ropes, uint32_t slot) {
     build(ropes, arcs + (arcs[1] == 2 * slot + 1 ? 2 : 1), count - 2);
 }
 
-static void cut_within_leaf(cw_ropes *ropes, uint32_t leaf, uint32_t first) {
-    uint32_t from = cw_rope_index(ropes, leaf, first);
-    uint32_t between = cw_rope_index(ropes, leaf, first ^ 1) - from - 1;
+static void erase(cw_ropes *ropes, uint32_t leaf, uint32_t at, uint32_t count) {
+    shrink_to_ring(ropes, cw_rope_erase(ropes, leaf, at, count));
+}
+
+/* The common case, which needs no node for a piece that is a ring. */
+static void cut_within_leaf(cw_ropes *ropes, uint32_t leaf, uint32_t slot) {
+    uint32_t one = cw_rope_index(ropes, leaf, 2 * slot);
+    uint32_t other = cw_rope_index(ropes, leaf, 2 * slot + 1);
+    uint32_t from = one < other ? one : other;
+    uint32_t between = one + other - 2 * from - 1;
     build(ropes, &ropes->children[leaf][from + 1], between);
-    shrink_to_ring(ropes, cw_rope_erase(ropes, leaf, from, between + 2));
-}
-
-static uint32_t erase(cw_ropes *ropes, uint32_t arc) {
-    uint32_t leaf = cw_rope_leaf(ropes, arc);
-    return cw_rope_erase(ropes, leaf, cw_rope_index(ropes, leaf, arc), 1);
-}
-
-static void cut_across_leaves(cw_ropes *ropes, uint32_t first) {
-    uint32_t last = first ^ 1;
-    uint32_t inner_first = cw_rope_next(ropes, first);
-    if (inner_first != last) {
-        uint32_t inner_last = cw_rope_previous(ropes, last);
-        cw_rope_detach(ropes, inner_first, inner_last);
-        mend_at(ropes, inner_first);
-        shrink_to_ring(ropes, mend_at(ropes, inner_last));
-    }
-    erase(ropes, first);
-    shrink_to_ring(ropes, erase(ropes, last));
+    erase(ropes, leaf, from, between + 2);
 }
 
 void cw_tour_cut(cw_ropes *ropes, uint32_t slot) {
-    uint32_t first = 2 * slot;
-    if (cw_tour_is_ring(ropes, first)) {
+    uint32_t leaf = cw_rope_leaf(ropes, 2 * slot);
+    if (cw_tour_is_ring(ropes, 2 * slot)) {
         cut_ring(ropes, slot);
-        return;
-    }
-    if (!cw_rope_precedes(ropes, first, first ^ 1)) {
-        first ^= 1;
-    }
-    uint32_t leaf = cw_rope_leaf(ropes, first);
-    if (leaf == cw_rope_leaf(ropes, first ^ 1)) {
-        cut_within_leaf(ropes, leaf, first);
+    } else if (!CW_FLASH_FIRST && leaf == cw_rope_leaf(ropes, 2 * slot + 1)) {
+        cut_within_leaf(ropes, leaf, slot);
     } else {
-        cut_across_leaves(ropes, first);
+        cw_rope_splice(ropes, 2 * slot, 2 * slot + 1);
+        for (uint32_t arc = 2 * slot; arc < 2 * slot + 2; arc++) {
+            leaf = cw_rope_leaf(ropes, arc);
+            erase(ropes, leaf, cw_rope_index(ropes, leaf, arc), 1);
+        }
     }
 }

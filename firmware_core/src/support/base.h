@@ -66,8 +66,14 @@ typedef uint64_t cw_sum;
 #define CW_TINY CW_INLINE
 #endif
 
-/* For a function of a header that is inlined unless flash comes first. */
 #ifdef __OPTIMIZE_SIZE__
+#define CW_FLASH_FIRST 1
+#else
+#define CW_FLASH_FIRST 0
+#endif
+
+/* For a function of a header that is inlined unless flash comes first. */
+#if CW_FLASH_FIRST
 #define CW_SHARED CW_INLINE
 #else
 #define CW_SHARED CW_TINY
