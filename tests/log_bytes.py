@@ -24,7 +24,7 @@ def final_state(log):
 
 def split_entries(data):
     """By the specification alone."""
-    assert data[:8] == b"\x03CWLOG\r\n"
+    assert data[:8] == b"\x04CWLOG\r\n"
     at = 8
     while at < len(data):
         kind, text, binary = struct.unpack_from("<BII", data, at)
@@ -33,7 +33,7 @@ def split_entries(data):
 
 
 def join_entries(entries, key=b""):
-    data, head = b"\x03CWLOG\r\n", bytes(32)
+    data, head = b"\x04CWLOG\r\n", bytes(32)
     for kind, fields, binary in entries:
         text = json.dumps(fields, separators=(",", ":")).encode()
         sizes = struct.pack("<BII", kind, len(text), len(binary))

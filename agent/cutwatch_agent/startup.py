@@ -42,6 +42,9 @@ def _as_options(rules: Rules) -> list[str]:
 
 def _completed(settings: Settings, saved: Checkpoint | None) -> Settings:
     """What the user has left open is as in the log, or else as is usual with gateways."""
+    if saved and (version := saved.config.engine_version) < settings.config.engine_version:
+        _log.info("the log was written by engine %d, and goes on with it", version)
+        settings = replace(settings, config=replace(settings.config, engine_version=version))
     if saved and saved.told.reach and not settings.reach:
         settings = replace(settings, reach=saved.told.reach.options)
     if settings.threshold is not None:

@@ -96,7 +96,7 @@ static void put_edges(cw_log *log, cw_entry_kind kind, cw_edge_listing listing) 
 static void put_settings(cw_log *log) {
     const cw_config *core = log->setup.config;
     const cw_links_config *table = &log->links->config;
-    const uint64_t numbers[] = {CW_ENGINE_VERSION,
+    const uint64_t numbers[] = {core->engine_version == 0 ? 1 : core->engine_version,
                                 table->window_ms,
                                 table->hold_ms,
                                 core->global_seed,

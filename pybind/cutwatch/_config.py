@@ -34,11 +34,15 @@ class Config:
     """Seek the exact minimum once the upper bound passes this percentage of the lower; 0: never."""
     boundary_size: int = _DEFAULTS.boundary_size
     """Most vertices in a set that the boundary signal reports, up to 32. 0 turns it off."""
+    engine_version: int = _DEFAULTS.engine_version
+    """1 or 2. Where capacities differ, 2 keeps fewer edges and takes longer over them."""
 
     def __post_init__(self) -> None:
         for setting in fields(self):
             value = whole_number(setting.name, getattr(self, setting.name))
             object.__setattr__(self, setting.name, value)
+        if self.engine_version == 0:  # In C it stands for 1, as a field that was left unset.
+            raise ConfigError("engine_version must be 1 or 2, not 0")
         to_c(self, max_vertices=1, max_edges=1, witness_bytes=0)
 
 

@@ -32,7 +32,7 @@ from cutwatch._engine import (
 from cutwatch._memory import WEIGHTED_EDGE, allocate, edges_as_rows
 from cutwatch._results import Delta, Edge, Reach, Recourse
 
-ENGINE_VERSION: int = lib.CW_ENGINE_VERSION
+ENGINE_VERSION: int = Config().engine_version
 MAX_CAPACITY: int = lib.cw_get_build_limits().max_capacity
 MAX_TOTAL: int = lib.cw_get_build_limits().max_total
 

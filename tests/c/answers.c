@@ -9,10 +9,13 @@
 #include "testing.h"
 
 #define RUNS 100u
-#define PINNED_ANSWERS UINT64_C(0x9426913e068cccda)
-#define PINNED_H UINT64_C(0xfeab401dfa54d45f)
 #define STEPS 1500u
 #define MAX_IDS 255u
+
+/* By engine version. */
+static const uint64_t pinned_answers[] = {UINT64_C(0x9426913e068cccda),
+                                          UINT64_C(0xd77b6c534f8d546a)};
+static const uint64_t pinned_h[] = {UINT64_C(0xfeab401dfa54d45f), UINT64_C(0xe71d97663e7a3b63)};
 
 typedef struct {
     uint64_t random;
@@ -169,9 +172,10 @@ static void call_or_query(run *r) {
     note(2 * value + connected);
 }
 
-static cw_config draw_config(run *r) {
+static cw_config draw_config(run *r, uint32_t engine_version) {
     static const uint32_t budgets[] = {1, 3, 10, 40, 200};
     cw_config config = cw_default_config();
+    config.engine_version = engine_version;
     config.global_seed = random_next(&r->random);
     config.threshold = pick(r, 6u << r->spread / 2);
     config.k_forests = 1 + pick(r, pick(r, 8) == 0 ? 12 : 4);
@@ -185,14 +189,14 @@ static cw_config draw_config(run *r) {
     return config;
 }
 
-static void run_seed(uint64_t seed) {
+static void run_seed(uint64_t seed, uint32_t engine_version) {
     run r = {.random = seed};
     r.limits.max_vertices = 2 + pick(&r, pick(&r, 4) == 0 ? MAX_IDS - 1 : 40);
     r.span = 1 + pick(&r, pick(&r, 2) == 0 ? 4 : r.limits.max_vertices);
     r.limits.max_edges = 1 + pick(&r, 1000);
     r.spread = pick(&r, 2) == 0 ? 0 : pick(&r, 10);
     r.has_reach = pick(&r, 2) == 0;
-    const cw_config config = draw_config(&r);
+    const cw_config config = draw_config(&r, engine_version);
     size_t bytes = cw_arena_size(&r.limits, &config) + cw_reach_size(r.limits.max_vertices);
     uint8_t *memory = malloc(bytes);
     CHECK(memory != NULL && cw_init(&r.sp, memory, bytes, &r.limits, &config) == CW_OK);
@@ -217,13 +221,14 @@ static void run_seed(uint64_t seed) {
 
 int main(int argc, char **argv) {
     uint64_t runs = argc > 1 ? strtoull(argv[1], NULL, 10) : RUNS;
-    for (uint64_t seed = 0; seed < runs; seed++) {
-        run_seed(seed);
+    for (uint32_t version = 1; version <= CW_ENGINE_VERSION; version++) {
+        for (uint64_t seed = 0; seed < runs; seed++) {
+            run_seed(seed, version);
+        }
+        printf("engine %u: answers %016" PRIx64 ", H %016" PRIx64 "\n", version, of_answers, of_h);
+        (void)fflush(stdout);
+        CHECK(argc > 1 || of_h == pinned_h[version - 1]);
+        CHECK(argc > 1 || !CW_HAS_GATE_ || of_answers == pinned_answers[version - 1]);
     }
-    printf("answers %016" PRIx64 ", H %016" PRIx64 "\n", of_answers, of_h);
-    CHECK(argc > 1 || of_h == PINNED_H);
-#ifndef CW_REACH_ONLY
-    CHECK(argc > 1 || of_answers == PINNED_ANSWERS);
-#endif
     return 0;
 }

@@ -23,6 +23,31 @@ static void test_reach(void) {
     expect_noticed(sp, &sp->reach->last_cover->values[cw_group_of(sp, 1)], "reach groups");
 }
 
+static void delete_without_repair(cw_sparsifier *sp, cw_vertex u, cw_vertex v) {
+    cw_change change = {cw_store_find(&sp->store, u, v), {u, v}, cw_edge_capacity(sp, u, v), 0};
+    cw_sampler_begin_epoch(&sp->sampler);
+    cw_sampler_set_edge(&sp->sampler, change.slot, u, v, 0);
+    cw_sampler_end_epoch(&sp->sampler);
+    cw_bounds_edges_changed(&sp->gate.bounds, &change, &change);
+    check_invariants(sp);
+    sp->sampler.backlog.gap_count = 0;
+}
+
+/* The light edge of a triangle skips its level, and then loses the path that let it. */
+static void test_heavier_paths(void) {
+    cw_config config = cw_default_config();
+    config.k_forests = 1;
+    instance opened = instance_open(8, 8, &config);
+    cw_sparsifier *sp = opened.sp;
+    CHECK(cw_insert(sp, 0, 1, 1 << 20) == CW_OK && cw_insert(sp, 1, 2, 1 << 20) == CW_OK);
+    CHECK(cw_insert(sp, 0, 2, 1) == CW_OK && sp->sampler.h_edges == 2);
+    expect_noticed(sp, &sp->sampler.mix[20].natives, "level's counts");
+    expect_noticed(sp, &sp->sampler.mix[0].balance, "level's counts");
+    delete_without_repair(sp, 1, 2);
+    CHECK(cw_check(sp) != NULL && strstr(cw_check(sp), "k paths") != NULL);
+    free(opened.memory);
+}
+
 #ifdef CW_COMPACT
 static void test_flat_tours(void) {
     const cw_config config = cw_default_config();
@@ -39,6 +64,7 @@ static void test_flat_tours(void) {
 
 int main(void) {
     test_reach();
+    test_heavier_paths();
 #ifdef CW_COMPACT
     test_flat_tours();
 #endif
@@ -63,13 +89,7 @@ int main(void) {
     expect_noticed(sp, &sp->gate.bounds.upper, "cut on record");
 
     /* A tree edge that is cut behind the repair's back leaves the packing invalid. */
-    cw_sampler_begin_epoch(&sp->sampler);
-    cw_change change = {5, {4, 5}, 1, 0};
-    cw_sampler_set_edge(&sp->sampler, change.slot, 4, 5, 0);
-    cw_sampler_end_epoch(&sp->sampler);
-    cw_bounds_edges_changed(&sp->gate.bounds, &change, &change);
-    check_invariants(sp);
-    sp->sampler.backlog.gap_count = 0;
+    delete_without_repair(sp, 4, 5);
     CHECK(cw_check(sp) != NULL && strstr(cw_check(sp), "maximal") != NULL);
     free(opened.memory);
     return 0;

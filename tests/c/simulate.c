@@ -267,7 +267,7 @@ static void check_queries(run *r, uint64_t minimum) {
 
 static void configure(run *r) {
     static const uint32_t budgets[] = {1, 2, 7, 40, 256};
-    static const uint32_t weight_bits[] = {0, 0, 2, 7, 24};
+    static const uint32_t weight_bits[] = {0, 2, 4, 7, 24};
     r->vertices = 2 + pick(r, pick(r, 4) == 0 ? MODEL_MAX - 1 : 15);
     r->clusters = 1 + pick(r, 3);
     r->max_edges = 1 + r->vertices + pick(r, r->vertices * r->vertices / 2 / r->clusters);
@@ -284,6 +284,7 @@ static void configure(run *r) {
     r->config.scan_budget_per_level = budgets[pick(r, 5)];
     r->config.rebuild_component_budget = budgets[pick(r, 5)];
     r->config.gate_budget = pick(r, 3) == 0 ? 0 : budgets[pick(r, 5)];
+    r->config.engine_version = pick(r, 4) == 0 ? 1 : CW_ENGINE_VERSION;
     r->config.gate_backlog = 1u << pick(r, 7);
     r->config.escalation_percent = pick(r, 4) == 0 ? 100 + 50 * pick(r, 3) : 0;
 }

@@ -11,7 +11,7 @@ from support import Model, churn, clique
 @pytest.mark.parametrize("seed", [0, 7, 2**64 - 1])
 def test_the_coin_is_siphash_of_the_edge_and_the_level(seed):
     """Each triangle's third edge meets a fair coin, since its ends have no balance yet."""
-    sp = Sparsifier(600, 600, Config(k_forests=1, global_seed=seed))
+    sp = Sparsifier(600, 600, Config(k_forests=1, global_seed=seed, engine_version=1))
     outcomes = []
     for u in range(0, 600, 3):
         level = u % 40
@@ -41,15 +41,16 @@ def test_h_depends_only_on_the_seed_and_the_stream():
     assert reseeded.digest != whole.digest
 
 
-def test_this_engine_version_keeps_its_h():
+@pytest.mark.parametrize(("version", "digest"), [(1, "16776754ff729135"), (2, "7e4d74870455682c")])
+def test_each_engine_version_keeps_its_h(version, digest):
     """If this fails on purpose, raise CW_ENGINE_VERSION: boards and logs depend on it."""
-    sp = Sparsifier(80, 1500, Config(k_forests=2, scan_budget_per_level=3))
+    sp = Sparsifier(80, 1500, Config(k_forests=2, scan_budget_per_level=3, engine_version=version))
     sp.apply_many(
         [(7 * at % 80, (at * at // 11 % 79 + 1 + 7 * at) % 80, 1 + at % 5) for at in range(1500)]
     )
     for u, v, _ in sp.graph_edges()[::2]:
         sp.delete(u, v)
-    assert f"{sp.digest:016x}" == "16776754ff729135"
+    assert f"{sp.digest:016x}" == digest
 
 
 @pytest.mark.parametrize("k", [1, 3])

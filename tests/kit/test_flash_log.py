@@ -61,7 +61,7 @@ def alarmed_by_device(segments):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize(("block", "page", "lives"), [(4096, 256, 6), (512, 128, 3)])
+@pytest.mark.parametrize(("block", "page", "lives"), [(4096, 256, 7), (512, 128, 3)])
 def test_the_log_verifies_after_a_cut_at_every_write_and_erase(
     programs, tmp_path, block, page, lives, thorough
 ):

@@ -90,8 +90,8 @@ def test_todays_host_drives_the_released_firmware(released_board, tmp_path):
 
 
 def test_the_released_firmware_is_told_what_it_lacks_and_goes_on(released_board):
-    rows, host = churn(1, 12, 30, 200), Sparsifier(12, 30, Config(threshold=2))
-    with connect(released_board, host.config, max_vertices=12) as board:
+    rows, host = churn(1, 12, 30, 200), Sparsifier(12, 30, Config(threshold=2, engine_version=1))
+    with connect(released_board, Config(threshold=2), max_vertices=12) as board:
         board.on_reach(print)
         for call, arguments, lacking in [
             (board.set_gateways, ([0],), "gateways"),

@@ -1,4 +1,4 @@
-"""The verdicts and the H of release 0.1.0. Only a new engine version may change a digest."""
+"""The verdicts and the H of release 0.1.0. The H is that of engine 1."""
 
 from decimal import Decimal
 
@@ -76,6 +76,7 @@ def verdicts(events):
 @pytest.mark.parametrize("name", STREAMS)
 def test_a_stream(name, way, tmp_path):
     text, options, changes, summary = STREAMS[name]
+    options += " --engine-version 1"
     if way == "file":
         events = json_lines("run", write(tmp_path / "input", text), *options.split())
     else:
@@ -85,7 +86,7 @@ def test_a_stream(name, way, tmp_path):
 
 
 def test_a_sparsifier():
-    sparsifier, changes = Sparsifier(30, 435, Config(threshold=150)), []
+    sparsifier, changes = Sparsifier(30, 435, Config(threshold=150, engine_version=1)), []
     sparsifier.on_decision(lambda event: changes.append((event.decision.value, event.epoch)))
     sparsifier.apply_many([(int(u[1:]), int(v[1:]), c) for u, v, c in readings(9, 29, 900)])
     digests = [sparsifier.digest]

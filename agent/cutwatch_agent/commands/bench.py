@@ -167,7 +167,7 @@ def run_bench(
         timed = run_timed(engine, workload, advance)
         if board and board.restarts:
             raise DeviceError(f"{device.device} restarted during the benchmark")
-        measured = run_measured(workload, config, advance)
+        measured = run_measured(workload, engine.config, advance)
         if table:
             table.write(timed.records, measured.min_cuts_h)
     is_arm = connection is not None or platform.machine().lower().startswith(("arm", "aarch"))

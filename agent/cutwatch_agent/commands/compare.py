@@ -148,7 +148,7 @@ def compare_file(
     )
     with open_factory(device.options(), room, Size()) as factory:
         board = factory.start(config, refuse_restart)
-        rig = Rig(HostFactory(*board.limits[:2]).start(config, refuse_restart), board)
+        rig = Rig(HostFactory(*board.limits[:2]).start(board.config, refuse_restart), board)
         network.set_limits(board.limits)
         difference = _first_difference(
             rig, network, gateways, content, report.rows, factory.fills_board, bool(threshold)

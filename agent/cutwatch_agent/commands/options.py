@@ -75,6 +75,9 @@ class Sampling:
     sample_base: Annotated[
         int, Option(help="Each level passes on 1 in this many of its spare edges.")
     ] = _DEFAULTS.sample_mod_base
+    engine_version: Annotated[
+        int, Option(help="1 is quicker where capacities differ, and keeps a larger H.")
+    ] = _DEFAULTS.engine_version
 
     def config(self, budgets: "Budgets | None" = None) -> Config:
         budgets = budgets or Budgets()
@@ -82,6 +85,7 @@ class Sampling:
             k_forests=self.k_forests,
             global_seed=self.seed,
             sample_mod_base=self.sample_base,
+            engine_version=self.engine_version,
             scan_budget_per_level=budgets.scan_budget,
             rebuild_component_budget=budgets.rebuild_budget,
             gate_budget=budgets.gate_budget,

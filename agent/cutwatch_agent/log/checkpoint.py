@@ -122,7 +122,7 @@ def decode_checkpoint(fields: dict[str, Any], data: bytes) -> Checkpoint:
         position=read_position(fields),
         bookmark=read_bookmark(fields["mark"]),
         is_reload=fields["is_reload"],
-        config=Config(**fields["config"]),
+        config=Config(**{"engine_version": 1} | fields["config"]),
         rules=Rules(**rules | {"repeats": Repeats(rules["repeats"])}),
         threshold=None if fields["threshold"] is None else Decimal(fields["threshold"]),
         decimals=fields["decimals"],

@@ -11,7 +11,7 @@ from typing import Any, BinaryIO, NamedTuple
 
 from cutwatch_agent.model.errors import InputError, LogError
 
-VERSION = 3  # Every earlier one is read too.
+VERSION = 4  # Every earlier one is read too.
 PREAMBLE = bytes([VERSION]) + b"CWLOG\r\n"
 HASH_BYTES = 32
 

@@ -14,7 +14,7 @@ from typing import Any, NamedTuple, Protocol
 import numpy as np
 
 from cutwatch import Config, CutwatchError
-from cutwatch.engine import Integers, Position, decode_records
+from cutwatch.engine import ENGINE_VERSION, Integers, Position, decode_records
 from cutwatch_agent.log.checkpoint import (
     Checkpoint,
     bookmark_fields,
@@ -27,6 +27,7 @@ from cutwatch_agent.log.flash_segments import FlashEntry, FlashKind, FlashSegmen
 from cutwatch_agent.log.replay import Replay
 from cutwatch_agent.log.replayed_h import ReplayedH
 from cutwatch_agent.model.bookmark import Bookmark, Origin, ReadPosition
+from cutwatch_agent.model.config_order import CONFIG_ORDER
 from cutwatch_agent.model.errors import LogError
 from cutwatch_agent.model.events import (
     BoardRestarted,
@@ -45,18 +46,6 @@ from cutwatch_agent.model.told import Told
 _USED, _GATEWAY, _IN_GRAPH = 1, 2, 4
 _MAX_ID = 65534
 _RANKS = {1: Rank.OK, 2: Rank.WEAK, 3: Rank.CUT_OFF}
-_CONFIG_FIELDS = (
-    "global_seed",
-    "threshold",
-    "k_forests",
-    "sample_mod_base",
-    "scan_budget_per_level",
-    "rebuild_component_budget",
-    "gate_budget",
-    "gate_backlog",
-    "escalation_percent",
-    "boundary_size",
-)
 
 Write = Callable[[EntryKind, dict[str, Any], bytes], None]
 
@@ -91,10 +80,10 @@ class _Node(NamedTuple):
 
 
 def engine_version(segments: Iterable[FlashSegment]) -> int:
-    """0 if the firmware has had several."""
+    """The newest that the firmware has run."""
     entries = (entry for segment in segments for entry in segment.entries)
-    versions = {n for e in entries if e.kind == FlashKind.SETTINGS for n in e.numbers[:1]}
-    return versions.pop() if len(versions) == 1 else 0
+    versions = (n for e in entries if e.kind == FlashKind.SETTINGS for n in e.numbers[:1])
+    return max(versions, default=0)
 
 
 def _position(commit: FlashEntry) -> Position:
@@ -235,8 +224,9 @@ class Conversion:
 
     def _take_checkpoint(self, piece: list[FlashEntry], may_have_gap: bool) -> None:
         cause, position, nodes = _Cause(piece[0].numbers[1]), _position(piece[-1]), _nodes(piece)
-        _, window_ms, hold_ms, *settings = piece[1].numbers
-        config = dict(zip(_CONFIG_FIELDS, settings, strict=True))
+        engine, window_ms, hold_ms, *settings = piece[1].numbers
+        config = dict(zip(CONFIG_ORDER, settings, strict=True))
+        config["engine_version"] = min(engine, ENGINE_VERSION)  # The header tells of a later one.
         config["threshold"] = max(config["threshold"], 1)  # To reach, 0 and 1 are the same.
         is_first = self.replay.base is None
         has_gap = cause is _Cause.GAP or (may_have_gap and not self._is_as_left(position, nodes))

@@ -10,7 +10,7 @@ from cutwatch_agent.model.options import Size
 
 
 class _Rerun:
-    """Runs the logged updates through this engine, from each point at which one was loaded."""
+    """Runs the logged updates through their engine, from each point at which one was loaded."""
 
     def __init__(self, replay: Replay, peak: Size) -> None:
         self.epochs = 0
@@ -40,10 +40,10 @@ class _Rerun:
 
 def rerun(history: History, peak: Size) -> int:
     """The epochs that were run again, with the same H."""
-    if history.engine_version != ENGINE_VERSION:
+    if history.engine_version > ENGINE_VERSION:
         raise InputError(
-            f"{history.path} was written by engine {history.engine_version} and this is engine "
-            f"{ENGINE_VERSION}, whose H may differ. Verify it without --rerun"
+            f"{history.path} was written by engine {history.engine_version} and the newest here is "
+            f"{ENGINE_VERSION}. Upgrade cutwatch, or verify it without --rerun"
         )
     replay = Replay(str(history.path))
     second_run = _Rerun(replay, peak)

@@ -6,7 +6,6 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-from cutwatch.engine import ENGINE_VERSION
 from cutwatch_agent.log.checkpoint import Checkpoint, encode_checkpoint
 from cutwatch_agent.log.entries import (
     HASH_BYTES,
@@ -120,7 +119,7 @@ class LogWriter:
             "format": VERSION,
             "segment": number,
             "previous": previous.hex(),
-            "engine": ENGINE_VERSION,
+            "engine": saved.config.engine_version,
             "keyed": bool(self._key),
         }
         segment.start_at(0)

@@ -20,8 +20,9 @@
 extern "C" {
 #endif
 
-/* Engines of one version give the same H for the same configuration and updates. */
-#define CW_ENGINE_VERSION 1
+/* The newest engine in this build. Engines of one version give the same H for the same
+ * configuration and updates. */
+#define CW_ENGINE_VERSION CW_ENGINE_VERSION_
 #define CW_HASH_BYTES 32
 #define CW_RECORD_MAX_BYTES 512
 #define CW_BOUNDARY_MAX_SIZE 32
@@ -95,6 +96,9 @@ typedef struct {
     /* Most vertices in a set that the boundary signal reports, up to CW_BOUNDARY_MAX_SIZE.
      * Default 16. 0 turns the signal off. */
     uint32_t boundary_size;
+    /* 1 to CW_ENGINE_VERSION, the default; 0 stands for 1. Where capacities differ, engine 2 keeps
+     * fewer edges and takes longer over them. */
+    uint32_t engine_version;
 } cw_config;
 
 cw_config cw_default_config(void);

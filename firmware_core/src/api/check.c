@@ -112,6 +112,21 @@ static const char *check_tree_arc(const cw_forests *forests, uint32_t arc) {
     return is_lap_start(forests, arc, next) ? check_lap(forests, arc) : NULL;
 }
 
+/* The forests of the level or heavier, other than its own, that join the edge's ends. */
+static uint32_t paths_from(const cw_forests *forests, const cw_edge *edge, uint32_t level) {
+    uint32_t paths = 0;
+    for (; level < forests->level_bound; level++) {
+        for (uint32_t index = 0; index < forests->k; index++) {
+            cw_forest forest = cw_forest_at(level, index);
+            paths += forest != cw_edge_forest(edge) &&
+                             cw_forests_join(forests, forest, edge->end[0], edge->end[1])
+                         ? 1u
+                         : 0u;
+        }
+    }
+    return paths;
+}
+
 static const char *check_edge(const cw_sampler *sampler, uint32_t slot) {
     const cw_edge *edge = &sampler->store->edges[slot];
     const cw_forests *forests = &sampler->forests;
@@ -123,6 +138,12 @@ static const char *check_edge(const cw_sampler *sampler, uint32_t slot) {
             "edge's first level");
     for (uint32_t level = edge->origin; level <= edge->level; level++) {
         uint32_t passed = cw_edge_passed(edge, level) ? forests->k : edge->forest;
+        if (cw_sampler_is_mixed(sampler) && passed == forests->k) {
+            REQUIRE(!cw_backlog_is_empty(&sampler->backlog) ||
+                        paths_from(forests, edge, level) >= passed,
+                    "k paths");
+            continue;
+        }
         REQUIRE(cw_backlog_open(&sampler->backlog, level) > 0 ||
                     cw_forests_first_open(forests, level, edge->end[0], edge->end[1], false) >=
                         passed,
@@ -136,21 +157,34 @@ static const char *check_edge(const cw_sampler *sampler, uint32_t slot) {
     return problem != NULL ? problem : check_tree_arc(forests, 2 * slot + 1);
 }
 
-static const char *check_level(const cw_forests *forests, uint32_t level) {
+static const char *check_level(const cw_sampler *sampler, uint32_t level) {
+    const cw_forests *forests = &sampler->forests;
+    uint32_t natives = 0;
+    uint32_t balance = 0;
     uint32_t passed = 0;
     uint32_t tree_edges = 0;
     uint32_t in_forests = 0;
     for (uint32_t slot = 1; slot <= forests->store->last_slot; slot++) {
         const cw_edge *edge = &forests->store->edges[slot];
-        passed += edge->capacity > 0 && cw_edge_passed(edge, level) ? 1u : 0u;
-        tree_edges += edge->capacity > 0 && cw_edge_is_tree(edge) && edge->level == level ? 1u : 0u;
+        if (edge->capacity == 0) {
+            continue;
+        }
+        natives += edge->origin == level ? 1u : 0u;
+        tree_edges += cw_edge_is_tree(edge) && edge->level == level ? 1u : 0u;
+        if (cw_edge_passed(edge, level)) {
+            passed++;
+            balance +=
+                level < sampler->top_level ? cw_coin_effect(sampler, edge, level < edge->level) : 0;
+        }
     }
     for (uint32_t index = 0; index < forests->k; index++) {
         in_forests += forests->sizes[cw_forest_number(forests, cw_forest_at(level, index))];
     }
     REQUIRE(forests->levels[level].passed == passed &&
                 forests->levels[level].tree_edges == tree_edges && in_forests == tree_edges &&
-                (tree_edges == 0 || level < forests->level_bound),
+                (tree_edges == 0 || level < forests->level_bound) &&
+                (!CW_HAS_ENGINE_2 || (sampler->mix[level].natives == natives &&
+                                      sampler->mix[level].balance == (uint16_t)balance)),
             "level's counts");
     return NULL;
 }
@@ -231,7 +265,7 @@ const char *cw_check(const cw_sparsifier *sp) {
     for (uint32_t level = 0; problem == NULL && level < CW_MAX_LEVELS; level++) {
         const cw_level *counts = &forests->levels[level];
         bool in_use = level < forests->level_bound || counts->passed > 0 || counts->tree_edges > 0;
-        problem = in_use ? check_level(forests, level) : NULL;
+        problem = in_use ? check_level(&sp->sampler, level) : NULL;
     }
     return problem;
 }

@@ -29,7 +29,8 @@ cw_config cw_default_config(void) {
                        .scan_budget_per_level = 128,
                        .rebuild_component_budget = 256,
                        .gate_backlog = 64,
-                       .boundary_size = 16};
+                       .boundary_size = 16,
+                       .engine_version = CW_ENGINE_VERSION};
 }
 
 /* Apart from their texts, which take flash only if cw_config_problem is called. */
@@ -44,6 +45,7 @@ typedef enum {
     BAD_BOUNDARY_SIZE,
     BAD_THRESHOLD,
     BAD_ESCALATION,
+    BAD_ENGINE,
     BAD_MAX_VERTICES,
     BAD_MAX_EDGES
 } problem;
@@ -65,6 +67,7 @@ static problem first_problem(const cw_limits *limits, const cw_config *config) {
            : config->boundary_size > CW_BOUNDARY_MAX_SIZE         ? BAD_BOUNDARY_SIZE
            : config->threshold > CW_MAX_TOTAL                     ? BAD_THRESHOLD
            : percent != 0 && is_outside(percent, 100, 1000000)    ? BAD_ESCALATION
+           : config->engine_version > CW_ENGINE_VERSION           ? BAD_ENGINE
            : is_outside(limits->max_vertices, 1, CW_MAX_VERTICES) ? BAD_MAX_VERTICES
            : is_outside(limits->max_edges, 1, CW_MAX_EDGES)       ? BAD_MAX_EDGES
                                                                   : NO_PROBLEM;
@@ -82,6 +85,8 @@ const char *cw_config_problem(const cw_limits *limits, const cw_config *config) 
         [BAD_BOUNDARY_SIZE] = "boundary_size must be 0 to 32",
         [BAD_THRESHOLD] = "threshold must be at most 2^62",
         [BAD_ESCALATION] = "escalation_percent must be 0, or 100 to 1000000",
+        [BAD_ENGINE] =
+            CW_ENGINE_VERSION == 1 ? "engine_version must be 1" : "engine_version must be 1 or 2",
         [BAD_MAX_VERTICES] = "max_vertices must be 1 to the build's limit",
         [BAD_MAX_EDGES] = "max_edges must be 1 to the build's limit"};
     return texts[first_problem(limits, config)];

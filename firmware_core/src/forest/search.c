@@ -2,6 +2,10 @@
 
 #define NOT_STARTED UINT32_MAX
 
+static CW_TINY bool seeks_lighter(const cw_search *search) {
+    return CW_ENGINE_VERSION >= 2 && search->seeks_lighter;
+}
+
 static void visit(cw_search *search, cw_vertex vertex) {
     search->at_vertex = true;
     search->vertex = vertex;
@@ -10,13 +14,21 @@ static void visit(cw_search *search, cw_vertex vertex) {
 }
 
 void cw_search_begin(cw_search *search, const cw_forests *forests, cw_forest forest,
-                     cw_vertex start) {
+                     cw_vertex start, bool for_lighter) {
     search->active = true;
+    search->seeks_lighter = for_lighter;
     search->forest = forest;
     search->start = start;
     search->first_arc = cw_forests_handle(forests, forest, start);
     search->walk_arc = search->first_arc;
     visit(search, start);
+}
+
+void cw_search_resume(cw_search *search, const cw_forests *forests) {
+    search->active = true;
+    if (search->source < forests->k) {
+        visit(search, search->vertex);
+    }
 }
 
 static bool may_have_non_tree_edges(const cw_search *search, const cw_forests *forests,
@@ -33,11 +45,12 @@ static bool may_have_non_tree_edges(const cw_search *search, const cw_forests *f
 static bool open_source(cw_search *search, const cw_forests *forests, bool nested) {
     if (search->source == NOT_STARTED) {
         search->source = forests->k;
-        if (may_have_non_tree_edges(search, forests, nested)) {
+        if (seeks_lighter(search) || may_have_non_tree_edges(search, forests, nested)) {
             search->arc = forests->store->vertices[search->vertex].first;
         }
     }
-    while (search->arc == CW_NONE && search->source > cw_index_of(search->forest) + 1u) {
+    while (search->arc == CW_NONE && !seeks_lighter(search) &&
+           search->source > cw_index_of(search->forest) + 1u) {
         cw_forest later = cw_forest_at(cw_level_of(search->forest), --search->source);
         search->arc = cw_forests_handle(forests, later, search->vertex);
     }
@@ -51,7 +64,9 @@ static bool take_arc(cw_search *search, const cw_forests *forests) {
     if (search->source == forests->k) {
         const cw_edge *edge = cw_arc_edge(store, arc);
         search->arc = cw_edge_is_home(edge) ? CW_NONE : cw_arc_next(store, arc);
-        return cw_edge_passed(edge, cw_level_of(search->forest));
+        uint32_t level = cw_level_of(search->forest);
+        return seeks_lighter(search) ? edge->origin < level && !cw_edge_is_home(edge)
+                                     : cw_edge_passed(edge, level);
     }
     return true;
 }

@@ -10,7 +10,8 @@
 
 typedef struct {
     bool active;
-    bool at_vertex; /* False while walking to the next one. */
+    bool at_vertex;     /* False while walking to the next one. */
+    bool seeks_lighter; /* Tries the edges that passed a lower level instead. */
     cw_forest forest;
     cw_vertex start; /* The tree searched is this vertex's. */
     cw_vertex vertex;
@@ -23,9 +24,13 @@ typedef struct {
 typedef enum { CW_SEARCH_FOUND, CW_SEARCH_EXHAUSTED, CW_SEARCH_PAUSED } cw_search_result;
 
 void cw_search_begin(cw_search *search, const cw_forests *forests, cw_forest forest,
-                     cw_vertex start);
+                     cw_vertex start, bool for_lighter);
 
-/* `nested` is as for cw_forests_first_open, of the later forests. */
+/* Carries on past the edge that was found, wherever that has gone but into the forest searched. */
+void cw_search_resume(cw_search *search, const cw_forests *forests);
+
+/* `nested` is as for cw_forests_first_open, of the later forests, and promises too that the last
+ * forest joins the ends of every edge that passed the level. */
 cw_search_result cw_search_run(cw_search *search, const cw_forests *forests, bool nested,
                                uint32_t *budget, uint32_t *found_slot);
 

@@ -9,7 +9,7 @@ void cw_backlog_hand_to_sweep(cw_backlog *backlog) {
     for (uint32_t at = 0; at < backlog->gap_count; at++) {
         backlog->sweep_next |= (uint64_t)1 << cw_level_of(backlog->gaps[at].forest);
     }
-    backlog->gap_count = 0;
+    backlog->gap_count = backlog->older_count = 0;
     forget_search(backlog);
 }
 
@@ -34,6 +34,7 @@ void cw_backlog_remove(cw_backlog *backlog, uint32_t at) {
     if (at == 0) {
         forget_search(backlog);
     }
+    backlog->passing.active = false;
     for (backlog->gap_count--; at < backlog->gap_count; at++) {
         backlog->gaps[at] = backlog->gaps[at + 1];
     }

@@ -5,9 +5,19 @@
 /* Balances count in eighths of the level's weight. */
 #define BALANCE_UNIT 8
 
-static int32_t balance_of(const cw_sampler *sampler, cw_vertex v, uint32_t level) {
-    int32_t stored = sampler->store->vertices[v].balance[level % CW_BALANCE_LANES];
+static int32_t signed_balance(uint16_t stored) {
     return stored < 0x8000 ? stored : stored - 0x10000;
+}
+
+static int32_t balance_of(const cw_sampler *sampler, cw_vertex v, uint32_t level) {
+    return signed_balance(sampler->store->vertices[v].balance[level % CW_BALANCE_LANES]);
+}
+
+/* Where capacities are mixed, a few coins on the heaviest levels decide much of H's weight, and too
+ * few meet at one vertex to cancel there. */
+static int32_t lean_of_level(const cw_sampler *sampler, uint32_t level, int32_t most) {
+    int32_t lean = signed_balance(sampler->mix[level].balance) / 2;
+    return lean > most ? most : lean < -most ? -most : lean;
 }
 
 /* P(heads) = 1 / base - balance / base^2, where balance is the sum over both ends. */
@@ -15,6 +25,8 @@ bool cw_coin_flip(const cw_sampler *sampler, const cw_edge *edge, uint32_t level
     int32_t base = (int32_t)sampler->config->sample_mod_base;
     int32_t chances = BALANCE_UNIT * base - balance_of(sampler, edge->end[0], level) -
                       balance_of(sampler, edge->end[1], level);
+    chances -=
+        cw_sampler_is_mixed(sampler) ? lean_of_level(sampler, level, BALANCE_UNIT * base) : 0;
     int32_t out_of = BALANCE_UNIT * base * base;
     if (chances <= 0 || chances >= out_of) {
         return chances > 0;
@@ -42,16 +54,20 @@ static uint32_t units_of(const cw_sampler *sampler, const cw_edge *edge) {
     return units;
 }
 
-uint16_t cw_coin_effect(const cw_sampler *sampler, const cw_edge *edge, bool heads) {
+uint32_t cw_coin_effect(const cw_sampler *sampler, const cw_edge *edge, bool heads) {
     uint32_t units = units_of(sampler, edge);
-    return (uint16_t)(heads ? units * (sampler->config->sample_mod_base - 1) : 0u - units);
+    return heads ? units * (sampler->config->sample_mod_base - 1) : 0u - units;
 }
 
 void cw_coin_book(cw_sampler *sampler, const cw_edge *edge, uint32_t level, bool heads, bool undo) {
     uint32_t effect = cw_coin_effect(sampler, edge, heads);
+    effect = undo ? 0u - effect : effect;
+    if (CW_HAS_ENGINE_2) {
+        sampler->mix[level].balance = (uint16_t)(sampler->mix[level].balance + effect);
+    }
     for (uint32_t side = 0; side < 2; side++) {
         cw_vertex_record *vertex = &sampler->store->vertices[edge->end[side]];
         uint16_t *balance = &vertex->balance[level % CW_BALANCE_LANES];
-        *balance = (uint16_t)(undo ? *balance - effect : *balance + effect);
+        *balance = (uint16_t)(*balance + effect);
     }
 }

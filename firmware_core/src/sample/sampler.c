@@ -2,6 +2,7 @@
 
 #include "sample/backlog.h"
 #include "sample/coin.h"
+#include "sample/paths.h"
 
 void cw_sampler_start(cw_sampler *sampler, const cw_config *config, cw_sampler_tables *tables) {
     sampler->store = sampler->forests.store;
@@ -10,6 +11,7 @@ void cw_sampler_start(cw_sampler *sampler, const cw_config *config, cw_sampler_t
     sampler->delta.h_changes = sampler->h_changes = tables->h_changes;
     sampler->level_weight = tables->level_weight;
     sampler->backlog.gaps = tables->gaps;
+    sampler->mix = tables->mix;
     /* An edge weighs less than base times its level's weight, which must stay below 2^62. */
     uint32_t base = config->sample_mod_base;
     for (cw_capacity next = base; next <= (CW_MAX_TOTAL >> 4); next *= base) {
@@ -24,6 +26,7 @@ void cw_sampler_start(cw_sampler *sampler, const cw_config *config, cw_sampler_t
 void cw_sampler_begin_epoch(cw_sampler *sampler) {
     cw_recourse *recourse = &sampler->delta.recourse;
     sampler->placement_count = 0;
+    sampler->backlog.older_count = sampler->backlog.gap_count;
     sampler->delta.epoch = sampler->store->epoch;
     recourse->h_edge_changes = recourse->forest_swaps = 0;
     recourse->scan_steps = recourse->rebuilds_triggered = 0;
@@ -84,24 +87,31 @@ static cw_placement *withdraw(cw_sampler *sampler, uint32_t slot, uint32_t level
     return placement;
 }
 
-CW_OUT_OF_LINE static uint32_t first_open_forest(const cw_sampler *sampler, uint32_t level,
-                                                 cw_vertex u, cw_vertex v) {
-    bool nested = cw_backlog_open(&sampler->backlog, level) == 0;
-    return cw_forests_first_open(&sampler->forests, level, u, v, nested);
-}
-
 /* Offers the edge to each level from its own on, until a forest takes it or a coin drops it. */
-static void offer(cw_sampler *sampler, uint32_t slot, cw_placement *placement) {
+static void offer(cw_sampler *sampler, uint32_t slot, cw_placement *placement, bool passes_first) {
     cw_edge *edge = &sampler->store->edges[slot];
-    for (;; edge->level++) {
-        uint32_t index = first_open_forest(sampler, edge->level, edge->end[0], edge->end[1]);
-        if (index < sampler->forests.k) {
-            enter_forest(sampler, slot, cw_forest_at(edge->level, index), placement);
+    for (;; edge->level++, passes_first = false) {
+        cw_forest forest =
+            passes_first ? CW_NOWHERE : cw_paths_forest_for(sampler, edge, edge->level);
+        if (forest != CW_NOWHERE) {
+            enter_forest(sampler, slot, forest, placement);
             return;
         }
         placement->flags |= CW_PLACEMENT_DEMOTE;
         if (edge->level == sampler->top_level || !cw_coin_flip(sampler, edge, edge->level)) {
             return;
+        }
+    }
+}
+
+static void note_origin(cw_sampler *sampler, uint8_t origin) {
+    sampler->mix[origin].natives++;
+    if (origin != sampler->heaviest_origin) {
+        bool is_alone = sampler->store->edge_count == 1;
+        sampler->is_mixed =
+            sampler->config->engine_version >= 2 && (sampler->is_mixed || !is_alone);
+        if (origin > sampler->heaviest_origin || !sampler->is_mixed) {
+            sampler->heaviest_origin = origin;
         }
     }
 }
@@ -113,13 +123,19 @@ static void place(cw_sampler *sampler, uint32_t slot, const cw_forest *former) {
     edge->origin = origin_of(sampler, edge->capacity);
     edge->level = former == NULL ? edge->origin : cw_level_of(*former);
     edge->forest = CW_NO_FOREST;
+    if (CW_HAS_ENGINE_2) {
+        note_origin(sampler, edge->origin);
+    }
     if (former != NULL && cw_index_of(*former) == CW_NO_FOREST) {
         placement->flags |= CW_PLACEMENT_DEMOTE;
     } else if (former != NULL &&
                !cw_forests_join(&sampler->forests, *former, edge->end[0], edge->end[1])) {
         enter_forest(sampler, slot, *former, placement);
     } else {
-        offer(sampler, slot, placement);
+        if (cw_sampler_is_mixed(sampler)) {
+            cw_paths_count_above(sampler, edge);
+        }
+        offer(sampler, slot, placement, false);
     }
     book_passes(sampler, edge, edge->origin, false);
     cw_store_attach(sampler->store, slot, !cw_edge_is_home(edge));
@@ -140,7 +156,11 @@ static void reweigh(cw_sampler *sampler, uint32_t slot, cw_sum capacity) {
 }
 
 static void lift(cw_sampler *sampler, uint32_t slot) {
-    withdraw(sampler, slot, sampler->store->edges[slot].origin);
+    uint32_t origin = sampler->store->edges[slot].origin;
+    withdraw(sampler, slot, origin);
+    if (CW_HAS_ENGINE_2) {
+        sampler->mix[origin].natives--;
+    }
     cw_store_detach(sampler->store, slot);
 }
 
@@ -173,16 +193,21 @@ void cw_sampler_move_edge(cw_sampler *sampler, uint32_t slot, cw_vertex from, cw
     cw_vertex far = (cw_vertex)(edge->end[0] ^ edge->end[1]) ^ from;
     cw_sum capacity = edge->capacity;
     uint32_t level = edge->origin;
+    bool has_skipped = cw_sampler_is_mixed(sampler) && !cw_edge_is_home(edge);
+    uint32_t heavier_bound = has_skipped ? sampler->heaviest_origin + 1u : 0;
     lift(sampler, slot);
     cw_store_destroy(sampler->store, slot);
     backlog->gap_count -= cw_index_of(former) == CW_NO_FOREST ? 0u : 1u;
     backlog->search.active = false; /* It may have passed the edge's new ends. */
-    for (; level <= cw_level_of(former); level++) {
-        for (uint32_t index = 0; index < sampler->forests.k &&
-                                 (level < cw_level_of(former) || index <= cw_index_of(former));
-             index++) {
+    for (; level <= cw_level_of(former) || level < heavier_bound; level++) {
+        for (uint32_t index = 0; index < sampler->forests.k; index++) {
             cw_forest forest = cw_forest_at(level, index);
-            if (!cw_backlog_has(backlog, forest, from, to) &&
+            bool was_met = level < cw_level_of(former) ||
+                           (level == cw_level_of(former) && index <= cw_index_of(former));
+            bool may_rely = was_met || (level < heavier_bound &&
+                                        (cw_backlog_open(backlog, level) > 0 ||
+                                         cw_forests_join(&sampler->forests, forest, from, far)));
+            if (may_rely && !cw_backlog_has(backlog, forest, from, to) &&
                 !cw_forests_join(&sampler->forests, forest, from, to)) {
                 cw_backlog_add(backlog, forest, from, to);
             }
@@ -192,18 +217,33 @@ void cw_sampler_move_edge(cw_sampler *sampler, uint32_t slot, cw_vertex from, cw
     sampler->delta.moved_edges = 1;
 }
 
-void cw_sampler_promote(cw_sampler *sampler, uint32_t slot, cw_forest forest) {
-    cw_edge *edge = &sampler->store->edges[slot];
-    bool was_home = cw_edge_is_home(edge);
-    cw_placement *placement = withdraw(sampler, slot, cw_level_of(forest));
-    enter_forest(sampler, slot, forest, placement);
-    if (cw_edge_is_home(edge) && !was_home) {
+static void finish_swap(cw_sampler *sampler, uint32_t slot, bool was_home,
+                        cw_placement *placement) {
+    const cw_edge *edge = &sampler->store->edges[slot];
+    if (cw_edge_is_home(edge) != was_home) {
         cw_store_detach(sampler->store, slot);
-        cw_store_attach(sampler->store, slot, false);
+        cw_store_attach(sampler->store, slot, was_home);
     }
     placement->flags |= CW_PLACEMENT_PROMOTE;
     placement->weight = cw_sampler_weight(sampler, edge);
     sampler->delta.recourse.forest_swaps++;
+}
+
+void cw_sampler_promote(cw_sampler *sampler, uint32_t slot, cw_forest forest) {
+    bool was_home = cw_edge_is_home(&sampler->store->edges[slot]);
+    cw_placement *placement = withdraw(sampler, slot, cw_level_of(forest));
+    enter_forest(sampler, slot, forest, placement);
+    finish_swap(sampler, slot, was_home, placement);
+}
+
+void cw_sampler_demote(cw_sampler *sampler, uint32_t slot) {
+    cw_edge *edge = &sampler->store->edges[slot];
+    uint32_t level = edge->level;
+    bool was_home = cw_edge_is_home(edge);
+    cw_placement *placement = withdraw(sampler, slot, level);
+    offer(sampler, slot, placement, true);
+    book_passes(sampler, edge, level, false);
+    finish_swap(sampler, slot, was_home, placement);
 }
 
 /* If the edge is placed again this epoch, hands its first weight on to that placement. */
@@ -246,7 +286,7 @@ cw_sum cw_sampler_certify(const cw_sampler *sampler, cw_vertex u, cw_vertex v, c
     cw_sum proven = 0;
     for (uint32_t level = 0; level < sampler->forests.level_bound && proven < enough; level++) {
         cw_sum each = sampler->forests.levels[level].lightest;
-        proven += each * first_open_forest(sampler, level, u, v);
+        proven += each * cw_paths_first_open(sampler, level, u, v);
     }
     return proven;
 }

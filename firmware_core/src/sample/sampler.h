@@ -4,6 +4,7 @@
 
 #include "forest/search.h"
 
+#define CW_HAS_ENGINE_2 (CW_ENGINE_VERSION >= 2)
 #define CW_MAX_SWAPS 16u
 /* The update's own edge may leave its level and enter another. */
 #define CW_MAX_PLACEMENTS (CW_MAX_SWAPS + 2u)
@@ -12,8 +13,8 @@
 enum {
     CW_PLACEMENT_CUT = 1,
     CW_PLACEMENT_LINK = 2,
-    CW_PLACEMENT_PROMOTE = 4, /* It replaces a tree edge. */
-    CW_PLACEMENT_DEMOTE = 8,  /* Its first level did not take it, so a coin decided. */
+    CW_PLACEMENT_PROMOTE = 4, /* Not the update's own edge. Unless demoted, it is brought back. */
+    CW_PLACEMENT_DEMOTE = 8,  /* A level did not take it, or let it go, so a coin decided. */
     CW_PLACEMENT_WEIGHT =
         16 /* The edge's last placement of an epoch that changed its weight in H. */
 };
@@ -28,8 +29,8 @@ typedef struct {
     uint8_t flags;
 } cw_placement;
 
-/* Where a tree edge was cut. Every edge that passed a forest has its ends joined there, if the
- * forest's gaps count as edges. */
+/* Where a tree edge was cut. Every forest that an edge relies on joins its ends, if the forest's
+ * gaps count as edges. */
 typedef struct {
     cw_id end[2];
     cw_forest forest;
@@ -38,9 +39,10 @@ typedef struct {
 typedef struct {
     cw_gap *gaps; /* Oldest first. */
     uint32_t gap_count;
-    cw_search search;    /* The oldest gap's. */
-    cw_sum search_steps; /* Spent on it so far, over all its restarts. */
-    cw_search passing;   /* Any other gap's, which is not kept past its epoch. */
+    uint32_t older_count; /* Those from before this epoch. */
+    cw_search search;     /* The oldest gap's. */
+    cw_sum search_steps;  /* Spent on it so far, over all its restarts. */
+    cw_search passing;    /* Any other gap's, which is not kept past its epoch. */
     /* A sweep offers every edge to the forests again, which settles any number of gaps and which
      * no update can set back. These are masks of levels. */
     uint64_t sweeping;
@@ -48,15 +50,27 @@ typedef struct {
     uint32_t sweep_slot;
 } cw_backlog;
 
+/* What engine 2 keeps of a level. */
+typedef struct {
+    cw_index natives;    /* Edges of G that started here. */
+    uint16_t balance;    /* As a vertex's, over the whole level. */
+    uint8_t paths_above; /* Of the edge that was counted last: see paths.h. */
+} cw_level_mix;
+
 /* The sampler points into these, since large offsets take more flash than pointers. */
 typedef struct {
     cw_placement placements[CW_MAX_PLACEMENTS];
     cw_weighted_edge h_changes[CW_MAX_PLACEMENTS];
     cw_sum level_weight[CW_CAPACITY_BITS + 1];
     cw_gap gaps[CW_MAX_GAPS];
+    cw_level_mix mix[CW_HAS_ENGINE_2 ? CW_MAX_LEVELS : 1];
 } cw_sampler_tables;
 
 typedef struct {
+    /* Engine 2 has seen edges start on different levels. Until then it is engine 1. */
+    bool is_mixed;
+    uint8_t heaviest_origin; /* Of all edges so far. */
+    cw_level_mix *mix;
     cw_store *store;
     const cw_config *config;
     cw_sum *level_weight; /* Powers of the base, up to the first that no capacity reaches. */
@@ -88,12 +102,20 @@ void cw_sampler_move_edge(cw_sampler *sampler, uint32_t slot, cw_vertex from, cw
 /* Moves an edge down into a forest that does not join its ends. */
 void cw_sampler_promote(cw_sampler *sampler, uint32_t slot, cw_forest forest);
 
+/* Takes a tree edge out of its level, which it may pass, and leaves it to its coin. Its paths must
+ * have been counted last. */
+void cw_sampler_demote(cw_sampler *sampler, uint32_t slot);
+
 /* Works out the epoch's net changes to H. */
 void cw_sampler_end_epoch(cw_sampler *sampler);
 
 /* A lower bound, which stops growing at `enough`, on every cut of G that separates u from v: each
  * forest that joins them is one more edge-disjoint path. */
 cw_sum cw_sampler_certify(const cw_sampler *sampler, cw_vertex u, cw_vertex v, cw_sum enough);
+
+CW_TINY bool cw_sampler_is_mixed(const cw_sampler *sampler) {
+    return CW_HAS_ENGINE_2 && sampler->is_mixed;
+}
 
 CW_TINY bool cw_sampler_keeps(const cw_sampler *sampler, const cw_edge *edge) {
     return cw_edge_is_tree(edge) || edge->level == sampler->top_level;

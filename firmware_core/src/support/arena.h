@@ -11,7 +11,8 @@ typedef struct {
 } cw_arena;
 
 CW_INLINE void *cw_arena_take(cw_arena *arena, uint32_t count, uint32_t item_bytes) {
-    uint64_t start = (arena->used + CW_ALIGNMENT - 1) & ~(uint64_t)(CW_ALIGNMENT - 1);
+    uint32_t spare = item_bytes > 8 ? CW_ALIGNMENT - 1 : 7; /* Only records can straddle a line. */
+    uint64_t start = (arena->used + spare) & ~(uint64_t)spare;
     arena->used = start + (uint64_t)count * item_bytes;
     return arena->base == NULL ? NULL : arena->base + (size_t)start;
 }

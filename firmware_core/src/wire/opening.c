@@ -3,6 +3,8 @@
 #include "wire/session.h"
 
 #define NAME_MAX_BYTES 31u
+/* For a host that knows of no other. */
+#define UNASKED_ENGINE 1u
 
 /* The most edges for which the arena suffices, or 0. */
 static uint32_t edges_that_fit(size_t room, cw_limits limits, const cw_config *config) {
@@ -54,7 +56,7 @@ static void read_settings(cw_reader *request, cw_limits *limits, cw_config *conf
 uint8_t cw_serve_hello(cw_server *server, cw_writer *reply) {
     const cw_server_setup *setup = server->setup;
     const cw_config defaults = cw_default_config();
-    cw_write_varint(reply, CW_ENGINE_VERSION);
+    cw_write_varint(reply, UNASKED_ENGINE);
     cw_write_text(reply, setup->name, NAME_MAX_BYTES);
     cw_write_varint(reply, setup->request_bytes);
     cw_write_varint(reply, server->arena_bytes);
@@ -73,6 +75,7 @@ uint8_t cw_serve_hello(cw_server *server, cw_writer *reply) {
         cw_write_varint(reply, cw_epoch(server->sparsifier));
         cw_write_varint(reply, cw_digest(server->sparsifier));
     }
+    cw_write_varint(reply, CW_ENGINE_VERSION);
     return CW_OK;
 }
 
@@ -87,6 +90,7 @@ uint8_t cw_serve_open(cw_server *server, cw_reader *request, cw_writer *reply) {
     uint8_t key[CW_HASH_BYTES] = {0};
     cw_read_bytes(request, key, key_bytes);
     bool wants_reach = request->at != request->end && cw_read_byte(request) != 0;
+    config.engine_version = request->at != request->end ? cw_read_byte(request) : UNASKED_ENGINE;
     if (!cw_read_all(request)) {
         return CW_WIRE_MALFORMED;
     }

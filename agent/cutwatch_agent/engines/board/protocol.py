@@ -19,6 +19,7 @@ from cutwatch.engine import (
     read_notice,
     varints,
 )
+from cutwatch_agent.model.config_order import CONFIG_ORDER
 from cutwatch_agent.model.errors import DeviceError
 
 VERSION = 1
@@ -26,18 +27,7 @@ HEAD_BYTES = 32
 RESET_BY_FAULT = 1
 _LEAST_COUNTERS = 19
 _MORE = 0x10
-_CONFIG_ORDER = (
-    "global_seed",
-    "threshold",
-    "k_forests",
-    "sample_mod_base",
-    "scan_budget_per_level",
-    "rebuild_component_budget",
-    "gate_budget",
-    "gate_backlog",
-    "escalation_percent",
-    "boundary_size",
-)
+_SESSION_FIELDS = 3 + len(CONFIG_ORDER) + 2  # Limits, settings, epoch and digest.
 
 
 class Command(IntEnum):
@@ -78,7 +68,7 @@ class _Item(IntEnum):
 
 
 class Hello(NamedTuple):
-    engine_version: int
+    engine_version: int  # The newest that it has.
     name: str
     request_bytes: int
     arena_bytes: int
@@ -135,7 +125,9 @@ class Fields:
         return self.take(self.number()).decode(errors="replace")
 
     def hello(self) -> Hello:
-        return Hello(self.number(), self.text(), *(self.number() for _ in range(11)))
+        hello = Hello(self.number(), self.text(), *(self.number() for _ in range(11)))
+        later = [*varints(self.rest())][_SESSION_FIELDS if hello.session else 0 :]
+        return hello._replace(engine_version=later[0]) if later else hello
 
     def position(self) -> Position:
         return Position(self.number(), self.number(), self.take(HEAD_BYTES))
@@ -173,10 +165,19 @@ class Fields:
 
 
 def encode_settings(
-    max_vertices: int, max_edges: int, witness_bytes: int, config: Config, key: bytes
+    max_vertices: int,
+    max_edges: int,
+    witness_bytes: int,
+    config: Config,
+    key: bytes,
+    wants_reach: bool = False,
 ) -> bytes:
-    settings = (getattr(config, name) for name in _CONFIG_ORDER)
-    return varint(max_vertices, max_edges, witness_bytes, *settings, len(key)) + key
+    settings = (getattr(config, name) for name in CONFIG_ORDER)
+    body = varint(max_vertices, max_edges, witness_bytes, *settings, len(key)) + key
+    # Older firmware refuses these bytes, so they are sent only when they say something.
+    if config.engine_version > 1:
+        return body + bytes([wants_reach, config.engine_version])
+    return body + b"\1" * wants_reach
 
 
 def encode_updates(updates: Updates) -> Iterator[bytes]:

@@ -3,6 +3,7 @@
 import logging
 import secrets
 from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
 from typing import TypeVar
 
 import numpy as np
@@ -10,7 +11,6 @@ from numpy.typing import NDArray
 
 from cutwatch import Config, Decision, Delta, Reach
 from cutwatch.engine import (
-    ENGINE_VERSION,
     STATES,
     Collect,
     CutNotice,
@@ -101,8 +101,9 @@ class RemoteEngine:
         self.hello = say_hello(connection)
         if self.hello.reset_cause == RESET_BY_FAULT:
             _log.warning("%s last restarted after %s", self.name, self.hello.describe_reset())
-        if self.hello.engine_version != ENGINE_VERSION:
-            _log.warning("%s runs another version of the engine, so its H may differ", self.name)
+        if (newest := self.hello.engine_version) < config.engine_version:
+            _log.info("%s has only engine %d, so that is used", self.name, newest)
+            self.config = replace(config, engine_version=newest)
         self._open()
 
     @property
@@ -117,8 +118,8 @@ class RemoteEngine:
     def _open(self) -> None:
         self.connection.session = 1 + secrets.randbelow(2**32 - 1)
         witness_bytes, key = self._witness
-        settings = encode_settings(*self._asked, witness_bytes, self.config, key)
-        status, body = self.connection.request(Command.OPEN, settings + b"\1" * self._wants_reach)
+        settings = encode_settings(*self._asked, witness_bytes, self.config, key, self._wants_reach)
+        status, body = self.connection.request(Command.OPEN, settings)
         fields = Fields(body)
         if status == WireStatus.MALFORMED and self._wants_reach:
             raise self._lacks("gateways")

@@ -1,0 +1,53 @@
+#include "sample/paths.h"
+
+#include "sample/backlog.h"
+
+static uint32_t paths_on(const cw_sampler *sampler, const cw_edge *edge, uint32_t level,
+                         uint32_t paths) {
+    const cw_forests *forests = &sampler->forests;
+    for (uint32_t index = 0; index < forests->k && paths < forests->k; index++) {
+        cw_forest forest = cw_forest_at(level, index);
+        if (cw_forests_join(forests, forest, edge->end[0], edge->end[1])) {
+            paths += forest != cw_edge_forest(edge) ? 1u : 0u;
+        } else if (cw_backlog_open(&sampler->backlog, level) == 0) {
+            break; /* The later forests' trees lie within this one's. */
+        }
+    }
+    return paths;
+}
+
+uint32_t cw_paths_count_above(cw_sampler *sampler, const cw_edge *edge) {
+    uint32_t paths = 0;
+    uint32_t consulted = 0;
+    for (uint32_t level = sampler->heaviest_origin; level > edge->origin; level--) {
+        if (paths < sampler->forests.k && cw_paths_count_on(sampler, level)) {
+            paths = paths_on(sampler, edge, level, paths);
+            consulted++;
+        }
+        sampler->mix[level - 1].paths_above = (uint8_t)paths;
+    }
+    return consulted;
+}
+
+uint32_t cw_paths_first_open(const cw_sampler *sampler, uint32_t level, cw_vertex u, cw_vertex v) {
+    bool nested = cw_backlog_open(&sampler->backlog, level) == 0;
+    return cw_forests_first_open(&sampler->forests, level, u, v, nested);
+}
+
+cw_forest cw_paths_forest_for(const cw_sampler *sampler, const cw_edge *edge, uint32_t level) {
+    uint32_t lacking = cw_paths_lacking(sampler, level);
+    uint32_t open =
+        lacking == 0 ? 0 : cw_paths_first_open(sampler, level, edge->end[0], edge->end[1]);
+    return open < lacking ? cw_forest_at(level, open) : CW_NOWHERE;
+}
+
+cw_forest cw_paths_recheck(cw_sampler *sampler, const cw_edge *edge, uint32_t bound,
+                           uint32_t *budget) {
+    cw_forest forest = CW_NOWHERE;
+    for (uint32_t level = edge->origin;
+         forest == CW_NOWHERE && level < bound && cw_edge_passed(edge, level); level++) {
+        cw_charge(budget, level == edge->origin ? cw_paths_count_above(sampler, edge) : 1);
+        forest = cw_paths_forest_for(sampler, edge, level);
+    }
+    return forest;
+}
