@@ -20,6 +20,7 @@ static void answer(uint32_t payload_bytes) {
     uint8_t field[CW_HASH_BYTES] = {0};
     while (any_bool()) {
         if (any_bool()) {
+            cw_write_varint32(&writer, cw_read_all(&reader) ? 0 : any_u32());
             cw_write_varint(&writer,
                             any_bool() ? cw_read_varint(&reader) : cw_read_varint32(&reader));
         } else if (any_bool()) {

@@ -1,22 +1,32 @@
 /* Configuration, sizing and start-up. */
 #include "api/sparsifier.h"
 
+/* Texts follow one another, since a table of pointers would take more flash. */
+CW_HOT const char *nth_text(const char *texts, unsigned number) {
+    for (; number > 0; texts++) {
+        number -= *texts == '\0' ? 1 : 0;
+    }
+    return texts;
+}
+
 const char *cw_status_text(cw_status status) {
-    static const char *const texts[] = {"no error",
-                                        "an argument is invalid",
-                                        "a setting is out of range",
-                                        "the arena is too small",
-                                        "a vertex id is out of range",
-                                        "an edge needs two different vertices",
-                                        "the capacity is out of range",
-                                        "the total capacity is too large",
-                                        "there is no such edge",
-                                        "there is no such vertex",
-                                        "the graph is full",
-                                        "a cut needs two vertices",
-                                        "not allowed in a callback",
-                                        "the vertex exists"};
-    return (size_t)status < sizeof texts / sizeof *texts ? texts[status] : "unknown status";
+    static const char texts[] = "no error\0"
+                                "an argument is invalid\0"
+                                "a setting is out of range\0"
+                                "the arena is too small\0"
+                                "a vertex id is out of range\0"
+                                "an edge needs two different vertices\0"
+                                "the capacity is out of range\0"
+                                "the total capacity is too large\0"
+                                "there is no such edge\0"
+                                "there is no such vertex\0"
+                                "the graph is full\0"
+                                "a cut needs two vertices\0"
+                                "not allowed in a callback\0"
+                                "the vertex exists\0"
+                                "unknown status";
+    return nth_text(texts,
+                    (unsigned)status > CW_ERR_VERTEX_EXISTS ? CW_ERR_VERTEX_EXISTS + 1 : status);
 }
 
 cw_build_limits cw_get_build_limits(void) {
@@ -33,7 +43,7 @@ cw_config cw_default_config(void) {
                        .engine_version = CW_ENGINE_VERSION};
 }
 
-/* Apart from their texts, which take flash only if cw_config_problem is called. */
+/* In the order of their texts, which take flash only if cw_config_problem is called. */
 typedef enum {
     NO_PROBLEM,
     NO_SETTINGS,
@@ -74,22 +84,25 @@ static problem first_problem(const cw_limits *limits, const cw_config *config) {
 }
 
 const char *cw_config_problem(const cw_limits *limits, const cw_config *config) {
-    static const char *const texts[] = {
-        [NO_PROBLEM] = NULL,
-        [NO_SETTINGS] = "an argument is invalid",
-        [BAD_K] = "k_forests must be 1 to 128",
-        [BAD_BASE] = "sample_mod_base must be 2 to 16",
-        [BAD_SCAN_BUDGET] = "scan_budget_per_level must be 1 or more",
-        [BAD_REBUILD_BUDGET] = "rebuild_component_budget must be 1 or more",
-        [BAD_BACKLOG] = "gate_backlog must be 1 to 4096",
-        [BAD_BOUNDARY_SIZE] = "boundary_size must be 0 to 32",
-        [BAD_THRESHOLD] = "threshold must be at most 2^62",
-        [BAD_ESCALATION] = "escalation_percent must be 0, or 100 to 1000000",
-        [BAD_ENGINE] =
-            CW_ENGINE_VERSION == 1 ? "engine_version must be 1" : "engine_version must be 1 or 2",
-        [BAD_MAX_VERTICES] = "max_vertices must be 1 to the build's limit",
-        [BAD_MAX_EDGES] = "max_edges must be 1 to the build's limit"};
-    return texts[first_problem(limits, config)];
+    static const char texts[] = "k_forests must be 1 to 128\0"
+                                "sample_mod_base must be 2 to 16\0"
+                                "scan_budget_per_level must be 1 or more\0"
+                                "rebuild_component_budget must be 1 or more\0"
+                                "gate_backlog must be 1 to 4096\0"
+                                "boundary_size must be 0 to 32\0"
+                                "threshold must be at most 2^62\0"
+                                "escalation_percent must be 0, or 100 to 1000000\0"
+                                "engine_version must be 1"
+#if CW_ENGINE_VERSION > 1
+                                " or 2"
+#endif
+                                "\0"
+                                "max_vertices must be 1 to the build's limit\0"
+                                "max_edges must be 1 to the build's limit";
+    problem found = first_problem(limits, config);
+    return found == NO_PROBLEM    ? NULL
+           : found == NO_SETTINGS ? cw_status_text(CW_ERR_ARGUMENT)
+                                  : nth_text(texts, found - BAD_K);
 }
 
 /* Where each part is laid out. Measuring needs the upper parts only one at a time, so it can point

@@ -3,7 +3,7 @@
 #include "api/epoch.h"
 #include "api/prefetch.h"
 
-static cw_status check_pair(const cw_store *store, cw_vertex u, uint64_t v) {
+CW_OUT_OF_LINE static cw_status check_pair(const cw_store *store, cw_vertex u, uint64_t v) {
     if (u >= store->max_vertices || v >= store->max_vertices) {
         return CW_ERR_VERTEX_RANGE;
     }

@@ -20,7 +20,7 @@ bool cw_flat_is_shorter(const cw_store *store, uint32_t arc, uint32_t other) {
 }
 
 /* The link that leads to an arc. It is in one of the arcs that enter the same vertex. */
-CW_OUT_OF_LINE static cw_index *link_to(cw_store *store, uint32_t arc) {
+static CW_TINY cw_index *link_to(cw_store *store, uint32_t arc) {
     uint32_t entering = arc ^ 1;
     while (successor(store, entering) != arc) {
         entering = successor(store, entering) ^ 1;

@@ -127,12 +127,6 @@ static uint32_t transfer(cw_ropes *ropes, uint32_t from, uint32_t from_at, uint3
     return arcs;
 }
 
-uint32_t cw_rope_create(cw_ropes *ropes, const cw_index *arcs, uint32_t count) {
-    uint32_t leaf = allocate(ropes, 0);
-    ropes->nodes[leaf].size = (cw_index)adopt(ropes, leaf, 0, arcs, count);
-    return leaf;
-}
-
 static uint32_t ensure_parent(cw_ropes *ropes, uint32_t node) {
     if (parent_of(ropes, node) == CW_NONE) {
         uint32_t root = allocate(ropes, ropes->nodes[node].height + 1u);
@@ -211,6 +205,10 @@ static void insert_at(cw_ropes *ropes, uint32_t node, uint32_t at, const cw_inde
     }
 }
 
+void cw_rope_create(cw_ropes *ropes, const cw_index *arcs, uint32_t count) {
+    insert_at(ropes, allocate(ropes, 0), 0, arcs, count);
+}
+
 void cw_rope_insert(cw_ropes *ropes, uint32_t before, const cw_index *arcs, uint32_t count) {
     uint32_t leaf = cw_rope_leaf(ropes, before);
     insert_at(ropes, leaf, cw_rope_index(ropes, leaf, before), arcs, count);
@@ -257,7 +255,7 @@ static void cross(cw_ropes *ropes, seam seams[2]) {
     uint32_t other = seams[1].node;
     uint32_t from[2] = {seams[0].at, seams[1].at};
     uint32_t count[2] = {count_after(ropes, &seams[0]), count_after(ropes, &seams[1])};
-    bool swaps_ends = count[0] + count[1] <= from[0] + from[1];
+    bool swaps_ends = CW_FLASH_FIRST || count[0] + count[1] <= from[0] + from[1];
     if (!swaps_ends) {
         count[0] = from[0];
         count[1] = from[1];

@@ -33,7 +33,7 @@ typedef struct {
 void cw_rope_layout(cw_ropes *ropes, cw_arena *arena, uint32_t max_edges);
 
 /* A rope of one leaf. */
-uint32_t cw_rope_create(cw_ropes *ropes, const cw_index *arcs, uint32_t count);
+void cw_rope_create(cw_ropes *ropes, const cw_index *arcs, uint32_t count);
 void cw_rope_release(cw_ropes *ropes, uint32_t node);
 
 /* Releases a root, and lists its children round from the one at `at`. Returns their number. */

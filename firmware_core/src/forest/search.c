@@ -6,7 +6,7 @@ static CW_TINY bool seeks_lighter(const cw_search *search) {
     return CW_ENGINE_VERSION >= 2 && search->seeks_lighter;
 }
 
-static void visit(cw_search *search, cw_vertex vertex) {
+CW_OUT_OF_LINE static void visit(cw_search *search, cw_vertex vertex) {
     search->at_vertex = true;
     search->vertex = vertex;
     search->source = NOT_STARTED;

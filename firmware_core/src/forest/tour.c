@@ -34,7 +34,7 @@ static uint32_t dissolve(cw_ropes *ropes, uint32_t first, cw_index *arcs) {
     if (first == CW_NONE) {
         return 0;
     }
-    if (cw_tour_is_ring(ropes, first)) {
+    if (CW_FLASH_FIRST || cw_tour_is_ring(ropes, first)) {
         for (uint32_t arc = first; count == 0 || arc != first; arc = cw_ring_next(ropes, arc)) {
             ropes->edges[arc >> 1].flags &= (uint8_t)~CW_EDGE_IN_RING;
             arcs[count++] = (cw_index)arc;
@@ -59,14 +59,16 @@ static void mend_at(cw_ropes *ropes, uint32_t arc) {
 enum { BULK_NONE, BULK_RING, BULK_LEAF, BULK_TREE };
 
 /* Orders tours by the work of moving them. */
-static uint32_t bulk(const cw_ropes *ropes, uint32_t arc) {
+CW_OUT_OF_LINE static uint32_t bulk(const cw_ropes *ropes, uint32_t arc) {
     if (arc == CW_NONE) {
         return BULK_NONE;
     }
     if (cw_tour_is_ring(ropes, arc)) {
         return BULK_RING;
     }
-    return ropes->nodes[cw_rope_leaf(ropes, arc)].parent == CW_NONE ? BULK_LEAF : BULK_TREE;
+    /* A splice would serve for one leaf too, but takes longer. */
+    return !CW_FLASH_FIRST && ropes->nodes[cw_rope_leaf(ropes, arc)].parent == CW_NONE ? BULK_LEAF
+                                                                                       : BULK_TREE;
 }
 
 void cw_tour_link(cw_ropes *ropes, uint32_t slot, const uint32_t at[2]) {

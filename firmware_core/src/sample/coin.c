@@ -5,7 +5,7 @@
 /* Balances count in eighths of the level's weight. */
 #define BALANCE_UNIT 8
 
-static int32_t signed_balance(uint16_t stored) {
+CW_OUT_OF_LINE static int32_t signed_balance(uint16_t stored) {
     return stored < 0x8000 ? stored : stored - 0x10000;
 }
 

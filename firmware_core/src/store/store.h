@@ -132,7 +132,9 @@ CW_INLINE cw_index *cw_store_bucket(const cw_store *store, cw_vertex low, cw_ver
 }
 
 CW_INLINE bool cw_store_has_vertex(const cw_store *store, cw_vertex v) {
-    return store->vertices[v].first != CW_NONE || cw_set_has(&store->present, v);
+    /* An update reads the vertex anyway, so the first test spares cache misses. */
+    return (!CW_FLASH_FIRST && store->vertices[v].first != CW_NONE) ||
+           cw_set_has(&store->present, v);
 }
 
 CW_TINY cw_edge *cw_arc_edge(const cw_store *store, uint32_t arc) {

@@ -54,6 +54,8 @@ void cw_write_varint(cw_writer *writer, uint64_t value) {
     write_byte(writer, (uint8_t)value);
 }
 
+void cw_write_varint32(cw_writer *writer, uint32_t value) { cw_write_varint(writer, value); }
+
 void cw_write_text(cw_writer *writer, const char *text, size_t most) {
     size_t length = 0;
     while (text != NULL && length < most && text[length] != '\0') {

@@ -29,6 +29,7 @@ void cw_read_bytes(cw_reader *reader, uint8_t *bytes, size_t count);
 /* What does not fit is dropped: callers reserve room, and this only keeps a mistake in bounds. */
 void cw_write_bytes(cw_writer *writer, const uint8_t *bytes, size_t count);
 void cw_write_varint(cw_writer *writer, uint64_t value);
+void cw_write_varint32(cw_writer *writer, uint32_t value); /* A call of it takes less flash. */
 void cw_write_text(cw_writer *writer, const char *text, size_t most);
 
 /* Whether every byte was read, and no more. */

@@ -2,17 +2,16 @@
 
 #define LONGEST_BLOCK 254u
 
-/* The CRC of zlib and Ethernet, four bits at a time. */
+/* The CRC of zlib and Ethernet. Even bit by bit it far outruns a serial line, and a table takes
+ * flash. */
 static uint32_t crc32(const uint8_t *bytes, size_t count) {
-    static const uint32_t table[16] = {0x00000000, 0x1db71064, 0x3b6e20c8, 0x26d930ac,
-                                       0x76dc4190, 0x6b6b51f4, 0x4db26158, 0x5005713c,
-                                       0xedb88320, 0xf00f9344, 0xd6d6a3e8, 0xcb61b38c,
-                                       0x9b64c2b0, 0x86d3d2d4, 0xa00ae278, 0xbdbdf21c};
     uint32_t crc = UINT32_MAX;
     for (size_t at = 0; at < count; at++) {
         crc ^= bytes[at];
-        crc = crc >> 4 ^ table[crc & 15];
-        crc = crc >> 4 ^ table[crc & 15];
+        CW_UNROLLED
+        for (unsigned bit = 0; bit < 8; bit++) {
+            crc = crc >> 1 ^ (0xedb88320u & (0u - (crc & 1)));
+        }
     }
     return ~crc;
 }

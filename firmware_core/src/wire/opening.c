@@ -7,7 +7,8 @@
 #define UNASKED_ENGINE 1u
 
 /* The most edges for which the arena suffices, or 0. */
-static uint32_t edges_that_fit(size_t room, cw_limits limits, const cw_config *config) {
+CW_OUT_OF_LINE static uint32_t edges_that_fit(size_t room, cw_limits limits,
+                                              const cw_config *config) {
     uint32_t fits = 0;
     for (uint32_t step = 1u << 29; step > 0; step >>= 1) {
         limits.max_edges = fits + step;
@@ -17,23 +18,28 @@ static uint32_t edges_that_fit(size_t room, cw_limits limits, const cw_config *c
     return fits;
 }
 
+/* The 32-bit settings, in their order on the wire. */
+static const uint8_t narrow[] = {offsetof(cw_config, k_forests),
+                                 offsetof(cw_config, sample_mod_base),
+                                 offsetof(cw_config, scan_budget_per_level),
+                                 offsetof(cw_config, rebuild_component_budget),
+                                 offsetof(cw_config, gate_budget),
+                                 offsetof(cw_config, gate_backlog),
+                                 offsetof(cw_config, escalation_percent),
+                                 offsetof(cw_config, boundary_size)};
+
 static void write_settings(cw_writer *reply, const cw_sparsifier *sp) {
     const cw_config *config = &sp->config;
-    const uint32_t narrow[] = {config->k_forests,
-                               config->sample_mod_base,
-                               config->scan_budget_per_level,
-                               config->rebuild_component_budget,
-                               config->gate_budget,
-                               config->gate_backlog,
-                               config->escalation_percent,
-                               config->boundary_size};
-    cw_write_varint(reply, sp->store.max_vertices);
-    cw_write_varint(reply, sp->store.max_edges);
-    cw_write_varint(reply, sp->witness.ring_bytes);
+    cw_write_varint32(reply, sp->store.max_vertices);
+    cw_write_varint32(reply, sp->store.max_edges);
+    cw_write_varint32(reply, sp->witness.ring_bytes);
     cw_write_varint(reply, config->global_seed);
     cw_write_varint(reply, config->threshold);
-    for (size_t at = 0; at < sizeof narrow / sizeof *narrow; at++) {
-        cw_write_varint(reply, narrow[at]);
+    /*@ loop unroll 8; */
+    for (size_t at = 0; at < sizeof narrow; at++) {
+        uint32_t value = 0;
+        memcpy(&value, (const uint8_t *)config + narrow[at], sizeof value);
+        cw_write_varint32(reply, value);
     }
 }
 
@@ -43,39 +49,36 @@ static void read_settings(cw_reader *request, cw_limits *limits, cw_config *conf
     limits->witness_bytes = cw_read_varint32(request);
     config->global_seed = cw_read_varint(request);
     config->threshold = cw_read_varint(request);
-    config->k_forests = cw_read_varint32(request);
-    config->sample_mod_base = cw_read_varint32(request);
-    config->scan_budget_per_level = cw_read_varint32(request);
-    config->rebuild_component_budget = cw_read_varint32(request);
-    config->gate_budget = cw_read_varint32(request);
-    config->gate_backlog = cw_read_varint32(request);
-    config->escalation_percent = cw_read_varint32(request);
-    config->boundary_size = cw_read_varint32(request);
+    /*@ loop unroll 8; */
+    for (size_t at = 0; at < sizeof narrow; at++) {
+        uint32_t value = cw_read_varint32(request);
+        memcpy((uint8_t *)config + narrow[at], &value, sizeof value);
+    }
 }
 
 uint8_t cw_serve_hello(cw_server *server, cw_writer *reply) {
     const cw_server_setup *setup = server->setup;
     const cw_config defaults = cw_default_config();
-    cw_write_varint(reply, UNASKED_ENGINE);
+    cw_write_varint32(reply, UNASKED_ENGINE);
     cw_write_text(reply, setup->name, NAME_MAX_BYTES);
-    cw_write_varint(reply, setup->request_bytes);
+    cw_write_varint32(reply, setup->request_bytes);
     cw_write_varint(reply, server->arena_bytes);
-    cw_write_varint(reply, setup->default_vertices);
-    cw_write_varint(reply, edges_that_fit(server->arena_bytes,
-                                          (cw_limits){setup->default_vertices, 0, 0}, &defaults));
+    cw_write_varint32(reply, setup->default_vertices);
+    cw_write_varint32(reply, edges_that_fit(server->arena_bytes,
+                                            (cw_limits){setup->default_vertices, 0, 0}, &defaults));
     cw_write_varint(reply, CW_MAX_CAPACITY);
-    cw_write_varint(reply, setup->clock == NULL ? 0 : setup->clock_hz);
-    cw_write_varint(reply, (uint64_t)setup->reset_cause);
-    cw_write_varint(reply, setup->fault_address);
-    cw_write_varint(reply, server->damaged_frames);
-    cw_write_varint(reply, setup->overruns == NULL ? 0 : setup->overruns(setup->context));
-    cw_write_varint(reply, server->session);
+    cw_write_varint32(reply, setup->clock == NULL ? 0 : setup->clock_hz);
+    cw_write_varint32(reply, (uint32_t)setup->reset_cause);
+    cw_write_varint32(reply, setup->fault_address);
+    cw_write_varint32(reply, server->damaged_frames);
+    cw_write_varint32(reply, setup->overruns == NULL ? 0 : setup->overruns(setup->context));
+    cw_write_varint32(reply, server->session);
     if (server->session != 0) {
         write_settings(reply, server->sparsifier);
         cw_write_varint(reply, cw_epoch(server->sparsifier));
         cw_write_varint(reply, cw_digest(server->sparsifier));
     }
-    cw_write_varint(reply, CW_ENGINE_VERSION);
+    cw_write_varint32(reply, CW_ENGINE_VERSION);
     return CW_OK;
 }
 
@@ -106,7 +109,7 @@ uint8_t cw_serve_open(cw_server *server, cw_reader *request, cw_writer *reply) {
     }
     cw_status status = cw_init(&server->sparsifier, server->arena, room, &limits, &config);
     if (status != CW_OK) {
-        cw_write_varint(reply, fitting);
+        cw_write_varint32(reply, fitting);
         return (uint8_t)status;
     }
     cw_witness_set_key(server->sparsifier, key, key_bytes);

@@ -13,8 +13,8 @@ void cw_write_verdict(cw_writer *writer, const cw_sparsifier *sparsifier) {
     cw_write_varint(writer, verdict.lower);
     cw_write_varint(writer, verdict.upper);
     cw_write_varint(writer, verdict.revision);
-    cw_write_varint(writer, (uint64_t)verdict.decision);
-    cw_write_varint(writer, (uint64_t)verdict.tier);
+    cw_write_varint32(writer, (uint32_t)verdict.decision);
+    cw_write_varint32(writer, (uint32_t)verdict.tier);
 }
 
 void cw_write_position(cw_writer *writer, const cw_sparsifier *sparsifier) {
@@ -30,7 +30,7 @@ static uint8_t serve_state(cw_server *server) {
     cw_stats stats;
     cw_get_stats(server->sparsifier, &stats);
     cw_write_position(reply, server->sparsifier);
-    cw_write_varint(reply, cw_settled(server->sparsifier) ? 1 : 0);
+    cw_write_varint32(reply, cw_settled(server->sparsifier) ? 1 : 0);
     cw_write_verdict(reply, server->sparsifier);
     /* cw_stats is 64-bit counters throughout, and travels in their order. */
     for (size_t at = 0; at < sizeof stats; at += sizeof(uint64_t)) {
@@ -103,8 +103,8 @@ static uint8_t serve_cut_value(cw_server *server, cw_reader *request) {
 }
 
 static bool write_triple(cw_server *server, uint32_t first, uint32_t second, uint64_t third) {
-    cw_write_varint(&server->reply, first);
-    cw_write_varint(&server->reply, second);
+    cw_write_varint32(&server->reply, first);
+    cw_write_varint32(&server->reply, second);
     cw_write_varint(&server->reply, third);
     return true;
 }
@@ -124,7 +124,7 @@ static bool write_listed_item(cw_server *server) {
         if (cw_list_vertices(server->sparsifier, listing, &server->cursor, &edge.u, 1) == 0) {
             return false;
         }
-        cw_write_varint(&server->reply, edge.u);
+        cw_write_varint32(&server->reply, edge.u);
         return true;
     }
     cw_edge_listing listing =
@@ -149,7 +149,7 @@ static uint8_t serve_list(cw_server *server, cw_reader *request) {
     while (more && cw_write_room(&server->reply) > LISTED_ITEM_BYTES) {
         more = write_listed_item(server);
     }
-    cw_write_varint(&server->reply, more ? 1 : 0);
+    cw_write_varint32(&server->reply, more ? 1 : 0);
     return CW_OK;
 }
 
@@ -164,9 +164,9 @@ static uint8_t serve_lookup(cw_server *server, uint8_t command, cw_reader *reque
     }
     if (command == CW_COMMAND_CONNECTED) {
         status = cw_connected(server->sparsifier, u, v, &connected);
-        cw_write_varint(&server->reply, connected ? 1 : 0);
+        cw_write_varint32(&server->reply, connected ? 1 : 0);
     } else if (command == CW_COMMAND_REACH_STATE) {
-        cw_write_varint(&server->reply, (uint64_t)cw_state(server->sparsifier, u));
+        cw_write_varint32(&server->reply, (uint32_t)cw_state(server->sparsifier, u));
     } else {
         cw_write_varint(&server->reply, cw_edge_capacity(server->sparsifier, u, v));
     }
