@@ -34,7 +34,6 @@ ALLOWED = re.compile(
 # Where calls through a pointer lead, by the caller's file and the call's text. The rest call the
 # application.
 INDIRECT = {
-    r"contraction\.c .*step\(": r"contraction\.c:\w+_step",
     r"observer\.h ": r"batch\.c:on_event",
     r"calls->run\(": r"reach\.c:run",
     r"calls->edges_changed\(": r"reach\.c:edges_changed",

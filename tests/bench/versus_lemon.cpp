@@ -1,13 +1,16 @@
-// Times the exact minimum cut beside LEMON's NagamochiIbaraki, and checks that they agree.
+// Takes the processor time of the exact minimum cut beside LEMON's NagamochiIbaraki, and checks
+// that they agree.
 //
 //     versus_lemon VERTICES EDGES_FILE STREAM_FILE     files of int64 rows (u, v, capacity)
 #include <lemon/nagamochi_ibaraki.h>
 #include <lemon/smart_graph.h>
 #include <sys/mman.h>
 
+#include <algorithm>
 #include <array>
-#include <chrono>
+#include <cmath>
 #include <cstdio>
+#include <ctime>
 #include <fstream>
 #include <stdexcept>
 #include <string>
@@ -35,9 +38,9 @@ std::vector<Row> read_rows(const char *path) {
 }
 
 template <typename Work> double seconds_for(Work work) {
-    auto start = std::chrono::steady_clock::now();
+    std::clock_t start = std::clock();
     work();
-    return std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();
+    return double(std::clock() - start) / CLOCKS_PER_SEC;
 }
 
 // Building LEMON's graph is not timed.
@@ -85,12 +88,17 @@ int main(int argc, char **argv) {
     require(argc == 4, "usage: versus_lemon VERTICES EDGES_FILE STREAM_FILE");
     auto vertices = uint32_t(std::stoul(argv[1]));
     std::vector<Row> edges = read_rows(argv[2]), stream = read_rows(argv[3]);
-    // With one forest a level, the forests cannot prove the cut by themselves.
-    cw_sparsifier *sp = load(vertices, edges, 1);
+    cw_sparsifier *sp = nullptr;
     cw_verdict cut;
     cw_stats before, after;
-    double from_scratch = seconds_for([&] { cw_min_cut(sp, true, &cut); });
-    double lemon = time_lemon(sp, vertices, cut.upper);
+    double from_scratch = INFINITY, lemon = INFINITY;
+    // A short time is the best of several turns.
+    for (int turn = 0; turn < 9 && (turn == 0 || lemon < 0.2); turn++) {
+        // With one forest a level, the forests cannot prove the cut by themselves.
+        sp = load(vertices, edges, 1);
+        from_scratch = std::min(from_scratch, seconds_for([&] { cw_min_cut(sp, true, &cut); }));
+        lemon = std::min(lemon, time_lemon(sp, vertices, cut.upper));
+    }
 
     sp = load(vertices, edges, cw_default_config().k_forests);
     cw_min_cut(sp, true, &cut);

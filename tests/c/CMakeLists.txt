@@ -15,7 +15,7 @@ target_compile_definitions(core_small PUBLIC CW_SMALL)
 target_compile_definitions(core_reach_only PUBLIC CW_SMALL CW_REACH_ONLY)
 target_compile_options(core_fuzzed PUBLIC -fsanitize=fuzzer-no-link)
 
-set(programs_default answers api texts checker shapes sizes simulate reach)
+set(programs_default answers api texts checker large_cuts shapes sizes simulate reach)
 set(programs_compact ${programs_default})
 set(programs_small answers api texts small sizes simulate reach)
 set(programs_reach_only answers small sizes reach)

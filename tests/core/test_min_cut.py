@@ -4,6 +4,7 @@ import networkx as nx
 import pytest
 
 from cutwatch import Config, Sparsifier, Tier
+from cutwatch_agent import connect
 from support import Model, churn, clique
 
 SHAPES = {
@@ -105,3 +106,123 @@ def test_meshes_on_which_contraction_crawls(bridges, capacity):
     sp.apply_many(rows)
     Model(rows).check_cut(cut := sp.min_cut())
     assert cut.value == cut.lower == capacity * min(bridges, 4)
+
+
+def clusters(seed):
+    return nx.planted_partition_graph(5, 64, 0.4, 0.0002 * (seed + 1), seed=seed)
+
+
+def chain_of_cliques(seed):
+    """Every cut between two cliques is a minimum one."""
+    graph = nx.disjoint_union_all([nx.complete_graph(20)] * 15)
+    graph.add_edges_from((v, v + 20) for v in range(280) if v % 20 <= seed)
+    return graph
+
+
+def dense_halves(seed):
+    """The cut between them is about as weak as the weakest vertex."""
+    return nx.planted_partition_graph(2, 200, 0.85, 0.0039, seed=seed)
+
+
+# Engine 2 takes shortcuts only on more than 256 vertices, and some only on more than 32,766 edges.
+LARGE_SHAPES = {
+    "clusters": clusters,
+    "dense": dense_halves,
+    "cliques": chain_of_cliques,
+    "mesh": lambda seed: nx.random_geometric_graph(400, 0.11 + 0.02 * seed, seed=seed),
+    "random": lambda seed: nx.gnm_random_graph(300, 1500 << seed, seed=seed),
+    "hubs": lambda seed: nx.barabasi_albert_graph(300, 2 + 3 * seed, seed=seed),
+    "pieces": lambda seed: nx.disjoint_union_all([nx.gnm_random_graph(99, 999, seed=seed)] * 3),
+}
+CAPACITIES = {
+    "unit": lambda chance, at: 1,
+    "small": lambda chance, at: chance.randint(1, 100),
+    "rising": lambda chance, at: 1 + at,
+    "spread": lambda chance, at: 1 << chance.randrange(40),
+    "huge": lambda chance, at: chance.randint(1, 3) * 10**11 + chance.randint(0, 2),
+}
+
+
+def large_graph(shape, capacities, seed):
+    chance, edges = random.Random(seed), list(LARGE_SHAPES[shape](seed).edges)
+    if seed % 2:
+        chance.shuffle(edges)
+    return [(u, v, CAPACITIES[capacities](chance, at)) for at, (u, v) in enumerate(edges)]
+
+
+@pytest.mark.parametrize("shape", sorted(LARGE_SHAPES.keys() - {"dense"}))
+@pytest.mark.parametrize("capacities", CAPACITIES)
+def test_recomputing_a_large_graph_agrees_with_igraph(shape, capacities):
+    for seed in range(3):
+        rows = large_graph(shape, capacities, seed)
+        sp = Sparsifier(400, len(rows), Config(k_forests=1 + seed, gate_backlog=1))
+        sp.apply_many(rows)
+        model, cut = Model(rows), sp.min_cut()
+        model.check_cut(cut)
+        assert cut.lower == cut.value == model.min_cut()
+
+
+def attacked(model, cut, chance):
+    """Makes and returns an update that weakens or heals the cut, or else removes any edge."""
+    roll, edge = chance.random(), chance.choice(list(model.edges))
+    if roll < 0.2 and (crossing := [row[:2] for row in cut.edges if row[:2] in model.edges]):
+        row = (*chance.choice(crossing), 0)
+    elif roll < 0.5:
+        far = chance.choice(sorted(model.vertices - set(cut.side)))
+        row = (chance.choice(cut.side), far, model.edges[edge])
+    else:
+        row = (*edge, 0)
+    model.set(*row)
+    return row
+
+
+def keeping_exact(budget):
+    return Config(gate_budget=budget, escalation_percent=100 if budget else 0)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("shape", "capacities", "budget"),
+    [
+        ("clusters", "unit", 0),
+        ("random", "small", 0),
+        ("random", "small", 150),
+        ("dense", "unit", 0),
+        ("dense", "huge", 0),
+    ],
+)
+def test_the_cut_of_a_large_graph_stays_exact(shape, capacities, budget):
+    chance, rows = random.Random(4), large_graph(shape, capacities, 1)
+    sp, model = Sparsifier(400, len(rows) + 200, keeping_exact(budget)), Model(rows)
+    sp.apply_many(rows, together=True)
+    cut = sp.min_cut()
+    for _ in range(2 if shape == "dense" else 10):  # igraph is slow on it.
+        for _ in range(10):
+            sp.apply_many([attacked(model, cut, chance) for _ in range(2)])
+            cut = sp.min_cut()
+        model.check_cut(cut)
+        assert cut.lower == cut.value == model.min_cut()
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("shape", "capacities", "budget"),
+    [("cliques", "unit", 0), ("mesh", "huge", 0), ("dense", "small", 0), ("random", "small", 900)],
+)
+def test_a_board_takes_the_same_steps_on_a_large_graph(shape, capacities, budget):
+    """A host reads many arcs at once where a board reads one."""
+    chance, rows = random.Random(5), large_graph(shape, capacities, 1)
+    host, model = Sparsifier(400, len(rows) + 200, keeping_exact(budget)), Model(rows)
+    with connect("qemu:linux-armhf", host.config, max_vertices=400) as board:
+        for each in (host, board):
+            each.apply_many(rows, together=True)
+        for step in range(120):
+            if step % (40 if budget else 1) == 0:
+                cut = host.min_cut()
+                assert cut == board.min_cut()
+            row = attacked(model, cut, chance)
+            for each in (host, board):
+                each.apply_many([row])
+            assert host.settled == board.settled
+        for counter in ("escalations", "recomputations", "cache_hits"):
+            assert getattr(host.stats(), counter) == getattr(board.stats(), counter)

@@ -13,8 +13,8 @@ void cw_bounds_reset(cw_bounds *bounds) {
     bounds->coming_floor = 0;
 }
 
-void cw_bounds_suspect(cw_bounds *bounds, cw_suspect suspect) {
-    if (suspect.proven < cw_bounds_horizon(bounds)) {
+void cw_bounds_suspect(cw_bounds *bounds, const cw_suspect *suspect) {
+    if (suspect->proven < cw_bounds_horizon(bounds)) {
         cw_sum dropped = cw_suspects_push(&bounds->suspects, suspect);
         bounds->floor = cw_lesser(bounds->floor, dropped);
         bounds->coming_floor = cw_lesser(bounds->coming_floor, dropped);
@@ -22,6 +22,12 @@ void cw_bounds_suspect(cw_bounds *bounds, cw_suspect suspect) {
     if (cw_suspects_least(&bounds->suspects) >= cw_bounds_horizon(bounds)) {
         bounds->suspects.count = 0;
     }
+}
+
+void cw_bounds_examined(cw_bounds *bounds, cw_sum proven) {
+    bounds->examined.proven = cw_greater(bounds->examined.proven, proven);
+    cw_bounds_suspect(bounds, &bounds->examined);
+    bounds->examined.proven = CW_UNBOUNDED;
 }
 
 static void set_record(cw_bounds *bounds, cw_sum value) {
@@ -55,7 +61,7 @@ void cw_bounds_offer_set(cw_bounds *bounds, cw_set *side, cw_sum value) {
 void cw_bounds_vertex_joined(cw_bounds *bounds, cw_vertex v, cw_vertex other, cw_sum capacity) {
     bounds->revision++;
     bounds->lost = CW_UNBOUNDED;
-    cw_bounds_suspect(bounds, (cw_suspect){capacity, {(cw_id)v, (cw_id)other}});
+    cw_bounds_suspect(bounds, &(cw_suspect){capacity, {(cw_id)v, (cw_id)other}});
 }
 
 void cw_bounds_vertex_left(cw_bounds *bounds, cw_vertex v) {
@@ -79,7 +85,7 @@ static void suspect_weakened(cw_bounds *bounds, const cw_change *change, cw_vert
     cw_sum proven = cw_surplus(cw_bounds_lower(bounds), loss);
     cw_sum enough = cw_bounds_horizon(bounds);
     const cw_suspect *least = bounds->suspects.heap;
-    bounds->lost = loss > CW_UNBOUNDED - bounds->lost ? CW_UNBOUNDED : bounds->lost + loss;
+    bounds->lost = bounds->lost + loss < loss ? CW_UNBOUNDED : bounds->lost + loss;
     if (proven >= enough) {
         return;
     }
@@ -89,15 +95,16 @@ static void suspect_weakened(cw_bounds *bounds, const cw_change *change, cw_vert
     }
     proven = cw_greater(cw_greater(proven, change->after),
                         cw_sampler_certify(bounds->sampler, u, v, enough));
-    cw_bounds_suspect(bounds, (cw_suspect){proven, {(cw_id)u, (cw_id)v}});
+    cw_bounds_suspect(bounds, &(cw_suspect){proven, {(cw_id)u, (cw_id)v}});
 }
 
 static void follow_on_record(cw_bounds *bounds, const cw_change *change) {
     /* One vertex is the usual record, and comparing with it spares two cache misses. */
     const cw_set *record = &bounds->record;
-    bool crosses = record->count == 1 ? record->members[0] == change->end[0] ||
-                                            record->members[0] == change->end[1]
-                                      : cw_set_separates(record, change->end[0], change->end[1]);
+    bool crosses =
+        CW_HAS_PREFETCH && record->count == 1
+            ? record->members[0] == change->end[0] || record->members[0] == change->end[1]
+            : cw_set_separates(record, change->end[0], change->end[1]);
     if (crosses && change->after != change->before) {
         bounds->upper += change->after - change->before;
         bounds->revision++;

@@ -41,7 +41,10 @@ void cw_bounds_edges_changed(cw_bounds *bounds, const cw_change *first, const cw
 void cw_bounds_offer_vertex(cw_bounds *bounds, cw_vertex v);
 void cw_bounds_offer_set(cw_bounds *bounds, cw_set *side, cw_sum value);
 
-void cw_bounds_suspect(cw_bounds *bounds, cw_suspect suspect);
+void cw_bounds_suspect(cw_bounds *bounds, const cw_suspect *suspect);
+
+/* Hands the examined suspect back, with what has been proven for it. */
+void cw_bounds_examined(cw_bounds *bounds, cw_sum proven);
 
 /* Replaces floor and suspects with a bound that holds for every cut, if it is no worse. */
 void cw_bounds_offer_lower(cw_bounds *bounds, cw_sum lower);
@@ -56,7 +59,7 @@ CW_INLINE cw_sum cw_bounds_lower(const cw_bounds *bounds) {
 }
 
 /* A pair proven this far is no suspect. */
-CW_TINY cw_sum cw_bounds_horizon(const cw_bounds *bounds) {
+CW_SHARED cw_sum cw_bounds_horizon(const cw_bounds *bounds) {
     return cw_greater(bounds->floor, bounds->coming_floor);
 }
 

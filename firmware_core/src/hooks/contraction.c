@@ -4,7 +4,7 @@
 #define TESTS_SUFFICE_RATIO 4u
 /* Tidying borrows the ordering's weights for visit numbers, which start above any weight. */
 #define FIRST_VISIT CW_SUM_TOP_BIT
-#define PREFETCH_DISTANCE 16u
+#define ARCS_AT_ONCE 16u
 
 void cw_contraction_bind(cw_contraction *contraction, cw_snapshot *snapshot,
                          cw_workspace *workspace) {
@@ -82,22 +82,15 @@ static void list_step(cw_contraction *c) {
         c->partners = 0;
         c->ordered = false;
         c->better_population = 0;
-        enter(c, c->live_count < 2 ? CW_ROUND_DONE : CW_ROUND_TIDY);
+        /* The sieve has found the first round's partners. */
+        bool is_sieved = c->rounds == 1 && cw_snapshot_is_sieved(c->snapshot);
+        enter(c, c->live_count < 2 ? CW_ROUND_DONE : is_sieved ? CW_ROUND_MERGE : CW_ROUND_TIDY);
     }
 }
 
-/* A segment's edges lie all over the snapshot. */
-static inline void prefetch_edge(const cw_snapshot *snapshot, uint32_t at) {
-    CW_PREFETCH(&snapshot->ends[snapshot->slots[at]]);
-    CW_PREFETCH(&snapshot->weight[snapshot->slots[at]]);
-}
-
-static void open_segment(cw_contraction *c, uint32_t segment) {
+CW_OUT_OF_LINE static void open_segment(cw_contraction *c, uint32_t segment) {
     c->segment = segment;
     c->read = c->write = c->snapshot->start[segment];
-    for (uint32_t at = 0; at < PREFETCH_DISTANCE && at < c->snapshot->length[segment]; at++) {
-        prefetch_edge(c->snapshot, c->read + at);
-    }
 }
 
 static void open_node(cw_contraction *c, uint32_t node) {
@@ -110,11 +103,59 @@ static uint32_t segment_end(const cw_contraction *c) {
     return (uint32_t)c->snapshot->start[c->segment] + c->snapshot->length[c->segment];
 }
 
-static inline uint32_t read_slot(cw_contraction *c) {
-    if (c->read + PREFETCH_DISTANCE < segment_end(c)) {
-        prefetch_edge(c->snapshot, c->read + PREFETCH_DISTANCE);
+typedef struct {
+    uint32_t slot;
+    uint32_t other; /* The node at its far end. */
+} arc;
+
+/* Tidying has nothing to do with a loop, nor the ordering with a node that it has taken. A host
+ * sorts those out of many arcs at once, a step each. With no branch to mispredict, their cache
+ * misses overlap. Returns the number of arcs left. */
+static CW_TINY uint32_t read_arcs(cw_contraction *c, arc *arcs, bool is_ordering,
+                                  uint32_t *budget) {
+    const cw_snapshot *snapshot = c->snapshot;
+    const cw_index *slots = &snapshot->slots[c->read];
+    const cw_index *ends = snapshot->ends;
+    const cw_ordering ordering = c->ordering;
+    const uint32_t segment = c->segment;
+    const uint32_t node = c->node;
+    const uint32_t left = segment_end(c) - c->read;
+    const uint32_t more = (uint32_t)cw_min(cw_min(ARCS_AT_ONCE, left) - 1, *budget);
+    uint32_t count = 0;
+    cw_id *group = c->group;
+    *budget -= more;
+    c->read += more + 1;
+    for (uint32_t at = 0; at <= more; at++) {
+        uint32_t ahead = slots[at + ARCS_AT_ONCE < left ? at + ARCS_AT_ONCE : at];
+        CW_PREFETCH(&ends[ahead]);
+        CW_PREFETCH(&snapshot->weight[ahead]);
+        uint32_t far = ends[slots[at]] ^ segment;
+        uint32_t other = group[far];
+        if (group[other] != other) {
+            other = group[far] = (cw_id)node_of(c, other);
+        }
+        arcs[count] = (arc){slots[at], other};
+        bool is_idle = is_ordering ? cw_ordering_is_taken(&ordering, other) : other == node;
+        count += is_idle ? 0u : 1u;
     }
-    return c->snapshot->slots[c->read++];
+    for (uint32_t at = 0; at < count; at++) {
+        CW_PREFETCH(&snapshot->weight[arcs[at].slot]);
+        CW_PREFETCH(&ordering.attached[arcs[at].other]);
+    }
+    return count;
+}
+
+static CW_TINY void read_on(cw_contraction *c, void (*visit)(cw_contraction *, arc),
+                            bool is_ordering, uint32_t *budget) {
+    if (CW_HAS_PREFETCH) {
+        arc arcs[ARCS_AT_ONCE];
+        for (uint32_t at = 0, count = read_arcs(c, arcs, is_ordering, budget); at < count; at++) {
+            visit(c, arcs[at]);
+        }
+    } else {
+        uint32_t slot = c->snapshot->slots[c->read++];
+        visit(c, (arc){slot, node_of(c, c->snapshot->ends[slot] ^ c->segment)});
+    }
 }
 
 static void next_segment(cw_contraction *c) {
@@ -127,10 +168,11 @@ static void note_better(cw_contraction *c, cw_sum value, uint32_t population) {
     c->better_population = population;
 }
 
-static void tidy_edge(cw_contraction *c, uint32_t slot) {
+static CW_TINY void tidy_edge(cw_contraction *c, arc read) {
+    uint32_t slot = read.slot;
+    uint32_t other = read.other;
     cw_snapshot *snapshot = c->snapshot;
     cw_amount weight = snapshot->weight[slot];
-    uint32_t other = node_of(c, snapshot->ends[slot] ^ c->segment);
     if (weight == 0 || other == c->node) {
         return;
     }
@@ -192,10 +234,10 @@ static void begin_ordering(cw_contraction *c) {
     enter(c, CW_ROUND_ORDER);
 }
 
-static void tidy_step(cw_contraction *c) {
+static void tidy_step(cw_contraction *c, uint32_t *budget) {
     if (c->in_node) {
         if (c->read < segment_end(c)) {
-            tidy_edge(c, read_slot(c));
+            read_on(c, tidy_edge, false, budget);
             return;
         }
         close_segment(c);
@@ -229,18 +271,20 @@ static void take_node(cw_contraction *c) {
     }
 }
 
-static void order_step(cw_contraction *c) {
+static CW_TINY void attach_far_end(cw_contraction *c, arc read) {
+    if (!cw_ordering_is_taken(&c->ordering, read.other)) {
+        cw_ordering_attach(&c->ordering, read.other, c->snapshot->weight[read.slot]);
+    }
+}
+
+static void order_step(cw_contraction *c, uint32_t *budget) {
     cw_ordering *ordering = &c->ordering;
     if (c->in_node) {
         if (c->read == segment_end(c)) {
             next_segment(c);
             return;
         }
-        uint32_t slot = read_slot(c);
-        uint32_t other = node_of(c, c->snapshot->ends[slot] ^ c->segment);
-        if (!cw_ordering_is_taken(ordering, other)) {
-            cw_ordering_attach(ordering, other, c->snapshot->weight[slot]);
-        }
+        read_on(c, attach_far_end, true, budget);
     } else if (ordering->queued > 0) {
         take_node(c);
     } else if (ordering->untaken == 0) {
@@ -292,38 +336,27 @@ static void merge_step(cw_contraction *c) {
     }
 }
 
-static inline void run_stage(cw_contraction *c, void (*step)(cw_contraction *), uint32_t *budget) {
-    cw_round_stage stage = c->stage;
-    uint32_t left = *budget;
-    while (c->stage == stage && cw_spend(&left)) {
-        step(c);
-    }
-    *budget = left;
-}
-
-bool cw_contraction_run(cw_contraction *c, uint32_t *budget) {
-    while (*budget > 0) {
+bool cw_contraction_run(cw_contraction *restrict c, uint32_t *restrict budget) {
+    while (c->stage != CW_ROUND_DONE && cw_spend(budget)) {
         switch (c->stage) {
         case CW_ROUND_SET_UP:
-            run_stage(c, set_up_step, budget);
+            set_up_step(c);
             break;
         case CW_ROUND_LIST:
-            run_stage(c, list_step, budget);
+            list_step(c);
             break;
         case CW_ROUND_TIDY:
-            run_stage(c, tidy_step, budget);
+            tidy_step(c, budget);
             break;
         case CW_ROUND_ORDER:
-            run_stage(c, order_step, budget);
+            order_step(c, budget);
             break;
         case CW_ROUND_RECORD:
-            run_stage(c, record_step, budget);
+            record_step(c);
             break;
-        case CW_ROUND_MERGE:
-            run_stage(c, merge_step, budget);
+        default:
+            merge_step(c);
             break;
-        case CW_ROUND_DONE:
-            return true;
         }
     }
     return c->stage == CW_ROUND_DONE;

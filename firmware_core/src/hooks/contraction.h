@@ -32,26 +32,19 @@ typedef struct {
     cw_id *partner; /* The node that a test merges this one with; itself if none. */
     cw_sum *degree;
     cw_id *live;
-    cw_ordering ordering;
-
-    cw_sum best;
-    cw_sum known_lower;
 
     uint32_t rounds;
     uint32_t live_count;
     uint32_t at; /* Progress through the stage. */
     uint32_t kept;
     uint32_t partners;
-    cw_sum visit; /* Numbers each tidying of a node. */
 
     uint32_t node;
     uint32_t segment;
     uint32_t previous_segment;
     uint32_t read;
     uint32_t write;
-    cw_sum heaviest;
 
-    cw_sum prefix_cut;
     uint32_t prefix_population;
     uint32_t prefix_end;
     /* This round's better cut, if it has one: a node, or a range of the ordering. */
@@ -59,6 +52,15 @@ typedef struct {
     uint32_t better_node;
     uint32_t better_from;
     uint32_t better_to;
+
+    cw_ordering ordering;
+
+    /* Sums come last, since only the words near the start have short Thumb instructions. */
+    cw_sum best;
+    cw_sum known_lower;
+    cw_sum visit; /* Numbers each tidying of a node. */
+    cw_sum heaviest;
+    cw_sum prefix_cut;
 } cw_contraction;
 
 void cw_contraction_bind(cw_contraction *contraction, cw_snapshot *snapshot,

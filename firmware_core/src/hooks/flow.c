@@ -45,25 +45,25 @@ void cw_flow_push(cw_flow *flow, uint32_t arc, cw_sum amount) {
     if (!cw_flow_carries(flow, arc)) {
         at = flow->carrying++;
         flow->position[arc >> 1] = (cw_index)at;
-        flow->along[at] = (cw_index)arc;
-        flow->amount[at] = (cw_amount)amount;
     } else if (flow->along[at] == arc) {
-        flow->amount[at] = (cw_amount)(flow->amount[at] + amount);
+        amount += flow->amount[at];
     } else if (flow->amount[at] >= amount) {
-        flow->amount[at] = (cw_amount)(flow->amount[at] - amount);
+        amount = flow->amount[at] - amount;
+        arc ^= 1;
     } else {
-        flow->amount[at] = (cw_amount)(amount - flow->amount[at]);
-        flow->along[at] = (cw_index)arc;
+        amount -= flow->amount[at];
     }
+    flow->along[at] = (cw_index)arc;
+    flow->amount[at] = (cw_amount)amount;
 }
 
 /* Tree arcs point the way that flow goes: away from the first end, and towards the second. */
-static bool is_cut_off(const cw_flow *flow, cw_vertex vertex) {
+static CW_TINY bool is_cut_off(const cw_flow *flow, cw_vertex vertex) {
     uint32_t arc = flow->parent_arc[vertex];
     return arc != CW_NONE && cw_flow_residual(flow, arc) == 0;
 }
 
-CW_OUT_OF_LINE static void begin_walk(cw_flow *flow, cw_flow_stage stage) {
+static CW_TINY void begin_walk(cw_flow *flow, cw_flow_stage stage) {
     flow->stage = stage;
     flow->walk_side = 0;
     flow->walk_vertex = cw_arc_tail(flow->store, flow->bridge);
@@ -110,7 +110,7 @@ static void push_step(cw_flow *flow) {
     }
 }
 
-static void scan_arc(cw_flow *flow) {
+CW_OUT_OF_LINE static void scan_arc(cw_flow *flow) {
     const cw_edge *edge = cw_arc_edge(flow->store, flow->arc);
     cw_vertex reached = cw_arc_head(flow->store, flow->arc);
     uint32_t forwards = flow->arc ^ flow->side;

@@ -1,11 +1,16 @@
 #include "hooks/gate.h"
 
+#include "hooks/detours.h"
 #include "sample/backlog.h"
 
 /* Flows give way to a recomputation once they have cost about as much as one. */
 #define FLOW_STEPS_PER_ELEMENT 3u
 #define FLOW_STEPS_AT_LEAST 512u
 #define SURVEY_STEPS_PER_EDGE 2048u
+#define LOW_DEGREE 8u
+#define MARKS_PER_ARC 1024u
+#define DETOUR_STEPS_PER_ARC 16u
+#define SLACK_RATIO 16u
 /* Without a budget, the gate still takes stock after this many steps. */
 #define UNLIMITED_SLICE 4096u
 
@@ -22,10 +27,7 @@ void cw_gate_start(cw_gate *gate, const cw_sampler *sampler) {
 }
 
 static void finish_flow(cw_gate *gate) {
-    cw_suspect suspect = gate->bounds.examined;
-    suspect.proven = cw_greater(suspect.proven, gate->flow.value);
-    gate->bounds.examined.proven = CW_UNBOUNDED;
-    cw_bounds_suspect(&gate->bounds, suspect);
+    cw_bounds_examined(&gate->bounds, gate->flow.value);
     gate->task = CW_GATE_IDLE;
 }
 
@@ -101,30 +103,60 @@ bool cw_gate_has_work(const cw_gate *gate) {
     return gate->task != CW_GATE_IDLE || is_undecided(gate);
 }
 
-static void turn_to_g(cw_gate *gate) {
-    gate->escalations += gate->tier == CW_TIER_SPARSE ? 1u : 0u;
+CW_OUT_OF_LINE static void turn_to_g(cw_gate *gate) {
+    if (gate->tier == CW_TIER_SPARSE) {
+        gate->escalations++;
+    }
     gate->tier = CW_TIER_EXACT;
 }
 
 static bool flows_cost_too_much(const cw_gate *gate) {
-    cw_sum elements = (cw_sum)gate->store->edge_count + gate->store->present.count;
+    uint32_t elements = gate->store->edge_count + gate->store->present.count;
     return gate->flow_steps > FLOW_STEPS_PER_ELEMENT * elements + FLOW_STEPS_AT_LEAST;
+}
+
+/* The detours and the sieve cannot pause, and pay only on a large graph. They end with other bounds
+ * and break ties otherwise than released firmware does, so engine 1 does without. */
+CW_OUT_OF_LINE static bool takes_shortcuts(const cw_gate *gate) {
+    return CW_HAS_SHORTCUTS && gate->store->present.count > CW_FEW_VERTICES &&
+           gate->config->gate_budget == 0 && gate->config->engine_version >= 2;
+}
+
+/* The degree must also make up for the clearing of their marks. */
+static bool has_many_detours(const cw_gate *gate, cw_vertex v) {
+    const cw_store *store = gate->store;
+    return CW_HAS_DETOURS && store->edge_count > CW_FEW_EDGES && takes_shortcuts(gate) &&
+           store->degree[v] > LOW_DEGREE + store->id_bound / MARKS_PER_ARC;
 }
 
 static void examine_suspect(cw_gate *gate, cw_sum target) {
     cw_bounds *bounds = &gate->bounds;
-    cw_suspect suspect = cw_suspects_pop(&bounds->suspects);
-    if (suspect.end[0] == suspect.end[1]) {
+    cw_suspect *suspect = &bounds->examined;
+    *suspect = bounds->suspects.heap[0];
+    cw_suspects_pop(&bounds->suspects);
+    cw_vertex u = suspect->end[0];
+    cw_vertex v = suspect->end[1];
+    if (u == v) {
+        suspect->proven = CW_UNBOUNDED;
         return;
     }
-    suspect.proven = cw_greater(suspect.proven, cw_sampler_certify(bounds->sampler, suspect.end[0],
-                                                                   suspect.end[1], target));
-    if (suspect.proven >= target) {
-        cw_bounds_suspect(bounds, suspect);
+    /* It is proven for less than the target so far. */
+    cw_sum certified = cw_sampler_certify(bounds->sampler, u, v, target);
+    if (certified < target && has_many_detours(gate, u)) {
+        /* A pair that is proven with some slack need not come back when the minimum cut rises. */
+        cw_sum ample = cw_lesser(cw_bounds_horizon(bounds), target + target / SLACK_RATIO);
+        turn_to_g(gate);
+        gate->flow_steps += DETOUR_STEPS_PER_ARC * gate->store->degree[u];
+        if (cw_detours_carry(gate->store, &gate->workspace, suspect->end, ample)) {
+            certified = ample;
+        }
+    }
+    if (certified >= target) {
+        cw_bounds_examined(bounds, certified);
         return;
     }
-    bounds->examined = suspect;
-    cw_flow_begin(&gate->flow, suspect.end[0], suspect.end[1], target);
+    suspect->proven = cw_greater(suspect->proven, certified);
+    cw_flow_begin(&gate->flow, u, v, target);
     gate->task = CW_GATE_FLOWING;
 }
 
@@ -154,10 +186,10 @@ static void survey_next_edge(cw_gate *gate) {
         bounds->coming_floor = 0;
     } else {
         const cw_edge *edge = &gate->store->edges[++gate->cursor];
-        gate->flow_steps = cw_surplus(gate->flow_steps, SURVEY_STEPS_PER_EDGE);
+        cw_charge(&gate->flow_steps, SURVEY_STEPS_PER_EDGE);
         if (edge->capacity > 0) {
             cw_bounds_suspect(bounds,
-                              (cw_suspect){cw_bounds_lower(bounds), {edge->end[0], edge->end[1]}});
+                              &(cw_suspect){cw_bounds_lower(bounds), {edge->end[0], edge->end[1]}});
         }
     }
 }
@@ -224,7 +256,10 @@ static void run_scan(cw_gate *gate, uint32_t *budget) {
     } else if (gate->cursor == gate->store->id_bound) {
         turn_to_g(gate);
         cw_bounds_snapshot_taken(bounds, needed(gate));
-        cw_recompute_begin(&gate->recompute, CW_GRAPH_G, needed(gate), bounds->floor);
+        cw_recompute_begin(&gate->recompute, CW_GRAPH_G, bounds->coming_floor, bounds->floor);
+        if (takes_shortcuts(gate)) {
+            cw_recompute_sieve(&gate->recompute);
+        }
         gate->task = CW_GATE_RECOMPUTING;
     }
 }

@@ -21,9 +21,9 @@ typedef struct {
     bool always_exact;
     bool escalated; /* Seeking the exact minimum, until the bounds meet. */
     cw_tier tier;
-    uint32_t cursor;   /* The scan's vertex, or the survey's slot. */
-    cw_sum sought;     /* A value besides the threshold that the bounds must not straddle, or 0. */
-    cw_sum flow_steps; /* Since the gate last had nothing to do. */
+    uint32_t cursor;     /* The scan's vertex, or the survey's slot. */
+    uint32_t flow_steps; /* Since the gate last had nothing to do. */
+    cw_sum sought; /* A value besides the threshold that the bounds must not straddle, or 0. */
 
     const cw_config *config;
     const cw_store *store;
@@ -74,8 +74,11 @@ CW_TINY bool cw_ratio_exceeded(const cw_config *config, cw_capacity lower, cw_ca
     if (percent == 0) {
         return false;
     }
-    unsigned shift = upper >> 40 != 0 ? 22 : 0; /* Keeps the products within 64 bits. */
-    return percent == 100 || (upper >> shift) * 100 > (lower >> shift) * percent;
+    if (upper >> 40 != 0) { /* Keeps the products within 64 bits. */
+        upper >>= 22;
+        lower >>= 22;
+    }
+    return percent == 100 || upper * 100 > lower * percent;
 }
 
 CW_TINY cw_sum cw_needed_for_verdict(const cw_config *config, cw_sum upper) {

@@ -11,14 +11,13 @@ static void put(cw_ordering *ordering, uint32_t at, uint32_t node) {
 
 void cw_ordering_attach(cw_ordering *ordering, uint32_t node, cw_sum weight) {
     uint32_t at = ordering->position[node];
+    cw_sum before = at == CW_UNSEEN ? 0 : ordering->attached[node];
+    ordering->attached[node] = before + weight;
     if (at == CW_UNSEEN) {
         at = ordering->queued++;
-        ordering->attached[node] = 0;
-    } else if (ordering->attached[node] >= ordering->cap) {
-        ordering->attached[node] += weight;
+    } else if (before >= ordering->cap) {
         return;
     }
-    ordering->attached[node] += weight;
     cw_sum key = key_of(ordering, node);
     for (; at > 0 && key_of(ordering, ordering->nodes[(at - 1) / 2]) < key; at = (at - 1) / 2) {
         put(ordering, at, ordering->nodes[(at - 1) / 2]);

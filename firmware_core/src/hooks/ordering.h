@@ -13,9 +13,9 @@ typedef struct {
     cw_index *nodes;
     cw_id *position;  /* In `nodes`, or CW_UNSEEN. */
     cw_sum *attached; /* Weight towards the nodes taken before. */
-    cw_sum cap;
     uint32_t queued;
     uint32_t untaken; /* nodes[untaken] is the latest taken. */
+    cw_sum cap;
 } cw_ordering;
 
 /* Adds weight to a node that is not yet taken, queueing it if it is new. */
@@ -23,7 +23,7 @@ void cw_ordering_attach(cw_ordering *ordering, uint32_t node, cw_sum weight);
 uint32_t cw_ordering_take(cw_ordering *ordering);
 
 CW_TINY bool cw_ordering_is_taken(const cw_ordering *ordering, uint32_t node) {
-    return ordering->position[node] != CW_UNSEEN && ordering->position[node] >= ordering->untaken;
+    return (cw_id)(ordering->position[node] + 1u) > ordering->untaken; /* CW_UNSEEN wraps to 0. */
 }
 
 #endif

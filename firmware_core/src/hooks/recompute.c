@@ -1,5 +1,7 @@
 #include "hooks/recompute.h"
 
+#include "hooks/sieve.h"
+
 void cw_recompute_bind(cw_recompute *recompute, const cw_sampler *sampler,
                        cw_workspace *workspace) {
     cw_snapshot_bind(&recompute->snapshot, sampler, workspace);
@@ -13,6 +15,16 @@ void cw_recompute_begin(cw_recompute *recompute, cw_graph_kind kind, cw_sum boun
     recompute->bound = bound;
     recompute->known_lower = known_lower;
     recompute->side_value = CW_UNBOUNDED;
+}
+
+void cw_recompute_sieve(cw_recompute *recompute) {
+    const cw_store *store = recompute->snapshot.store;
+    cw_contraction *contraction = &recompute->contraction;
+    /* It merges little unless G has the capacity to fill its forests. */
+    if (recompute->bound * store->present.count <= store->total) {
+        recompute->snapshot.classes = contraction->partner;
+        cw_sieve(store, recompute->bound, contraction->degree, contraction->partner);
+    }
 }
 
 static void begin_valuing(cw_recompute *recompute) {

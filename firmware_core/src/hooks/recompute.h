@@ -41,6 +41,10 @@ void cw_recompute_bind(cw_recompute *recompute, const cw_sampler *sampler, cw_wo
 void cw_recompute_begin(cw_recompute *recompute, cw_graph_kind kind, cw_sum bound,
                         cw_sum known_lower);
 
+/* Spares one of G most of its work, if called straight after it begins. It must then run to its end
+ * before the next update. */
+void cw_recompute_sieve(cw_recompute *recompute);
+
 /* Returns true once done. */
 bool cw_recompute_run(cw_recompute *recompute, uint32_t *budget);
 

@@ -1,5 +1,7 @@
 #include "hooks/snapshot.h"
 
+#define EDGES_AHEAD 32u
+
 void cw_snapshot_bind(cw_snapshot *snapshot, const cw_sampler *sampler, cw_workspace *workspace) {
     snapshot->sampler = sampler;
     snapshot->store = sampler->store;
@@ -25,6 +27,9 @@ void cw_snapshot_begin(cw_snapshot *snapshot, cw_graph_kind kind) {
     snapshot->reserved = 0;
     snapshot->total = 0;
     snapshot->fits = true;
+    if (CW_HAS_SHORTCUTS) {
+        snapshot->classes = NULL;
+    }
 }
 
 void cw_snapshot_keep_vertex(cw_snapshot *snapshot, cw_vertex v) {
@@ -45,10 +50,15 @@ static cw_capacity weight_of(const cw_snapshot *snapshot, const cw_edge *edge) {
     return weight > 0 && snapshot->kind == CW_GRAPH_H_AT_CAPACITY ? edge->capacity : weight;
 }
 
+static CW_TINY bool is_sieved_out(const cw_snapshot *snapshot, const cw_edge *edge) {
+    return cw_snapshot_is_sieved(snapshot) &&
+           snapshot->classes[edge->end[0]] == snapshot->classes[edge->end[1]];
+}
+
 static void copy_edge(cw_snapshot *snapshot, uint32_t slot) {
     const cw_edge *edge = &snapshot->store->edges[slot];
     cw_capacity weight = weight_of(snapshot, edge);
-    if (weight == 0 || (edge->flags & CW_EDGE_CHANGED) != 0) {
+    if (weight == 0 || (edge->flags & CW_EDGE_CHANGED) != 0 || is_sieved_out(snapshot, edge)) {
         return;
     }
     for (uint32_t side = 0; side < 2; side++) {
@@ -93,11 +103,28 @@ void cw_snapshot_give_up(cw_snapshot *snapshot) {
     }
 }
 
+/* Moves on to the next edge between two classes, a step for each. No update comes between the sieve
+ * and the copy, so none bears a mark. */
+static CW_TINY void skip_sieved_edges(cw_snapshot *snapshot, uint32_t *budget) {
+    const cw_edge *edges = snapshot->store->edges;
+    const uint32_t last =
+        (uint32_t)cw_min(snapshot->slot_bound - 1, (uint64_t)snapshot->next_slot + *budget);
+    uint32_t slot = snapshot->next_slot;
+    for (; slot < last && is_sieved_out(snapshot, &edges[slot]); slot++) {
+        CW_PREFETCH(&edges[cw_min(slot + EDGES_AHEAD, last)]);
+    }
+    *budget -= slot - snapshot->next_slot;
+    snapshot->next_slot = slot;
+}
+
 bool cw_snapshot_run(cw_snapshot *snapshot, uint32_t *budget) {
     while (snapshot->next_id < snapshot->id_bound && cw_spend(budget)) {
         cw_snapshot_keep_vertex(snapshot, snapshot->next_id++);
     }
     while (snapshot->next_slot < snapshot->slot_bound && cw_spend(budget)) {
+        if (CW_HAS_PREFETCH && cw_snapshot_is_sieved(snapshot)) {
+            skip_sieved_edges(snapshot, budget);
+        }
         copy_edge(snapshot, snapshot->next_slot);
         pass_slot(snapshot);
     }

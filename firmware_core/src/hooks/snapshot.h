@@ -20,6 +20,7 @@ typedef struct {
     cw_index *slots;
     cw_index *ends; /* The two ends' exclusive or. */
     cw_amount *weight;
+    const cw_id *classes; /* Unless NULL, an edge within a class is left out. */
 
     uint64_t epoch;
     uint32_t id_bound;
@@ -48,5 +49,9 @@ void cw_snapshot_mark_edge(cw_snapshot *snapshot, uint32_t slot);
 
 /* An incomplete one must be given up before the next begins. Cost: O(slots), unless G is empty. */
 void cw_snapshot_give_up(cw_snapshot *snapshot);
+
+CW_TINY bool cw_snapshot_is_sieved(const cw_snapshot *snapshot) {
+    return CW_HAS_SHORTCUTS && snapshot->classes != NULL;
+}
 
 #endif

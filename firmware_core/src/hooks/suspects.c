@@ -5,40 +5,38 @@ void cw_suspects_layout(cw_suspects *suspects, cw_arena *arena, uint32_t room) {
     suspects->room = room;
 }
 
-cw_sum cw_suspects_push(cw_suspects *suspects, cw_suspect suspect) {
+cw_sum cw_suspects_push(cw_suspects *suspects, const cw_suspect *suspect) {
     cw_suspect *heap = suspects->heap;
     cw_sum dropped = CW_UNBOUNDED;
     if (suspects->count == suspects->room) {
         dropped = heap[suspects->count - 1].proven;
-        if (suspect.proven >= dropped) {
-            return suspect.proven;
+        if (suspect->proven >= dropped) {
+            return suspect->proven;
         }
         suspects->count--;
     }
     uint32_t at = suspects->count++;
-    for (; at > 0 && heap[(at - 1) / 2].proven > suspect.proven; at = (at - 1) / 2) {
+    for (; at > 0 && heap[(at - 1) / 2].proven > suspect->proven; at = (at - 1) / 2) {
         heap[at] = heap[(at - 1) / 2];
     }
-    heap[at] = suspect;
+    heap[at] = *suspect;
     return dropped;
 }
 
-cw_suspect cw_suspects_pop(cw_suspects *suspects) {
+void cw_suspects_pop(cw_suspects *suspects) {
     cw_suspect *heap = suspects->heap;
-    cw_suspect least = heap[0];
-    cw_suspect last = heap[--suspects->count];
+    const cw_suspect *last = &heap[--suspects->count];
     uint32_t at = 0;
     for (uint32_t child = 1; child < suspects->count; at = child, child = 2 * at + 1) {
         if (child + 1 < suspects->count && heap[child + 1].proven < heap[child].proven) {
             child++;
         }
-        if (heap[child].proven >= last.proven) {
+        if (heap[child].proven >= last->proven) {
             break;
         }
         heap[at] = heap[child];
     }
-    heap[at] = last;
-    return least;
+    heap[at] = *last;
 }
 
 void cw_suspects_rename(cw_suspects *suspects, cw_vertex from, cw_vertex to) {

@@ -18,8 +18,10 @@ typedef struct {
 void cw_suspects_layout(cw_suspects *suspects, cw_arena *arena, uint32_t room);
 
 /* A full heap drops a well-proven suspect and returns its bound; otherwise CW_UNBOUNDED. */
-cw_sum cw_suspects_push(cw_suspects *suspects, cw_suspect suspect);
-cw_suspect cw_suspects_pop(cw_suspects *suspects);
+cw_sum cw_suspects_push(cw_suspects *suspects, const cw_suspect *suspect);
+
+/* Removes heap[0]. */
+void cw_suspects_pop(cw_suspects *suspects);
 void cw_suspects_rename(cw_suspects *suspects, cw_vertex from, cw_vertex to);
 
 CW_INLINE cw_sum cw_suspects_least(const cw_suspects *suspects) {

@@ -2,10 +2,14 @@
 #ifndef CW_WORKSPACE_H
 #define CW_WORKSPACE_H
 
+#include "hooks/units.h"
 #include "sample/sampler.h"
 
 #define CW_INDEX_ARRAYS 3u
 #define CW_ID_ARRAYS 4u
+/* What pays only on more vertices than this is not in the small build. */
+#define CW_FEW_VERTICES 256u
+#define CW_HAS_SHORTCUTS (CW_HAS_GATE && CW_MAX_VERTICES > CW_FEW_VERTICES)
 
 typedef struct {
     cw_index *per_arc;
