@@ -22,12 +22,12 @@ static void test_setting_up(void) {
     CHECK(strstr(cw_config_problem(&limits, &config), "max_edges") != NULL);
 }
 
-/* Programs have static arenas of the sizes that release 0.1.0 asked for on a 64-bit machine. */
+/* Programs have static arenas of the sizes that earlier releases asked for on a 64-bit machine. */
 static void test_arenas_do_not_grow(void) {
     const cw_config config = cw_default_config();
     const cw_limits limits[] = {{1, 1, 0}, {64, 256, 0}, {256, 1558, 4096}, {20000, 32000, 0}};
     const size_t released[][2] = {
-        {11135, 7695}, {48703, 29663}, {227327, 131039}, {6693503, 3997359}};
+        {11071, 7215}, {48639, 24623}, {227327, 131039}, {6693503, 3997359}};
     bool is_compact = cw_get_build_limits().max_vertices == UINT16_MAX;
     for (size_t at = 0; at < sizeof limits / sizeof *limits; at++) {
         CHECK(cw_arena_size(&limits[at], &config) <= released[at][is_compact]);

@@ -41,8 +41,7 @@ static void test_heavier_paths(void) {
     cw_sparsifier *sp = opened.sp;
     CHECK(cw_insert(sp, 0, 1, 1 << 20) == CW_OK && cw_insert(sp, 1, 2, 1 << 20) == CW_OK);
     CHECK(cw_insert(sp, 0, 2, 1) == CW_OK && sp->sampler.h_edges == 2);
-    expect_noticed(sp, &sp->sampler.mix[20].natives, "level's counts");
-    expect_noticed(sp, &sp->sampler.mix[0].balance, "level's counts");
+    expect_noticed(sp, &sp->sampler.mixture->natives[20], "level's counts");
     delete_without_repair(sp, 1, 2);
     CHECK(cw_check(sp) != NULL && strstr(cw_check(sp), "k paths") != NULL);
     free(opened.memory);

@@ -42,19 +42,19 @@
 
 /* For n vertices and m edges. Beyond so many vertices, tours are held in ropes. */
 #if defined(CW_SMALL)
-#define CW_BASE_BYTES_(n, m) (3860 + 100 * sizeof(void *) + 46 * n + 28 * m)
+#define CW_BASE_BYTES_(n, m) (3840 + 100 * sizeof(void *) + 46 * n + 28 * m)
 #define CW_GATE_BYTES_(n, m) (1060 + 18 * n + 2 * m)
 #define CW_REACH_BYTES_(n) (380 + 56 * sizeof(void *) + 43 * n)
 #define CW_ROPE_BYTES_(m) 0
 #define CW_MOST_FLAT_VERTICES_ 255u
 #elif defined(CW_COMPACT)
-#define CW_BASE_BYTES_(n, m) (5120 + 100 * sizeof(void *) + 73 * n + 41 * m)
+#define CW_BASE_BYTES_(n, m) (4760 + 100 * sizeof(void *) + 73 * n + 41 * m)
 #define CW_GATE_BYTES_(n, m) (1800 + 31 * n + 2 * m)
 #define CW_REACH_BYTES_(n) (380 + 56 * sizeof(void *) + 85 * n)
 #define CW_ROPE_BYTES_(m) (1100 + 13 * m)
 #define CW_MOST_FLAT_VERTICES_ 256u
 #else
-#define CW_BASE_BYTES_(n, m) (7480 + 100 * sizeof(void *) + 105 * n + 74 * m)
+#define CW_BASE_BYTES_(n, m) (7000 + 100 * sizeof(void *) + 105 * n + 74 * m)
 #define CW_GATE_BYTES_(n, m) (2600 + 51 * n + 4 * m)
 #define CW_REACH_BYTES_(n) (2000 + 56 * sizeof(void *) + 153 * n)
 #define CW_ROPE_BYTES_(m) (1500 + 26 * m)

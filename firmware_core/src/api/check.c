@@ -133,8 +133,8 @@ static const char *check_edge(const cw_sampler *sampler, uint32_t slot) {
     REQUIRE(edge->end[0] < edge->end[1] &&
                 cw_store_find(sampler->store, edge->end[0], edge->end[1]) == slot,
             "edge table");
-    REQUIRE(edge->origin <= edge->level && edge->capacity >= sampler->level_weight[edge->origin] &&
-                edge->capacity < sampler->level_weight[edge->origin + 1],
+    REQUIRE(edge->origin <= edge->level && edge->capacity > sampler->most_below[edge->origin] &&
+                edge->capacity <= sampler->most_below[edge->origin + 1],
             "edge's first level");
     for (uint32_t level = edge->origin; level <= edge->level; level++) {
         uint32_t passed = cw_edge_passed(edge, level) ? forests->k : edge->forest;
@@ -160,7 +160,6 @@ static const char *check_edge(const cw_sampler *sampler, uint32_t slot) {
 static const char *check_level(const cw_sampler *sampler, uint32_t level) {
     const cw_forests *forests = &sampler->forests;
     uint32_t natives = 0;
-    uint32_t balance = 0;
     uint32_t passed = 0;
     uint32_t tree_edges = 0;
     uint32_t in_forests = 0;
@@ -171,11 +170,7 @@ static const char *check_level(const cw_sampler *sampler, uint32_t level) {
         }
         natives += edge->origin == level ? 1u : 0u;
         tree_edges += cw_edge_is_tree(edge) && edge->level == level ? 1u : 0u;
-        if (cw_edge_passed(edge, level)) {
-            passed++;
-            balance +=
-                level < sampler->top_level ? cw_coin_effect(sampler, edge, level < edge->level) : 0;
-        }
+        passed += cw_edge_passed(edge, level) ? 1u : 0u;
     }
     for (uint32_t index = 0; index < forests->k; index++) {
         in_forests += forests->sizes[cw_forest_number(forests, cw_forest_at(level, index))];
@@ -183,8 +178,8 @@ static const char *check_level(const cw_sampler *sampler, uint32_t level) {
     REQUIRE(forests->levels[level].passed == passed &&
                 forests->levels[level].tree_edges == tree_edges && in_forests == tree_edges &&
                 (tree_edges == 0 || level < forests->level_bound) &&
-                (!CW_HAS_ENGINE_2 || (sampler->mix[level].natives == natives &&
-                                      sampler->mix[level].balance == (uint16_t)balance)),
+                (!CW_HAS_ENGINE_2 || level >= CW_CAPACITY_BITS ||
+                 sampler->mixture->natives[level] == natives),
             "level's counts");
     return NULL;
 }

@@ -16,7 +16,7 @@ static int32_t balance_of(const cw_sampler *sampler, cw_vertex v, uint32_t level
 /* Where capacities are mixed, a few coins on the heaviest levels decide much of H's weight, and too
  * few meet at one vertex to cancel there. */
 static int32_t lean_of_level(const cw_sampler *sampler, uint32_t level, int32_t most) {
-    int32_t lean = signed_balance(sampler->mix[level].balance) / 2;
+    int32_t lean = signed_balance(sampler->mixture->balance[level % CW_LEVEL_BALANCE_LANES]) / 2;
     return lean > most ? most : lean < -most ? -most : lean;
 }
 
@@ -39,11 +39,12 @@ bool cw_coin_flip(const cw_sampler *sampler, const cw_edge *edge, uint32_t level
 /* The edge's weight in units, from 8 to 127. A large one takes long division, since a small
  * processor has no 64-bit divide. */
 static uint32_t units_of(const cw_sampler *sampler, const cw_edge *edge) {
+    cw_sum level_weight = (cw_sum)sampler->most_below[edge->origin] + 1;
     cw_sum remainder = (cw_sum)edge->capacity * BALANCE_UNIT;
     if (remainder == (uint32_t)remainder) {
-        return (uint32_t)remainder / (uint32_t)sampler->level_weight[edge->origin];
+        return (uint32_t)remainder / (uint32_t)level_weight;
     }
-    cw_sum divisor = sampler->level_weight[edge->origin] << 6;
+    cw_sum divisor = level_weight << 6;
     uint32_t units = 0;
     for (uint32_t bit = 1u << 6; bit > 0; bit >>= 1, divisor >>= 1) {
         if (remainder >= divisor) {
@@ -54,16 +55,17 @@ static uint32_t units_of(const cw_sampler *sampler, const cw_edge *edge) {
     return units;
 }
 
-uint32_t cw_coin_effect(const cw_sampler *sampler, const cw_edge *edge, bool heads) {
+uint16_t cw_coin_effect(const cw_sampler *sampler, const cw_edge *edge, bool heads) {
     uint32_t units = units_of(sampler, edge);
-    return heads ? units * (sampler->config->sample_mod_base - 1) : 0u - units;
+    return (uint16_t)(heads ? units * (sampler->config->sample_mod_base - 1) : 0u - units);
 }
 
 void cw_coin_book(cw_sampler *sampler, const cw_edge *edge, uint32_t level, bool heads, bool undo) {
     uint32_t effect = cw_coin_effect(sampler, edge, heads);
     effect = undo ? 0u - effect : effect;
     if (CW_HAS_ENGINE_2) {
-        sampler->mix[level].balance = (uint16_t)(sampler->mix[level].balance + effect);
+        uint16_t *overall = &sampler->mixture->balance[level % CW_LEVEL_BALANCE_LANES];
+        *overall = (uint16_t)(*overall + effect);
     }
     for (uint32_t side = 0; side < 2; side++) {
         cw_vertex_record *vertex = &sampler->store->vertices[edge->end[side]];

@@ -8,7 +8,7 @@
 bool cw_coin_flip(const cw_sampler *sampler, const cw_edge *edge, uint32_t level);
 
 /* What an outcome adds to a balance, modulo 2^16. */
-uint32_t cw_coin_effect(const cw_sampler *sampler, const cw_edge *edge, bool heads);
+uint16_t cw_coin_effect(const cw_sampler *sampler, const cw_edge *edge, bool heads);
 
 /* Enters an outcome in the balances of both ends and the level, or with `undo` takes it out. */
 void cw_coin_book(cw_sampler *sampler, const cw_edge *edge, uint32_t level, bool heads, bool undo);

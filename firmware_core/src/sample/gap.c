@@ -11,7 +11,7 @@ static void seal(cw_sampler *sampler, uint32_t at, cw_vertex sealed) {
     cw_gap gap = backlog->gaps[at];
     cw_id far_end = gap.end[gap.end[0] == sealed ? 1 : 0];
     cw_backlog_remove(backlog, at);
-    for (uint32_t end = 0; end < 2 * backlog->gap_count; end++) {
+    for (uint32_t end = 0; end < 2u * backlog->gap_count; end++) {
         cw_gap *other = &backlog->gaps[end / 2];
         if (other->forest == gap.forest &&
             cw_forests_join(&sampler->forests, gap.forest, other->end[end % 2], sealed)) {

@@ -24,7 +24,7 @@ uint32_t cw_paths_count_above(cw_sampler *sampler, const cw_edge *edge) {
             paths = paths_on(sampler, edge, level, paths);
             consulted++;
         }
-        sampler->mix[level - 1].paths_above = (uint8_t)paths;
+        sampler->mixture->paths_above[level - 1] = (uint8_t)paths;
     }
     return consulted;
 }

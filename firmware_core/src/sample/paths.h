@@ -9,19 +9,20 @@
 #define CW_NOWHERE ((cw_forest)0xffff)
 
 /* For each level from the edge's first on, counts up to k paths in heavier forests. Returns the
- * number of levels consulted. Only once capacities are mixed; until then the counts stay 0. */
+ * number of levels consulted. Only once capacities are mixed. */
 uint32_t cw_paths_count_above(cw_sampler *sampler, const cw_edge *edge);
 
 /* Whether a level's forests count for lighter edges: G must have enough edges of that weight to
  * half fill them. If edges that were sampled up could vouch alone for those left behind, each level
  * would wear away the one below it. */
 CW_TINY bool cw_paths_count_on(const cw_sampler *sampler, uint32_t level) {
-    return sampler->mix[level].natives > sampler->forests.levels[level].tree_edges / 2;
+    return sampler->mixture->natives[level] > sampler->forests.levels[level].tree_edges / 2;
 }
 
 /* The forests of the level that must join the edge last counted, if it is to pass. */
 CW_TINY uint32_t cw_paths_lacking(const cw_sampler *sampler, uint32_t level) {
-    return sampler->forests.k - (CW_HAS_ENGINE_2 ? sampler->mix[level].paths_above : 0u);
+    bool has_heavier = cw_sampler_is_mixed(sampler) && level < sampler->heaviest_origin;
+    return sampler->forests.k - (has_heavier ? sampler->mixture->paths_above[level] : 0u);
 }
 
 /* The lowest forest of the level that does not join u and v, or k. */

@@ -19,7 +19,7 @@ static void repair_newest(cw_sampler *sampler) {
     uint32_t budget = 0;
     cw_gap_outcome outcome = CW_GAP_MOVED;
     while (outcome == CW_GAP_MOVED && may_swap(sampler)) {
-        uint32_t newest = backlog->gap_count - 1;
+        uint32_t newest = backlog->gap_count - 1u;
         if (cw_level_of(backlog->gaps[newest].forest) != level) {
             level = cw_level_of(backlog->gaps[newest].forest);
             budget = sampler->config->scan_budget_per_level;

@@ -9,17 +9,18 @@ void cw_sampler_start(cw_sampler *sampler, const cw_config *config, cw_sampler_t
     sampler->config = config;
     sampler->placements = tables->placements;
     sampler->delta.h_changes = sampler->h_changes = tables->h_changes;
-    sampler->level_weight = tables->level_weight;
+    sampler->most_below = tables->most_below;
     sampler->backlog.gaps = tables->gaps;
-    sampler->mix = tables->mix;
+#if CW_HAS_ENGINE_2
+    sampler->mixture = &tables->mixture;
+#endif
     /* An edge weighs less than base times its level's weight, which must stay below 2^62. */
     uint32_t base = config->sample_mod_base;
     for (cw_capacity next = base; next <= (CW_MAX_TOTAL >> 4); next *= base) {
         sampler->top_level++;
     }
-    cw_sum *weight = sampler->level_weight;
-    for (weight[0] = 1; weight[0] <= CW_MAX_CAPACITY; weight++) {
-        weight[1] = weight[0] * base;
+    for (cw_amount *most = sampler->most_below; most[0] < CW_MAX_CAPACITY; most++) {
+        most[1] = (cw_amount)cw_lesser(((cw_sum)most[0] + 1) * base - 1, CW_MAX_CAPACITY);
     }
 }
 
@@ -35,7 +36,7 @@ void cw_sampler_begin_epoch(cw_sampler *sampler) {
 
 CW_OUT_OF_LINE static uint8_t origin_of(const cw_sampler *sampler, cw_sum capacity) {
     uint8_t level = 0;
-    while (capacity >= sampler->level_weight[level + 1]) {
+    while (capacity > sampler->most_below[level + 1]) {
         level++;
     }
     return level;
@@ -43,8 +44,8 @@ CW_OUT_OF_LINE static uint8_t origin_of(const cw_sampler *sampler, cw_sum capaci
 
 CW_OUT_OF_LINE static cw_placement *begin_placement(cw_sampler *sampler, const cw_edge *edge,
                                                     cw_capacity weight_before) {
+    sampler->h_changes[sampler->placement_count].weight = weight_before;
     cw_placement *placement = &sampler->placements[sampler->placement_count++];
-    placement->weight_before = weight_before;
     placement->weight = 0;
     placement->end[0] = edge->end[0];
     placement->end[1] = edge->end[1];
@@ -105,7 +106,7 @@ static void offer(cw_sampler *sampler, uint32_t slot, cw_placement *placement, b
 }
 
 static void note_origin(cw_sampler *sampler, uint8_t origin) {
-    sampler->mix[origin].natives++;
+    sampler->mixture->natives[origin]++;
     if (origin != sampler->heaviest_origin) {
         bool is_alone = sampler->store->edge_count == 1;
         sampler->is_mixed =
@@ -159,7 +160,7 @@ static void lift(cw_sampler *sampler, uint32_t slot) {
     uint32_t origin = sampler->store->edges[slot].origin;
     withdraw(sampler, slot, origin);
     if (CW_HAS_ENGINE_2) {
-        sampler->mix[origin].natives--;
+        sampler->mixture->natives[origin]--;
     }
     cw_store_detach(sampler->store, slot);
 }
@@ -197,7 +198,9 @@ void cw_sampler_move_edge(cw_sampler *sampler, uint32_t slot, cw_vertex from, cw
     uint32_t heavier_bound = has_skipped ? sampler->heaviest_origin + 1u : 0;
     lift(sampler, slot);
     cw_store_destroy(sampler->store, slot);
-    backlog->gap_count -= cw_index_of(former) == CW_NO_FOREST ? 0u : 1u;
+    if (cw_index_of(former) != CW_NO_FOREST) {
+        backlog->gap_count--;
+    }
     backlog->search.active = false; /* It may have passed the edge's new ends. */
     for (; level <= cw_level_of(former) || level < heavier_bound; level++) {
         for (uint32_t index = 0; index < sampler->forests.k; index++) {
@@ -247,12 +250,12 @@ void cw_sampler_demote(cw_sampler *sampler, uint32_t slot) {
 }
 
 /* If the edge is placed again this epoch, hands its first weight on to that placement. */
-static bool is_superseded(cw_sampler *sampler, uint32_t at) {
+static bool is_superseded(cw_sampler *sampler, uint32_t at, cw_capacity before) {
     const cw_placement *placement = &sampler->placements[at];
     for (at++; at < sampler->placement_count; at++) {
-        cw_placement *later = &sampler->placements[at];
+        const cw_placement *later = &sampler->placements[at];
         if (later->end[0] == placement->end[0] && later->end[1] == placement->end[1]) {
-            later->weight_before = placement->weight_before;
+            sampler->h_changes[at].weight = before;
             return true;
         }
     }
@@ -261,23 +264,23 @@ static bool is_superseded(cw_sampler *sampler, uint32_t at) {
 
 void cw_sampler_end_epoch(cw_sampler *sampler) {
     uint32_t changes = 0;
+    bool moved_as_it_was = sampler->h_changes[0].weight == sampler->placements[1].weight;
     for (uint32_t at = 0; at < sampler->placement_count; at++) {
         cw_placement *placement = &sampler->placements[at];
-        if (is_superseded(sampler, at) || placement->weight == placement->weight_before) {
+        cw_capacity before = sampler->h_changes[at].weight;
+        if (is_superseded(sampler, at, before) || placement->weight == before) {
             continue;
         }
         placement->flags |= CW_PLACEMENT_WEIGHT;
         sampler->h_changes[changes++] =
             (cw_weighted_edge){placement->end[0], placement->end[1], placement->weight};
-        sampler->digest +=
-            cw_digest_term(placement->end[0], placement->end[1], placement->weight) -
-            cw_digest_term(placement->end[0], placement->end[1], placement->weight_before);
-        sampler->h_edges +=
-            (placement->weight != 0 ? 1u : 0u) - (placement->weight_before != 0 ? 1u : 0u);
+        sampler->digest += cw_digest_term(placement->end[0], placement->end[1], placement->weight) -
+                           cw_digest_term(placement->end[0], placement->end[1], before);
+        sampler->h_edges += (placement->weight != 0 ? 1u : 0u) - (before != 0 ? 1u : 0u);
     }
     sampler->delta.h_change_count = changes;
     if (sampler->delta.moved_edges > 0) {
-        changes = sampler->placements[0].weight_before == sampler->placements[1].weight ? 0 : 1;
+        changes = moved_as_it_was ? 0 : 1;
     }
     sampler->delta.recourse.h_edge_changes = changes;
 }

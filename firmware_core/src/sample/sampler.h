@@ -9,6 +9,7 @@
 /* The update's own edge may leave its level and enter another. */
 #define CW_MAX_PLACEMENTS (CW_MAX_SWAPS + 2u)
 #define CW_MAX_GAPS 32u
+#define CW_LEVEL_BALANCE_LANES 32u
 
 enum {
     CW_PLACEMENT_CUT = 1,
@@ -21,7 +22,6 @@ enum {
 
 /* One change of an edge's place or weight. */
 typedef struct {
-    cw_capacity weight_before;
     cw_capacity weight;
     cw_id end[2];
     cw_forest from; /* Only with CW_PLACEMENT_CUT. */
@@ -38,8 +38,8 @@ typedef struct {
 
 typedef struct {
     cw_gap *gaps; /* Oldest first. */
-    uint32_t gap_count;
-    uint32_t older_count; /* Those from before this epoch. */
+    uint16_t gap_count;
+    uint16_t older_count; /* Those from before this epoch. */
     cw_search search;     /* The oldest gap's. */
     cw_sum search_steps;  /* Spent on it so far, over all its restarts. */
     cw_search passing;    /* Any other gap's, which is not kept past its epoch. */
@@ -50,31 +50,34 @@ typedef struct {
     uint32_t sweep_slot;
 } cw_backlog;
 
-/* What engine 2 keeps of a level. */
+/* What engine 2 keeps by level. */
 typedef struct {
-    cw_index natives;    /* Edges of G that started here. */
-    uint16_t balance;    /* As a vertex's, over the whole level. */
-    uint8_t paths_above; /* Of the edge that was counted last: see paths.h. */
-} cw_level_mix;
+    cw_index natives[CW_CAPACITY_BITS];       /* Edges of G that started there. */
+    uint16_t balance[CW_LEVEL_BALANCE_LANES]; /* As a vertex's, over the whole level. */
+    uint8_t paths_above[CW_CAPACITY_BITS];    /* Of the edge that was counted last: see paths.h. */
+} cw_mixture;
 
 /* The sampler points into these, since large offsets take more flash than pointers. */
 typedef struct {
     cw_placement placements[CW_MAX_PLACEMENTS];
+    /* Until the epoch ends, the weights are those that the placements' edges had before. */
     cw_weighted_edge h_changes[CW_MAX_PLACEMENTS];
-    cw_sum level_weight[CW_CAPACITY_BITS + 1];
+    cw_amount most_below[CW_CAPACITY_BITS + 1];
     cw_gap gaps[CW_MAX_GAPS];
-    cw_level_mix mix[CW_HAS_ENGINE_2 ? CW_MAX_LEVELS : 1];
+#if CW_HAS_ENGINE_2
+    cw_mixture mixture;
+#endif
 } cw_sampler_tables;
 
 typedef struct {
     /* Engine 2 has seen edges start on different levels. Until then it is engine 1. */
     bool is_mixed;
     uint8_t heaviest_origin; /* Of all edges so far. */
-    cw_level_mix *mix;
+    cw_mixture *mixture;
     cw_store *store;
     const cw_config *config;
-    cw_sum *level_weight; /* Powers of the base, up to the first that no capacity reaches. */
-    uint32_t top_level;   /* Keeps its non-tree edges, so that no weight overflows. */
+    cw_amount *most_below; /* By level, the largest capacity that starts on a lower one. */
+    uint32_t top_level;    /* Keeps its non-tree edges, so that no weight overflows. */
     uint32_t h_edges;
     cw_placement *placements; /* Of this epoch. */
     uint32_t placement_count;
