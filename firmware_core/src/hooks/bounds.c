@@ -16,8 +16,12 @@ void cw_bounds_reset(cw_bounds *bounds) {
 void cw_bounds_suspect(cw_bounds *bounds, const cw_suspect *suspect) {
     if (suspect->proven < cw_bounds_horizon(bounds)) {
         cw_sum dropped = cw_suspects_push(&bounds->suspects, suspect);
-        bounds->floor = cw_lesser(bounds->floor, dropped);
-        bounds->coming_floor = cw_lesser(bounds->coming_floor, dropped);
+        if (dropped < bounds->floor) {
+            bounds->floor = dropped;
+        }
+        if (dropped < bounds->coming_floor) {
+            bounds->coming_floor = dropped;
+        }
     }
     if (cw_suspects_least(&bounds->suspects) >= cw_bounds_horizon(bounds)) {
         bounds->suspects.count = 0;
@@ -25,7 +29,9 @@ void cw_bounds_suspect(cw_bounds *bounds, const cw_suspect *suspect) {
 }
 
 void cw_bounds_examined(cw_bounds *bounds, cw_sum proven) {
-    bounds->examined.proven = cw_greater(bounds->examined.proven, proven);
+    if (proven > bounds->examined.proven) {
+        bounds->examined.proven = proven;
+    }
     cw_bounds_suspect(bounds, &bounds->examined);
     bounds->examined.proven = CW_UNBOUNDED;
 }

@@ -102,7 +102,9 @@ static void push_step(cw_flow *flow) {
     }
     cw_flow_push(flow, flow->bridge, flow->bottleneck);
     flow->value += flow->bottleneck;
-    flow->first_success = flow->last_success == 0 ? flow->phase_steps : flow->first_success;
+    if (flow->last_success == 0) {
+        flow->first_success = flow->phase_steps;
+    }
     flow->last_success = flow->phase_steps;
     flow->stage = CW_FLOW_SCANNING;
     if (is_cut_off(flow, cw_arc_tail(flow->store, flow->bridge ^ flow->side))) {
@@ -218,7 +220,7 @@ void cw_flow_after_placements(cw_flow *flow) {
     for (uint32_t end = 0; end < 2 * flow->sampler->placement_count; end++) {
         cw_vertex vertex = flow->sampler->placements[end / 2].end[end % 2];
         for (uint32_t side = 0; side < 2; side++) {
-            flow->stale[side] = flow->stale[side] || cw_set_has(&flow->sides[side], vertex);
+            flow->stale[side] |= cw_set_has(&flow->sides[side], vertex);
         }
     }
 }

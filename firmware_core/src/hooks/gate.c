@@ -91,8 +91,8 @@ static cw_sum needed(const cw_gate *gate) {
     if (gate->always_exact || gate->escalated || ratio_exceeded(gate)) {
         return gate->bounds.upper;
     }
-    return cw_greater(cw_needed_for_verdict(gate->config, gate->bounds.upper),
-                      gate->bounds.upper >= gate->sought ? gate->sought : 0);
+    cw_sum need = cw_needed_for_verdict(gate->config, gate->bounds.upper);
+    return need < gate->sought && gate->sought <= gate->bounds.upper ? gate->sought : need;
 }
 
 static bool is_undecided(const cw_gate *gate) {
@@ -123,7 +123,7 @@ CW_OUT_OF_LINE static bool takes_shortcuts(const cw_gate *gate) {
 }
 
 /* The degree must also make up for the clearing of their marks. */
-static bool has_many_detours(const cw_gate *gate, cw_vertex v) {
+CW_OUT_OF_LINE static bool has_many_detours(const cw_gate *gate, cw_vertex v) {
     const cw_store *store = gate->store;
     return CW_HAS_DETOURS && store->edge_count > CW_FEW_EDGES && takes_shortcuts(gate) &&
            store->degree[v] > LOW_DEGREE + store->id_bound / MARKS_PER_ARC;
@@ -155,7 +155,9 @@ static void examine_suspect(cw_gate *gate, cw_sum target) {
         cw_bounds_examined(bounds, certified);
         return;
     }
-    suspect->proven = cw_greater(suspect->proven, certified);
+    if (certified > suspect->proven) {
+        suspect->proven = certified;
+    }
     cw_flow_begin(&gate->flow, u, v, target);
     gate->task = CW_GATE_FLOWING;
 }
@@ -231,12 +233,12 @@ static void run_flow(cw_gate *gate, uint32_t *budget) {
     if (result == CW_FLOW_CUT) {
         cw_bounds_offer_set(&gate->bounds, &flow->sides[flow->side], flow->value);
     }
-    if (result != CW_FLOW_PAUSED || flows_cost_too_much(gate)) {
-        finish_flow(gate);
-    }
     /* Under a budget, a recomputation would only gather as many suspects again. */
     if (result != CW_FLOW_PAUSED && gate->config->gate_budget > 0) {
         gate->flow_steps = 0;
+    }
+    if (result != CW_FLOW_PAUSED || flows_cost_too_much(gate)) {
+        finish_flow(gate);
     }
 }
 

@@ -1,7 +1,8 @@
 #include "hooks/ordering.h"
 
-static cw_sum key_of(const cw_ordering *ordering, uint32_t node) {
-    return cw_lesser(ordering->attached[node], ordering->cap);
+/* By their keys, which are capped. */
+static bool precedes(const cw_ordering *ordering, uint32_t node, uint32_t other) {
+    return ordering->attached[other] < cw_lesser(ordering->attached[node], ordering->cap);
 }
 
 static void put(cw_ordering *ordering, uint32_t at, uint32_t node) {
@@ -18,8 +19,7 @@ void cw_ordering_attach(cw_ordering *ordering, uint32_t node, cw_sum weight) {
     } else if (before >= ordering->cap) {
         return;
     }
-    cw_sum key = key_of(ordering, node);
-    for (; at > 0 && key_of(ordering, ordering->nodes[(at - 1) / 2]) < key; at = (at - 1) / 2) {
+    for (; at > 0 && precedes(ordering, node, ordering->nodes[(at - 1) / 2]); at = (at - 1) / 2) {
         put(ordering, at, ordering->nodes[(at - 1) / 2]);
     }
     put(ordering, at, node);
@@ -29,14 +29,12 @@ uint32_t cw_ordering_take(cw_ordering *ordering) {
     const cw_index *nodes = ordering->nodes;
     uint32_t best = nodes[0];
     uint32_t last = nodes[--ordering->queued];
-    cw_sum key = key_of(ordering, last);
     uint32_t at = 0;
     for (uint32_t child = 1; child < ordering->queued; at = child, child = 2 * at + 1) {
-        if (child + 1 < ordering->queued &&
-            key_of(ordering, nodes[child + 1]) > key_of(ordering, nodes[child])) {
+        if (child + 1 < ordering->queued && precedes(ordering, nodes[child + 1], nodes[child])) {
             child++;
         }
-        if (key_of(ordering, nodes[child]) <= key) {
+        if (!precedes(ordering, nodes[child], last)) {
             break;
         }
         put(ordering, at, nodes[child]);

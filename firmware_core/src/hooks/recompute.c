@@ -2,12 +2,6 @@
 
 #include "hooks/sieve.h"
 
-void cw_recompute_bind(cw_recompute *recompute, const cw_sampler *sampler,
-                       cw_workspace *workspace) {
-    cw_snapshot_bind(&recompute->snapshot, sampler, workspace);
-    cw_contraction_bind(&recompute->contraction, &recompute->snapshot, workspace);
-}
-
 void cw_recompute_begin(cw_recompute *recompute, cw_graph_kind kind, cw_sum bound,
                         cw_sum known_lower) {
     cw_snapshot_begin(&recompute->snapshot, kind);

@@ -35,7 +35,11 @@ typedef struct {
     cw_contraction contraction;
 } cw_recompute;
 
-void cw_recompute_bind(cw_recompute *recompute, const cw_sampler *sampler, cw_workspace *workspace);
+CW_TINY void cw_recompute_bind(cw_recompute *recompute, const cw_sampler *sampler,
+                               cw_workspace *workspace) {
+    cw_snapshot_bind(&recompute->snapshot, sampler, workspace);
+    cw_contraction_bind(&recompute->contraction, &recompute->snapshot, workspace);
+}
 
 /* The bounds are as for cw_contraction_begin. */
 void cw_recompute_begin(cw_recompute *recompute, cw_graph_kind kind, cw_sum bound,

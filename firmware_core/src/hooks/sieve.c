@@ -69,8 +69,8 @@ static CW_TINY void add_edge(cw_sum *links, cw_vertex u, cw_vertex v, uint32_t u
 void cw_sieve(const cw_store *store, cw_sum bound, cw_sum *links, cw_id *classes) {
     const cw_scale scale = cw_scale_for(bound);
     const uint32_t all = scale.bound;
-    const cw_edge *last = &store->edges[store->last_slot];
     memset(links, 0, store->id_bound * sizeof *links);
+    const cw_edge *last = &store->edges[store->last_slot];
     for (const cw_edge *edge = &store->edges[1]; edge <= last; edge++) {
         cw_vertex u = edge->end[0];
         cw_vertex v = edge->end[1];

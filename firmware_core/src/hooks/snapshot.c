@@ -2,18 +2,6 @@
 
 #define EDGES_AHEAD 32u
 
-void cw_snapshot_bind(cw_snapshot *snapshot, const cw_sampler *sampler, cw_workspace *workspace) {
-    snapshot->sampler = sampler;
-    snapshot->store = sampler->store;
-    snapshot->ids = &workspace->sides[1];
-    snapshot->population = workspace->indices[0];
-    snapshot->start = workspace->indices[1];
-    snapshot->length = workspace->ids[0];
-    snapshot->slots = workspace->per_arc;
-    snapshot->ends = workspace->per_edge;
-    snapshot->weight = workspace->amounts;
-}
-
 void cw_snapshot_begin(cw_snapshot *snapshot, cw_graph_kind kind) {
     const cw_store *store = snapshot->store;
     snapshot->kind = kind;
@@ -57,8 +45,11 @@ static CW_TINY bool is_sieved_out(const cw_snapshot *snapshot, const cw_edge *ed
 
 static void copy_edge(cw_snapshot *snapshot, uint32_t slot) {
     const cw_edge *edge = &snapshot->store->edges[slot];
+    if ((edge->flags & CW_EDGE_CHANGED) != 0 || is_sieved_out(snapshot, edge)) {
+        return;
+    }
     cw_capacity weight = weight_of(snapshot, edge);
-    if (weight == 0 || (edge->flags & CW_EDGE_CHANGED) != 0 || is_sieved_out(snapshot, edge)) {
+    if (weight == 0) {
         return;
     }
     for (uint32_t side = 0; side < 2; side++) {

@@ -32,7 +32,18 @@ typedef struct {
     cw_sum total;
 } cw_snapshot;
 
-void cw_snapshot_bind(cw_snapshot *snapshot, const cw_sampler *sampler, cw_workspace *workspace);
+CW_TINY void cw_snapshot_bind(cw_snapshot *snapshot, const cw_sampler *sampler,
+                              cw_workspace *workspace) {
+    snapshot->sampler = sampler;
+    snapshot->store = sampler->store;
+    snapshot->ids = &workspace->sides[1];
+    snapshot->population = workspace->indices[0];
+    snapshot->start = workspace->indices[1];
+    snapshot->length = workspace->ids[0];
+    snapshot->slots = workspace->per_arc;
+    snapshot->ends = workspace->per_edge;
+    snapshot->weight = workspace->amounts;
+}
 
 /* Only a snapshot of G may span updates. */
 void cw_snapshot_begin(cw_snapshot *snapshot, cw_graph_kind kind);

@@ -1,10 +1,5 @@
 #include "hooks/suspects.h"
 
-void cw_suspects_layout(cw_suspects *suspects, cw_arena *arena, uint32_t room) {
-    suspects->heap = cw_arena_take(arena, room, sizeof(cw_suspect));
-    suspects->room = room;
-}
-
 cw_sum cw_suspects_push(cw_suspects *suspects, const cw_suspect *suspect) {
     cw_suspect *heap = suspects->heap;
     cw_sum dropped = CW_UNBOUNDED;

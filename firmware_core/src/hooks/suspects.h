@@ -15,7 +15,10 @@ typedef struct {
     uint32_t room;
 } cw_suspects;
 
-void cw_suspects_layout(cw_suspects *suspects, cw_arena *arena, uint32_t room);
+CW_TINY void cw_suspects_layout(cw_suspects *suspects, cw_arena *arena, uint32_t room) {
+    suspects->heap = cw_arena_take(arena, room, sizeof(cw_suspect));
+    suspects->room = room;
+}
 
 /* A full heap drops a well-proven suspect and returns its bound; otherwise CW_UNBOUNDED. */
 cw_sum cw_suspects_push(cw_suspects *suspects, const cw_suspect *suspect);
