@@ -57,7 +57,11 @@ if __name__ == "__main__":
     measure("Random, mixed", rows, stream)
     measure("Random, only tree edges deleted", rows, tree_edges_only(rows, vertices, random))
     measure("Dense, only tree edges deleted", dense, tree_edges_only(dense, vertices, random))
-    measure("Weighted", weighted, toggles(weighted, random))
+    for version in (1, 2):
+        name, flapping = f"Capacities 1 to 100, engine {version}", toggles(weighted, random)
+        measure(name, weighted, flapping, Config(engine_version=version))
+    spread = rows * [1, 1, 0] + np.outer(2 ** random.integers(0, 16, edges), [0, 0, 1])
+    measure("Capacities 1 to 32,768", spread, toggles(spread, random))
     measure("Path", path, toggles(path, random))
     measure("Cycle", cycle, toggles(cycle, random))
     measure("Grid", grid(16, wraps=False), toggles(grid(16, wraps=False), random))

@@ -45,5 +45,5 @@ if __name__ == "__main__":
         measure(degree, 4, 0)
     for k in (1, 2, 8, 16):
         measure(1000, k, 0)
-    for capacity_bits in (2, 4):
+    for capacity_bits in (2, 4, 12):
         measure(1000, 4, capacity_bits)

@@ -15,7 +15,7 @@
 /* By engine version. */
 static const uint64_t pinned_answers[] = {UINT64_C(0x9426913e068cccda),
                                           UINT64_C(0xd77b6c534f8d546a)};
-static const uint64_t pinned_h[] = {UINT64_C(0xfeab401dfa54d45f), UINT64_C(0xe71d97663e7a3b63)};
+static const uint64_t pinned_h[] = {UINT64_C(0xfeab401dfa54d45f), UINT64_C(0xff4abcece7bb6259)};
 
 typedef struct {
     uint64_t random;

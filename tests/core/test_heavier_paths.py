@@ -148,3 +148,14 @@ def test_real_graphs_are_small_and_accurate(data_dir, name, share):
 def test_an_unknown_engine_is_refused(version):
     with pytest.raises(ConfigError, match=f"engine_version must be 1 or 2, not {version}"):
         Config(engine_version=version)
+
+
+def test_a_split_brings_back_fewer_edges_than_there_are_forests():
+    """Heavier forests are repaired first, or the hub's light edges would all seem to lack paths."""
+    others, spokes = widely_spread(1, 600, 12_000, 5), widely_spread(2, 600, 400, 5)
+    spokes[:, 0], spokes[:, 1] = 600, np.arange(400)
+    sp = Sparsifier(602, 12_400)
+    sp.apply_many(np.random.default_rng(3).permutation(np.vstack([others, spokes])))
+    sp.settle()
+    deltas = sp.split_vertex(600, 601, range(200)), sp.settle()
+    assert sum(delta.recourse.h_edge_changes for delta in deltas) <= 4 * 6

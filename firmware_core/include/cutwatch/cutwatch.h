@@ -117,8 +117,9 @@ cw_status cw_init(cw_sparsifier **sparsifier, void *arena, size_t arena_bytes,
 
 /* ---- Updates ----
  * Each accepted update is one epoch and yields one witness record. It takes at most
- * L * scan_budget_per_level + rebuild_component_budget scan steps, 16 forest swaps and kL
- * connectivity tests, each O(log n), and gate_budget steps of the gate. */
+ * L * scan_budget_per_level + rebuild_component_budget scan steps, 16 forest swaps and O(kL)
+ * connectivity tests, each O(log n), and gate_budget steps of the gate. With engine 2, where
+ * capacities differ, a step may be k tests. */
 
 /* Adds the edge {u, v}, or sets its capacity. Its ends join the graph. */
 cw_status cw_insert(cw_sparsifier *sparsifier, cw_vertex u, cw_vertex v, cw_capacity capacity);
@@ -188,7 +189,7 @@ typedef struct {
 
 typedef struct {
     uint64_t h_edge_changes;     /* Without the edges that only moved. */
-    uint64_t forest_swaps;       /* Edges promoted to replace a tree edge. */
+    uint64_t forest_swaps;       /* Other edges brought into a forest, or pushed out of one. */
     uint64_t scan_steps;         /* Steps spent seeking them. */
     uint64_t rebuilds_triggered; /* Searches deferred. */
 } cw_recourse;

@@ -17,7 +17,9 @@ void cw_forests_layout(cw_forests *forests, cw_arena *arena, cw_store *store, ui
 
 /* The link that holds v's handle in the forest, or the empty link at the end of its lane. */
 static inline cw_index *handle_link(const cw_forests *forests, cw_forest forest, cw_vertex v) {
-    uint32_t lane = cw_forest_number(forests, forest) % CW_HANDLE_LANES;
+    /* Of many levels, each may have only its first forest at v. Those must not share one lane. */
+    uint32_t lane =
+        (cw_forest_number(forests, forest) + cw_level_of(forest) / 2u) % CW_HANDLE_LANES;
     cw_index *link = &forests->store->vertices[v].handles[lane];
     while (*link != CW_NONE) {
         cw_edge *edge = cw_arc_edge(forests->store, *link);
@@ -40,8 +42,8 @@ uint32_t cw_forests_tree(const cw_forests *forests, cw_forest forest, cw_vertex 
 
 bool cw_forests_join(const cw_forests *forests, cw_forest forest, cw_vertex u, cw_vertex v) {
     uint32_t at_u = cw_forests_handle(forests, forest, u);
-    uint32_t at_v = cw_forests_handle(forests, forest, v);
-    if (at_u == CW_NONE || at_v == CW_NONE) {
+    uint32_t at_v = at_u == CW_NONE ? CW_NONE : cw_forests_handle(forests, forest, v);
+    if (at_v == CW_NONE) {
         return u == v;
     }
     return cw_tour_id(&forests->ropes, at_u) == cw_tour_id(&forests->ropes, at_v);

@@ -40,6 +40,17 @@ void cw_backlog_remove(cw_backlog *backlog, uint32_t at) {
     }
 }
 
+void cw_backlog_put_heaviest_at(cw_backlog *backlog, uint32_t at) {
+    cw_gap *first = &backlog->gaps[at];
+    for (cw_gap *other = first + 1; other < backlog->gaps + backlog->gap_count; other++) {
+        if (cw_level_of(other->forest) > cw_level_of(first->forest)) {
+            const cw_gap lighter = *first;
+            *first = *other;
+            *other = lighter;
+        }
+    }
+}
+
 uint32_t cw_backlog_open(const cw_backlog *backlog, uint32_t level) {
     uint32_t open = ((backlog->sweeping | backlog->sweep_next) >> level & 1) != 0 ? CW_MAX_GAPS : 0;
     for (uint32_t at = 0; at < backlog->gap_count; at++) {

@@ -10,6 +10,9 @@ bool cw_backlog_has(const cw_backlog *backlog, cw_forest forest, cw_vertex u, cw
 void cw_backlog_remove(cw_backlog *backlog, uint32_t at);
 void cw_backlog_hand_to_sweep(cw_backlog *backlog);
 
+/* Of the gaps from `at` on. A path that only awaits repair would else bring lighter edges back. */
+void cw_backlog_put_heaviest_at(cw_backlog *backlog, uint32_t at);
+
 /* Gaps on the level; a sweep of it counts as many. */
 uint32_t cw_backlog_open(const cw_backlog *backlog, uint32_t level);
 

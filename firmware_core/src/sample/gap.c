@@ -76,6 +76,7 @@ CW_OUT_OF_LINE static uint32_t seek_replacement(cw_sampler *sampler, uint32_t at
     bool alone = cw_backlog_open(backlog, cw_level_of(gap.forest)) == 1;
     bool is_plain = alone && !cw_sampler_is_mixed(sampler);
     cw_vertex far_end = gap.end[gap.end[0] == search->start ? 1 : 0];
+    uint32_t far_tree = is_plain ? 0 : cw_forests_tree(&sampler->forests, gap.forest, far_end);
     for (;;) {
         uint32_t slot = CW_NONE;
         cw_search_result result = cw_search_run(search, &sampler->forests, is_plain, budget, &slot);
@@ -93,7 +94,8 @@ CW_OUT_OF_LINE static uint32_t seek_replacement(cw_sampler *sampler, uint32_t at
         /* The edge may lead to a third tree, and then this gap stays. */
         const cw_edge *edge = &sampler->store->edges[slot];
         cw_vertex head = (cw_vertex)(edge->end[0] ^ edge->end[1]) ^ search->vertex;
-        bool spans_gap = is_plain || cw_forests_join(&sampler->forests, gap.forest, head, far_end);
+        bool spans_gap =
+            is_plain || cw_forests_tree(&sampler->forests, gap.forest, head) == far_tree;
         *target = !cw_sampler_is_mixed(sampler) ? gap.forest
                   : alone && !spans_gap && search->source == sampler->forests.k
                       ? CW_NOWHERE
@@ -110,6 +112,9 @@ CW_OUT_OF_LINE static uint32_t seek_replacement(cw_sampler *sampler, uint32_t at
 
 cw_gap_outcome cw_gap_work(cw_sampler *sampler, uint32_t at, uint32_t *budget) {
     cw_backlog *backlog = &sampler->backlog;
+    if (cw_sampler_is_mixed(sampler) && !search_of(backlog, at)->active) {
+        cw_backlog_put_heaviest_at(backlog, at);
+    }
     cw_forest forest = backlog->gaps[at].forest;
     cw_forest target = forest;
     uint32_t slot = seek_replacement(sampler, at, budget, &target);

@@ -5,9 +5,12 @@
 static uint32_t paths_on(const cw_sampler *sampler, const cw_edge *edge, uint32_t level,
                          uint32_t paths) {
     const cw_forests *forests = &sampler->forests;
+    /* The end with fewer edges is in fewer forests, and the quicker to rule one out. */
+    uint32_t side =
+        forests->store->degree[edge->end[1]] < forests->store->degree[edge->end[0]] ? 1u : 0u;
     for (uint32_t index = 0; index < forests->k && paths < forests->k; index++) {
         cw_forest forest = cw_forest_at(level, index);
-        if (cw_forests_join(forests, forest, edge->end[0], edge->end[1])) {
+        if (cw_forests_join(forests, forest, edge->end[side], edge->end[side ^ 1])) {
             paths += forest != cw_edge_forest(edge) ? 1u : 0u;
         } else if (cw_backlog_open(&sampler->backlog, level) == 0) {
             break; /* The later forests' trees lie within this one's. */

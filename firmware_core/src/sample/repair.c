@@ -5,7 +5,8 @@
 #include "sample/trim.h"
 
 /* Searches that have taken this many steps an edge have been restarted by updates so often that a
- * sweep is the surer way. One undisturbed search takes at most five. */
+ * sweep is the surer way. One undisturbed search takes at most five, unless it also counts paths.
+ */
 #define STEPS_PER_EDGE_BEFORE_SWEEP 6u
 
 static bool may_swap(const cw_sampler *sampler) {
@@ -33,7 +34,7 @@ static void repair_newest(cw_sampler *sampler) {
     }
 }
 
-/* Works off the epoch's own gaps, oldest first, and pushes out the edges that its update has made
+/* Works off the epoch's own gaps, and pushes out the edges that its update has made
  * needless. One gap may bring back edges on any lower level, so the levels pool their budgets. */
 static void repair_mixed(cw_sampler *sampler) {
     const cw_backlog *backlog = &sampler->backlog;
@@ -58,10 +59,10 @@ static void repair_mixed(cw_sampler *sampler) {
 }
 
 /* Moves the edge into the lowest swept forest that it passed and that does not join its ends. */
-static void sweep_edge(cw_sampler *sampler, uint32_t slot) {
+static void sweep_edge(cw_sampler *sampler, uint32_t slot, uint32_t *budget) {
     const cw_edge *edge = &sampler->store->edges[slot];
     if (cw_sampler_is_mixed(sampler) && edge->capacity > 0 && !cw_edge_is_home(edge)) {
-        cw_paths_count_above(sampler, edge);
+        cw_charge(budget, cw_paths_count_above(sampler, edge));
     }
     for (uint32_t level = edge->origin; edge->capacity > 0 && level <= edge->level; level++) {
         if (!cw_sampler_is_mixed(sampler) && (sampler->backlog.sweeping >> level & 1) == 0) {
@@ -78,14 +79,14 @@ static void sweep_edge(cw_sampler *sampler, uint32_t slot) {
     }
 }
 
-static void sweep_step(cw_sampler *sampler) {
+static void sweep_step(cw_sampler *sampler, uint32_t *budget) {
     cw_backlog *backlog = &sampler->backlog;
     if (backlog->sweeping == 0) {
         backlog->sweeping = backlog->sweep_next;
         backlog->sweep_next = 0;
         backlog->sweep_slot = 0;
     }
-    sweep_edge(sampler, ++backlog->sweep_slot);
+    sweep_edge(sampler, ++backlog->sweep_slot, budget);
     if (backlog->sweep_slot == sampler->store->last_slot) {
         backlog->sweeping = 0;
     }
@@ -110,7 +111,7 @@ static void repair_backlog(cw_sampler *sampler) {
             work_on_oldest(sampler, &budget);
         } else {
             budget--;
-            sweep_step(sampler);
+            sweep_step(sampler, &budget);
         }
     }
     sampler->delta.recourse.scan_steps += sampler->config->rebuild_component_budget - budget;

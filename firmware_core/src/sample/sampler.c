@@ -105,6 +105,7 @@ static void offer(cw_sampler *sampler, uint32_t slot, cw_placement *placement, b
     }
 }
 
+/* A graph's only edge sets the level that others are compared with. */
 static void note_origin(cw_sampler *sampler, uint8_t origin) {
     sampler->mixture->natives[origin]++;
     if (origin != sampler->heaviest_origin) {
@@ -194,6 +195,7 @@ void cw_sampler_move_edge(cw_sampler *sampler, uint32_t slot, cw_vertex from, cw
     cw_vertex far = (cw_vertex)(edge->end[0] ^ edge->end[1]) ^ from;
     cw_sum capacity = edge->capacity;
     uint32_t level = edge->origin;
+    /* It may have skipped a level on the strength of any heavier forest. */
     bool has_skipped = cw_sampler_is_mixed(sampler) && !cw_edge_is_home(edge);
     uint32_t heavier_bound = has_skipped ? sampler->heaviest_origin + 1u : 0;
     lift(sampler, slot);

@@ -37,7 +37,7 @@ typedef struct {
 } cw_gap;
 
 typedef struct {
-    cw_gap *gaps; /* Oldest first. */
+    cw_gap *gaps; /* Oldest first, unless capacities are mixed. */
     uint16_t gap_count;
     uint16_t older_count; /* Those from before this epoch. */
     cw_search search;     /* The oldest gap's. */
