@@ -9,7 +9,8 @@ static uint32_t lay_out_chain(cw_chain *chain, cw_arena *arena, const cw_limits 
     uint32_t nodes = items;
     for (uint32_t at = 0; at <= CW_HIERARCHY_LEVELS; at++) {
         cw_tree_level *level = &chain->levels[at];
-        cw_set_layout(&level->slots, arena, limits->max_edges + 1);
+        chain->row_length = at + 1;
+        level->slots = cw_arena_take(arena, limits->max_edges, sizeof(uint32_t));
         level->edges = cw_arena_take(arena, limits->max_edges, sizeof(cw_weighted_edge));
         if (nodes == 0) {
             break;
@@ -20,6 +21,8 @@ static uint32_t lay_out_chain(cw_chain *chain, cw_arena *arena, const cw_limits 
         items = nodes + limit + 1;
         nodes = 2 * limit;
     }
+    chain->positions =
+        cw_arena_take(arena, limits->max_edges + 1, chain->row_length * (uint32_t)sizeof(uint32_t));
     return chain->levels[0].tree.max_nodes;
 }
 
@@ -35,6 +38,8 @@ static size_t lay_out(cw_hierarchy *hierarchy, void *memory, const cw_store *g) 
     cw_scan_layout(&hierarchy->scan, &arena, nodes + 1, limits.max_edges);
     hierarchy->edges = cw_arena_take(&arena, limits.max_edges, sizeof(cw_weighted_edge));
     hierarchy->queue = cw_arena_take(&arena, nodes + 1, sizeof(uint32_t));
+    hierarchy->roots = cw_arena_take(&arena, nodes + 1, sizeof(uint32_t));
+    hierarchy->tree_starts = cw_arena_take(&arena, nodes + 2, sizeof(uint32_t));
     return (size_t)arena.used;
 }
 
@@ -58,42 +63,31 @@ static uint32_t node_or_new_root(cw_chain *chain, uint32_t level, uint32_t item)
     return node;
 }
 
-static cw_weighted_edge *listed_edge(const cw_tree_level *level, uint32_t slot) {
-    return cw_set_has(&level->slots, slot) ? &level->edges[level->slots.position[slot]] : NULL;
+static bool is_listed(const cw_tree_level *level, uint32_t position, uint32_t slot) {
+    return position < level->count && level->slots[position] == slot;
 }
 
-/* Takes edges out of every level's loads. They stay listed. */
-static void unroute(cw_chain *chain, const uint32_t *slots, uint32_t count) {
-    for (cw_tree_level *level = chain->levels; level < chain->levels + chain->built; level++) {
-        const uint32_t *node_of = level->tree.node_of;
-        /* Fetching them all first overlaps the cache misses. */
-        for (uint32_t at = 0; at < count; at++) {
-            CW_PREFETCH(&level->slots.members[level->slots.position[slots[at]]]);
-            CW_PREFETCH(&level->edges[level->slots.position[slots[at]]]);
-        }
-        for (uint32_t at = 0; at < count; at++) {
-            const cw_weighted_edge *edge = listed_edge(level, slots[at]);
-            if (edge != NULL) {
-                cw_j_tree_route(&level->tree, node_of[edge->u], node_of[edge->v], 0 - edge->weight);
-            }
-        }
+/* Takes an edge out of every level's loads. It stays listed. A level that lacks it has none above
+ * that has it. */
+static void unroute(cw_chain *chain, uint32_t slot) {
+    const uint32_t *positions = cw_positions_of(chain, slot);
+    for (uint32_t at = 0; at < chain->built && is_listed(&chain->levels[at], positions[at], slot);
+         at++) {
+        cw_j_tree *tree = &chain->levels[at].tree;
+        const cw_weighted_edge *edge = &chain->levels[at].edges[positions[at]];
+        cw_j_tree_route(tree, tree->node_of[edge->u], tree->node_of[edge->v], 0 - edge->weight);
     }
-}
-
-static void list(cw_tree_level *level, uint32_t slot, cw_weighted_edge edge) {
-    if (!cw_set_has(&level->slots, slot)) {
-        cw_set_add(&level->slots, slot);
-    }
-    level->edges[level->slots.position[slot]] = edge;
 }
 
 static void unlist(cw_chain *chain, uint32_t slot) {
-    for (cw_tree_level *level = chain->levels; level <= chain->levels + chain->built; level++) {
-        cw_weighted_edge *edge = listed_edge(level, slot);
-        if (edge != NULL) {
-            cw_set_discard(&level->slots, slot);
-            *edge = level->edges[level->slots.count];
-        }
+    const uint32_t *positions = cw_positions_of(chain, slot);
+    for (uint32_t at = 0; at <= chain->built && is_listed(&chain->levels[at], positions[at], slot);
+         at++) {
+        cw_tree_level *level = &chain->levels[at];
+        uint32_t position = positions[at];
+        level->edges[position] = level->edges[--level->count];
+        level->slots[position] = level->slots[level->count];
+        cw_positions_of(chain, level->slots[position])[at] = position;
     }
 }
 
@@ -101,9 +95,17 @@ static void unlist(cw_chain *chain, uint32_t slot) {
 static void route(cw_chain *chain, const cw_store *h, uint32_t slot) {
     const cw_edge *stored = &h->edges[slot];
     cw_weighted_edge edge = {stored->end[0], stored->end[1], stored->capacity};
+    uint32_t *positions = cw_positions_of(chain, slot);
+    bool was_listed = true;
     for (uint32_t at = 0;; at++) {
-        cw_j_tree *tree = &chain->levels[at].tree;
-        list(&chain->levels[at], slot, edge);
+        cw_tree_level *level = &chain->levels[at];
+        cw_j_tree *tree = &level->tree;
+        was_listed = was_listed && is_listed(level, positions[at], slot);
+        if (!was_listed) {
+            positions[at] = level->count;
+            level->slots[level->count++] = slot;
+        }
+        level->edges[positions[at]] = edge;
         if (at == chain->built || (edge.u = node_or_new_root(chain, at, edge.u)) == CW_NONE ||
             (edge.v = node_or_new_root(chain, at, edge.v)) == CW_NONE) {
             return;
@@ -133,17 +135,31 @@ static uint32_t *lowest_shared_node(const cw_chain *chain, cw_vertex v) {
 static void move_into_cores(cw_hierarchy *hierarchy, cw_chain *chain, cw_vertex v) {
     const cw_store *h = &hierarchy->h;
     uint32_t *node = lowest_shared_node(chain, v);
-    uint32_t degree = 0;
     if (node == NULL) {
         return;
     }
     for (uint32_t arc = h->vertices[v].first; arc != CW_NONE; arc = cw_arc_next(h, arc)) {
-        hierarchy->queue[degree++] = arc >> 1;
+        unroute(chain, arc >> 1);
     }
-    unroute(chain, hierarchy->queue, degree);
     *node = CW_NONE;
-    for (uint32_t at = 0; at < degree; at++) {
-        route(chain, h, hierarchy->queue[at]);
+    for (uint32_t arc = h->vertices[v].first; arc != CW_NONE; arc = cw_arc_next(h, arc)) {
+        route(chain, h, arc >> 1);
+    }
+}
+
+/* The ends of the updated edge move. Repair changes other edges of H, but nothing about them in G,
+ * so of those only one end does, as `route` needs, and none if the edge leaves. */
+static void move_ends(cw_hierarchy *hierarchy, cw_chain *chain, const cw_weighted_edge *edge) {
+    const cw_update *update = hierarchy->update;
+    const cw_vertex end[2] = {edge->u, edge->v};
+    for (uint32_t side = 0; side < 2; side++) {
+        if (end[side] == update->u || end[side] == update->v ||
+            (update->kind == CW_UPDATE_MOVE && end[side] == update->capacity)) {
+            move_into_cores(hierarchy, chain, end[side]);
+        }
+    }
+    if (edge->weight > 0 && lowest_shared_node(chain, edge->v) != NULL) {
+        move_into_cores(hierarchy, chain, edge->u);
     }
 }
 
@@ -152,9 +168,8 @@ static void set_edge(cw_hierarchy *hierarchy, const cw_weighted_edge *edge) {
     uint32_t slot = cw_store_find(h, edge->u, edge->v);
     cw_chain *const end = hierarchy->chains + CW_HIERARCHY_CHAINS;
     for (cw_chain *chain = hierarchy->chains; chain < end; chain++) {
-        move_into_cores(hierarchy, chain, edge->u);
-        move_into_cores(hierarchy, chain, edge->v);
-        unroute(chain, &slot, 1);
+        move_ends(hierarchy, chain, edge);
+        unroute(chain, slot);
         unlist(chain, slot);
     }
     if (edge->weight == 0) {
@@ -173,6 +188,9 @@ static void set_edge(cw_hierarchy *hierarchy, const cw_weighted_edge *edge) {
 }
 
 void cw_hierarchy_follow(cw_hierarchy *hierarchy, const cw_delta *delta) {
+    if (delta->h_change_count > 0) {
+        cw_hierarchy_prefetch(hierarchy, delta->h_changes[0].u, delta->h_changes[0].v);
+    }
     for (uint32_t at = 0; at < delta->h_change_count; at++) {
         set_edge(hierarchy, &delta->h_changes[at]);
     }
@@ -184,6 +202,7 @@ cw_hierarchy *cw_hierarchy_init(void *memory, const cw_sparsifier *sp) {
     cw_cursor cursor = {{0}};
     lay_out(hierarchy, memory, &sp->store);
     hierarchy->g = &sp->store;
+    hierarchy->update = &sp->current.update;
     for (uint32_t chain = 0; chain < CW_HIERARCHY_CHAINS; chain++) {
         hierarchy->chains[chain].random = cw_mix(cw_mix(sp->config.global_seed) + chain + 1);
     }

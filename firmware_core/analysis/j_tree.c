@@ -8,14 +8,13 @@ void cw_j_tree_layout(cw_j_tree *tree, cw_arena *arena, uint32_t max_items, uint
     tree->nodes = cw_arena_take(arena, max_nodes + 1, sizeof(cw_j_node));
     tree->members = cw_arena_take(arena, max_nodes + 1, sizeof(cw_j_members));
     tree->node_of = cw_arena_take(arena, max_items, sizeof(uint32_t));
-    tree->debtors = cw_arena_take(arena, max_nodes, sizeof(uint32_t));
 }
 
 void cw_j_tree_clear(cw_j_tree *tree, uint32_t core_limit) {
     for (; tree->node_count > 0; tree->node_count--) {
         tree->node_of[tree->members[tree->node_count].item] = CW_NONE;
     }
-    tree->debtor_count = tree->core_size = 0;
+    tree->core_size = 0;
     tree->core_limit = core_limit;
 }
 
@@ -24,7 +23,7 @@ uint32_t cw_j_tree_add(cw_j_tree *tree, uint32_t item) {
         return CW_NONE;
     }
     uint32_t node = tree->node_of[item] = ++tree->node_count;
-    tree->nodes[node] = (cw_j_node){.root = node};
+    tree->nodes[node] = (cw_j_node){.root = node, .next_debtor = node};
     tree->members[node] = (cw_j_members){.item = item};
     cw_link_cut_reset(&tree->forest, node);
     return node;
@@ -36,7 +35,7 @@ static uint32_t grade_of(const cw_scan *scan, cw_vertex v) {
     if (scan->parent[v] == v) {
         return GRADES;
     }
-    cw_capacity attached = scan->ordering.attached[v];
+    cw_capacity attached = scan->buckets.items[v].key;
     cw_capacity strength = scan->strength[v];
     unsigned shift = strength >> 56 != 0 ? 8 : 0;
     /* The clamps matter only if H's weights are so large that their sums wrap. */
@@ -90,10 +89,11 @@ void cw_j_tree_plant(cw_j_tree *tree, cw_scan *scan, uint32_t roots, uint64_t se
     for (uint32_t at = scan->vertex_count; at-- > 0;) {
         uint32_t node = scan->ordering.nodes[at];
         uint32_t parent = scan->parent[node];
-        tree->nodes[node].owes = true;
+        tree->nodes[node].strength = tree->nodes[node].unpaid = scan->strength[node];
         if (parent != node) {
             tree->nodes[node].root = tree->nodes[parent].root;
             tree->nodes[node].parent = parent;
+            tree->nodes[node].next_debtor = CW_NONE;
             tree->nodes[node].depth = tree->nodes[parent].depth + 1;
             tree->members[node].next_sibling = tree->members[parent].first_child;
             tree->members[parent].first_child = node;
@@ -110,7 +110,6 @@ void cw_j_tree_load(cw_j_tree *tree, const cw_scan *scan) {
             tree->nodes[own->parent].unpaid += own->unpaid;
         }
         own->unpaid = 0;
-        own->owes = false;
     }
 }
 
@@ -125,11 +124,15 @@ static uint32_t meeting_of(const cw_j_tree *tree, uint32_t u, uint32_t v) {
     return u;
 }
 
+void cw_j_tree_enclose(cw_j_tree *tree, uint32_t u, uint32_t v, cw_capacity weight) {
+    tree->nodes[meeting_of(tree, u, v)].unpaid -= 2 * weight;
+}
+
 static void owe(cw_j_tree *tree, uint32_t node, cw_capacity load) {
     cw_j_node *own = &tree->nodes[node];
-    if (!own->owes) {
-        own->owes = true;
-        tree->debtors[tree->debtor_count++] = node;
+    if (own->next_debtor == CW_NONE) {
+        own->next_debtor = tree->nodes[own->root].next_debtor;
+        tree->nodes[own->root].next_debtor = node;
     }
     own->unpaid += load;
 }
@@ -144,14 +147,14 @@ void cw_j_tree_route(cw_j_tree *tree, uint32_t u, uint32_t v, cw_capacity weight
     }
 }
 
-void cw_j_tree_pay(cw_j_tree *tree) {
-    while (tree->debtor_count > 0) {
-        uint32_t node = tree->debtors[--tree->debtor_count];
+void cw_j_tree_pay(cw_j_tree *tree, uint32_t root) {
+    for (uint32_t node; (node = tree->nodes[root].next_debtor) != root;) {
         cw_j_node *own = &tree->nodes[node];
-        if (own->unpaid != 0 && own->root != node) {
-            cw_link_cut_path_add(&tree->forest, node, own->root, own->unpaid);
+        if (own->unpaid != 0) {
+            cw_link_cut_path_add(&tree->forest, node, root, own->unpaid);
         }
+        tree->nodes[root].next_debtor = own->next_debtor;
         own->unpaid = 0;
-        own->owes = false;
+        own->next_debtor = CW_NONE;
     }
 }

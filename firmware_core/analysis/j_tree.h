@@ -15,7 +15,8 @@ typedef struct {
     uint32_t root;
     uint32_t parent;
     uint32_t depth;
-    bool owes; /* It is among the debtors, or the forest has no loads yet. */
+    /* A tree's debtors are a ring through its root. CW_NONE for a node that is not in it. */
+    uint32_t next_debtor;
 } cw_j_node;
 
 typedef struct {
@@ -29,8 +30,6 @@ typedef struct {
     cw_j_node *nodes;      /* They count from 1. */
     cw_j_members *members; /* By node. Routing never reads these, so they stay out of its way. */
     uint32_t *node_of;
-    uint32_t *debtors;
-    uint32_t debtor_count;
     uint32_t node_count;
     uint32_t max_nodes;
     uint32_t core_size; /* Without the one root that each component has anyway. */
@@ -51,11 +50,14 @@ void cw_j_tree_plant(cw_j_tree *tree, cw_scan *scan, uint32_t roots, uint64_t se
 /* Routes an edge between two different nodes. Weights are modular, so this also takes one out. */
 void cw_j_tree_route(cw_j_tree *tree, uint32_t u, uint32_t v, cw_capacity weight);
 
-/* Gives a planted forest its first loads, once its graph's edges are routed. */
+/* For a forest just planted, in place of routing: each edge within a tree must be shown to
+ * cw_j_tree_enclose, and then cw_j_tree_load gives the first loads. */
+void cw_j_tree_enclose(cw_j_tree *tree, uint32_t u, uint32_t v, cw_capacity weight);
 void cw_j_tree_load(cw_j_tree *tree, const cw_scan *scan);
 
-/* Brings the forest's loads up to date, with one path addition for each node that has changed. */
-void cw_j_tree_pay(cw_j_tree *tree);
+/* Brings one tree's loads up to date, with one path addition for each node that has changed. Most
+ * trees are rebuilt before any query needs that. */
+void cw_j_tree_pay(cw_j_tree *tree, uint32_t root);
 
 static inline bool cw_j_tree_is_alone(const cw_j_tree *tree, uint32_t node) {
     return tree->nodes[node].root == node && tree->members[node].first_child == CW_NONE;

@@ -91,6 +91,8 @@ static void separate_in_chain(cw_hierarchy *hierarchy, uint32_t number, cw_verte
         if (nodes[0] == CW_NONE || nodes[1] == CW_NONE) {
             return;
         }
+        cw_j_tree_pay(tree, tree->nodes[nodes[0]].root);
+        cw_j_tree_pay(tree, tree->nodes[nodes[1]].root);
         uint32_t meeting = cw_link_cut_connected(&tree->forest, nodes[0], nodes[1])
                                ? cw_link_cut_ancestor(&tree->forest, nodes[0], nodes[1])
                                : CW_NONE;
@@ -129,6 +131,7 @@ static size_t list_level(cw_hierarchy *hierarchy, uint32_t number, uint32_t leve
     size_t count = 0;
     for (uint32_t node = 1; node <= tree->node_count; node++) {
         const cw_j_node *own = &tree->nodes[node];
+        cw_j_tree_pay(tree, own->root);
         count +=
             list_cut(hierarchy, (place){node, level, number, false}, own->strength, out + count);
         bool is_root = own->parent == CW_NONE;
@@ -156,8 +159,8 @@ size_t cw_hierarchy_shapes(const cw_hierarchy *hierarchy, uint32_t chain, cw_lev
     const cw_chain *own = &hierarchy->chains[chain];
     for (uint32_t at = 0; at < own->built; at++) {
         const cw_tree_level *level = &own->levels[at];
-        shapes[at] = (cw_level_shape){level->tree.node_count, level->slots.count,
-                                      level->tree.core_size, level->tree.core_limit, level->builds};
+        shapes[at] = (cw_level_shape){level->tree.node_count, level->count, level->tree.core_size,
+                                      level->tree.core_limit, level->builds};
     }
     return own->built;
 }

@@ -32,23 +32,24 @@ static void check_estimate(const cw_hierarchy *hierarchy, const cw_proposal *pro
     const cw_tree_level *level =
         &hierarchy->chains[proposal->id >> 1 & 0x7fff].levels[proposal->id >> 16 & 0xffff];
     cw_capacity value = 0;
-    for (uint32_t at = 0; at < level->slots.count; at++) {
-        const cw_edge *edge = &hierarchy->h.edges[level->slots.members[at]];
+    for (uint32_t at = 0; at < level->count; at++) {
+        const cw_edge *edge = &hierarchy->h.edges[level->slots[at]];
         value += inside[edge->end[0]] != inside[edge->end[1]] ? level->edges[at].weight : 0;
     }
     CHECK(value == proposal->estimate);
 }
 
 static void check_levels(const cw_hierarchy *hierarchy, const cw_chain *chain) {
-    CHECK(chain->levels[0].slots.count == hierarchy->h.edge_count);
+    CHECK(chain->levels[0].count == hierarchy->h.edge_count);
     for (const cw_tree_level *level = chain->levels; level < chain->levels + chain->built;
          level++) {
         CHECK(level->tree.core_size <= level->tree.core_limit);
-        for (uint32_t at = 0; at < level->slots.count; at++) {
-            cw_capacity in_h = hierarchy->h.edges[level->slots.members[at]].capacity;
+        for (uint32_t at = 0; at < level->count; at++) {
+            cw_capacity in_h = hierarchy->h.edges[level->slots[at]].capacity;
             cw_capacity factor = level->edges[at].weight / in_h;
             CHECK(factor * in_h == level->edges[at].weight && (factor & (factor - 1)) == 0);
             CHECK(level > chain->levels || factor == 1);
+            CHECK(cw_positions_of(chain, level->slots[at])[level - chain->levels] == at);
             sampled_edges += factor > 1 ? 1u : 0u;
         }
     }

@@ -1,0 +1,92 @@
+/* Moving a vertex follows each of its edges up the levels, and in a large graph every step misses
+ * the cache. Here the edges of both ends take each step together in both chains, so the misses
+ * overlap. */
+#include "hierarchy.h"
+
+#define MOST_EDGES 64u
+/* A level with no more edges than this stays in the cache. */
+#define FEW_EDGES 16384u
+
+typedef struct {
+    uint32_t count;
+    uint32_t slots[MOST_EDGES];
+    /* The far ends, as items of the level in hand or as its nodes. */
+    uint32_t far[CW_HIERARCHY_CHAINS][MOST_EDGES];
+} party;
+
+/* Walks both lists from both of their ends. */
+static void gather(const cw_hierarchy *hierarchy, const cw_vertex end[2], party *edges) {
+    const cw_store *h = &hierarchy->h;
+    uint32_t arcs[4] = {h->vertices[end[0]].first, h->vertices[end[1]].first,
+                        h->vertices[end[0]].last, h->vertices[end[1]].last};
+    uint32_t left[2] = {h->degree[end[0]], h->degree[end[1]]};
+    edges->count = 0;
+    while (left[0] + left[1] > 0 && edges->count + 4 <= MOST_EDGES) {
+        for (uint32_t walk = 0; walk < 4; walk++) {
+            uint32_t arc = arcs[walk];
+            if (left[walk % 2] == 0) {
+                continue;
+            }
+            left[walk % 2]--;
+            arcs[walk] = walk < 2 ? cw_arc_next(h, arc) : cw_arc_previous(h, arc);
+            CW_PREFETCH(cw_arc_edge(h, arcs[walk]));
+            CW_PREFETCH(CW_LINKS(h, walk < 2 ? 0 : arcs[walk]));
+            for (uint32_t chain = 0; chain < CW_HIERARCHY_CHAINS; chain++) {
+                const cw_chain *own = &hierarchy->chains[chain];
+                edges->far[chain][edges->count] = cw_arc_head(h, arc);
+                CW_PREFETCH(cw_positions_of(own, arc >> 1));
+                CW_PREFETCH(cw_positions_of(own, arc >> 1) + own->built);
+                CW_PREFETCH(&own->levels[0].tree.node_of[cw_arc_head(h, arc)]);
+            }
+            edges->slots[edges->count++] = arc >> 1;
+        }
+    }
+}
+
+static void find_nodes(const cw_chain *chain, uint32_t number, const party *edges, uint32_t *far) {
+    const cw_tree_level *level = &chain->levels[number];
+    for (uint32_t at = 0; at < edges->count; at++) {
+        uint32_t position = cw_positions_of(chain, edges->slots[at])[number];
+        position = position < level->count ? position : 0;
+        far[at] = level->tree.node_of[far[at]];
+        CW_PREFETCH(&level->tree.nodes[far[at]]);
+        CW_PREFETCH(&level->slots[position]);
+        CW_PREFETCH(&level->edges[position]);
+    }
+}
+
+static void find_roots(const cw_chain *chain, uint32_t number, const party *edges, uint32_t *far) {
+    const cw_tree_level *level = &chain->levels[number];
+    for (uint32_t at = 0; at < edges->count; at++) {
+        far[at] = level->tree.nodes[far[at]].root;
+        CW_PREFETCH(&level->tree.nodes[far[at]]);
+        CW_PREFETCH(&level[1].tree.node_of[far[at]]);
+    }
+}
+
+void cw_hierarchy_prefetch(const cw_hierarchy *hierarchy, cw_vertex u, cw_vertex v) {
+    const cw_vertex end[2] = {u, v};
+    const cw_chain *chains = hierarchy->chains;
+    uint32_t levels = 0;
+    uint32_t built = CW_HIERARCHY_LEVELS;
+    party edges;
+    for (uint32_t chain = 0; chain < CW_HIERARCHY_CHAINS; chain++) {
+        built = (uint32_t)cw_min(built, chains[chain].built);
+    }
+    while (levels + 1 < built && chains[0].levels[levels].count > FEW_EDGES) {
+        levels++;
+    }
+    if (levels == 0) {
+        return;
+    }
+    CW_PREFETCH(cw_store_bucket(&hierarchy->h, u, v));
+    gather(hierarchy, end, &edges);
+    for (uint32_t level = 0; level < levels; level++) {
+        for (uint32_t chain = 0; chain < CW_HIERARCHY_CHAINS; chain++) {
+            find_nodes(&chains[chain], level, &edges, edges.far[chain]);
+        }
+        for (uint32_t chain = 0; chain < CW_HIERARCHY_CHAINS; chain++) {
+            find_roots(&chains[chain], level, &edges, edges.far[chain]);
+        }
+    }
+}
