@@ -83,6 +83,9 @@ int main(void) {
     expect_noticed(sp, &sp->store.edges[5].flags, "cycle");
     expect_noticed(sp, &forests->ropes.nodes[cw_rope_leaf(&forests->ropes, 2)].size, "size");
     expect_noticed(sp, &forests->levels[0].passed, "level's counts");
+    if (cw_forests_count_trees(forests)) {
+        expect_noticed(sp, &cw_forests_tree_counts(forests)[1], "level's counts");
+    }
     expect_noticed(sp, &sp->store.vertices[7].balance[0], "balance");
     expect_noticed(sp, &sp->sampler.digest, "digest");
     expect_noticed(sp, &sp->gate.bounds.upper, "cut on record");

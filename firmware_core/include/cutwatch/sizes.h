@@ -21,7 +21,7 @@
 
 /* What to add for k_forests or gate_backlog above its default, or witness_bytes above 512. */
 #define CW_ARENA_EXTRA(k_forests, gate_backlog, witness_bytes)                                     \
-    (CW_BYTES_ABOVE_(k_forests, 4, 236) + CW_BYTES_ABOVE_(gate_backlog, 64, 16) +                  \
+    (CW_BYTES_ABOVE_(k_forests, 4, 59 * sizeof(void *)) + CW_BYTES_ABOVE_(gate_backlog, 64, 16) +  \
      CW_BYTES_ABOVE_(witness_bytes, 512, 1))
 
 /* Names that end in an underscore are private. */
@@ -54,7 +54,7 @@
 #define CW_ROPE_BYTES_(m) (1100 + 13 * m)
 #define CW_MOST_FLAT_VERTICES_ 256u
 #else
-#define CW_BASE_BYTES_(n, m) (7000 + 100 * sizeof(void *) + 105 * n + 74 * m)
+#define CW_BASE_BYTES_(n, m) (7000 + (m > 118 ? 220 : 100) * sizeof(void *) + 105 * n + 74 * m)
 #define CW_GATE_BYTES_(n, m) (2600 + 51 * n + 4 * m)
 #define CW_REACH_BYTES_(n) (2000 + 56 * sizeof(void *) + 153 * n)
 #define CW_ROPE_BYTES_(m) (1500 + 26 * m)

@@ -163,6 +163,8 @@ static const char *check_level(const cw_sampler *sampler, uint32_t level) {
     uint32_t passed = 0;
     uint32_t tree_edges = 0;
     uint32_t in_forests = 0;
+    uint32_t handles = 0; /* A tree has one more than it has edges. */
+    bool counts_trees = cw_forests_count_trees(forests);
     for (uint32_t slot = 1; slot <= forests->store->last_slot; slot++) {
         const cw_edge *edge = &forests->store->edges[slot];
         if (edge->capacity == 0) {
@@ -171,12 +173,18 @@ static const char *check_level(const cw_sampler *sampler, uint32_t level) {
         natives += edge->origin == level ? 1u : 0u;
         tree_edges += cw_edge_is_tree(edge) && edge->level == level ? 1u : 0u;
         passed += cw_edge_passed(edge, level) ? 1u : 0u;
+        for (uint32_t side = 0; counts_trees && edge->level == level && side < 2; side++) {
+            handles += cw_arc_is_handle(forests->store, 2 * slot + side) ? 1u : 0u;
+        }
     }
     for (uint32_t index = 0; index < forests->k; index++) {
-        in_forests += forests->sizes[cw_forest_number(forests, cw_forest_at(level, index))];
+        uint32_t number = cw_forest_number(forests, cw_forest_at(level, index));
+        in_forests += forests->sizes[number];
+        handles -= counts_trees ? cw_forests_tree_counts(forests)[number] : 0u;
     }
     REQUIRE(forests->levels[level].passed == passed &&
                 forests->levels[level].tree_edges == tree_edges && in_forests == tree_edges &&
+                (!counts_trees || handles == tree_edges) &&
                 (tree_edges == 0 || level < forests->level_bound) &&
                 (!CW_HAS_ENGINE_2 || level >= CW_CAPACITY_BITS ||
                  sampler->mixture->natives[level] == natives),

@@ -1,72 +1,41 @@
-/* On a host, a large graph's updates mostly wait for memory. While one update runs, this fetches
- * what the next few will touch, each a pointer further along than the one behind it. */
+/* On a host, a large graph's updates mostly wait for memory, each miss for the one before. So a
+ * *scout* runs ahead of each update of a batch. It follows the pointers that the update is likely
+ * to follow, one miss for each update that passes, and fetches what they lead to.
+ *
+ * The graph changes under a scout, so what it holds may be stale. That does no harm: it only reads,
+ * and every number that it follows is within its pool. */
 #ifndef CW_PREFETCH_H
 #define CW_PREFETCH_H
 
-#include "forest/forests.h"
+#include "sample/sampler.h"
 
-#if CW_HAS_PREFETCH && !CW_WALKS_LISTS
-#define CW_PREFETCH_UPDATES 4u
+#if CW_SPARES_MISSES
+#define CW_SCOUTS 16u
+#define CW_SCOUT_TRAILS 10u
 
-static inline void cw_prefetch_handles(const cw_store *store, const cw_vertex end[2]) {
-    for (size_t at = 0; at < (size_t)2 * CW_HANDLE_LANES; at++) {
-        CW_PREFETCH(cw_arc_edge(store, store->vertices[end[at % 2]].handles[at / 2]));
-    }
-}
+typedef struct {
+    cw_vertex end[2];
+    uint32_t slot;    /* At first, the bucket. */
+    cw_forest forest; /* The edge's, or the first that an insertion is likely to try. */
+    uint8_t errand;
+    uint32_t trails[CW_SCOUT_TRAILS]; /* Arcs, and later the tour nodes above them. */
+} cw_scout;
 
-static inline void cw_prefetch_around(const cw_forests *forests, uint32_t slot) {
-    const cw_edge *edge = &forests->store->edges[slot];
-    bool has_leaves = cw_edge_is_tree(edge) && (edge->flags & CW_EDGE_IN_RING) == 0;
-    for (size_t side = 0; side < 2; side++) {
-        CW_PREFETCH(cw_arc_edge(forests->store, edge->next[side]));
-        CW_PREFETCH(
-            cw_arc_edge(forests->store, CW_LINKS(forests->store, 2 * slot + side)->previous));
-        CW_PREFETCH(
-            &forests->ropes
-                 .nodes[has_leaves ? CW_LINKS(forests->store, 2 * slot + side)->tour : CW_NONE]);
-        CW_PREFETCH(
-            &forests->ropes
-                 .children[has_leaves ? CW_LINKS(forests->store, 2 * slot + side)->tour : CW_NONE]);
-    }
-}
+/* They outlast a call, so that a batch which an observer pauses keeps them. */
+typedef struct {
+    uintptr_t next_update;
+    uint32_t turn;
+    cw_scout scouts[CW_SCOUTS];
+} cw_scouts;
 
-static inline void cw_prefetch_update(const cw_forests *forests, const cw_update *update,
-                                      size_t ahead) {
-    const cw_store *store = forests->store;
-    cw_vertex end[2] = {update->u < update->v ? update->u : update->v, 0};
-    end[1] = update->u ^ update->v ^ end[0];
-    if (end[1] >= store->max_vertices) {
-        return;
-    }
-    const cw_index *bucket = cw_store_bucket(store, end[0], end[1]);
-    if (ahead == 4) {
-        CW_PREFETCH(bucket);
-        for (size_t side = 0; side < 2; side++) {
-            CW_PREFETCH(&store->vertices[end[side]]);
-            CW_PREFETCH(&store->degree[end[side]]);
-        }
-    } else if (ahead == 3) {
-        CW_PREFETCH(&store->edges[*bucket]);
-    } else if (ahead == 2) {
-        CW_PREFETCH(&store->edges[store->edges[*bucket].next_in_bucket]);
-    } else {
-        cw_prefetch_handles(store, end);
-        if (update->kind == CW_UPDATE_DELETE) {
-            cw_prefetch_around(forests, cw_store_find(store, end[0], end[1]));
-        }
-    }
-}
+/* A graph of no more edges stays in the cache. */
+#define CW_UNSCOUTED_EDGES 8192u
 
-static inline void cw_prefetch_updates(const cw_forests *forests, const cw_update *updates,
-                                       size_t count) {
-    if (count > CW_PREFETCH_UPDATES) {
-        for (size_t ahead = CW_PREFETCH_UPDATES; ahead > 0; ahead--) {
-            cw_prefetch_update(forests, &updates[ahead], ahead);
-        }
-    }
-}
+/* Before each epoch, with the rest of the batch. */
+void cw_prefetch_updates(cw_scouts *all, const cw_sampler *sampler, const cw_update *updates,
+                         size_t count);
 #else
-#define cw_prefetch_updates(forests, updates, count) ((void)0)
+#define cw_prefetch_updates(all, sampler, updates, count) ((void)0)
 #endif
 
 #endif

@@ -128,6 +128,14 @@ static void lay_out(const parts *part, cw_arena *arena, const cw_limits *limits,
     }
     cw_marks_layout(part->marks, arena, limits->max_vertices);
     cw_witness_layout(part->witness, arena, limits->witness_bytes);
+#if CW_SPARES_MISSES
+    if (limits->max_edges > CW_UNSCOUTED_EDGES) {
+        cw_scouts *scouts = cw_arena_take(arena, 1, sizeof *scouts);
+        if (scouts != NULL) {
+            ((cw_sparsifier *)(void *)arena->base)->scouts = scouts;
+        }
+    }
+#endif
 }
 
 size_t cw_arena_size(const cw_limits *limits, const cw_config *config) {

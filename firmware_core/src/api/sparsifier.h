@@ -2,6 +2,7 @@
 #ifndef CW_SPARSIFIER_H
 #define CW_SPARSIFIER_H
 
+#include "api/prefetch.h"
 #include "hooks/boundary.h"
 #include "hooks/gate.h"
 #include "hooks/marks.h"
@@ -39,6 +40,9 @@ struct cw_sparsifier {
     uint64_t announced_revision;
     cw_stats stats; /* Only the figures that no layer keeps itself. */
     cw_sampler_tables sampler_tables;
+#if CW_SPARES_MISSES
+    cw_scouts *scouts; /* NULL if the limits are small. */
+#endif
 };
 
 /* Spends an epoch's budget on the gate and on reach. */

@@ -1,7 +1,6 @@
 /* Updates: each is checked, and taken an epoch at a time. The three commonest have calls that pass
  * the batch's loop by, so that firmware with only those links no moves, merges or removals. */
 #include "api/epoch.h"
-#include "api/prefetch.h"
 
 CW_OUT_OF_LINE static cw_status check_pair(const cw_store *store, cw_vertex u, uint64_t v) {
     if (u >= store->max_vertices || v >= store->max_vertices) {
@@ -180,7 +179,7 @@ cw_status cw_apply_many(cw_sparsifier *sp, const cw_update *updates, size_t coun
     sp->observing.pause = false;
     while (*applied < count && !sp->observing.pause) {
         bool done = true;
-        cw_prefetch_updates(&sp->sampler.forests, updates + *applied, count - *applied);
+        cw_prefetch_updates(sp->scouts, &sp->sampler, updates + *applied, count - *applied);
         sp->current.update = updates[*applied];
         cw_status status = step(sp, &done);
         if (status != CW_OK) {

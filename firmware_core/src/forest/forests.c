@@ -1,12 +1,12 @@
 #include "forest/forests.h"
 
-#define LONE_VERTEX_ID_BASE 0x80000000u
-
 void cw_forests_layout(cw_forests *forests, cw_arena *arena, cw_store *store, uint32_t k) {
     forests->store = store;
     forests->k = k;
     forests->levels = cw_arena_take(arena, CW_MAX_LEVELS, sizeof(cw_level));
-    forests->sizes = cw_arena_take(arena, CW_MAX_LEVELS * k, sizeof(cw_id));
+    forests->sizes =
+        cw_arena_take(arena, CW_MAX_LEVELS * k,
+                      cw_forests_count_trees(forests) ? 2 * sizeof(cw_id) : sizeof(cw_id));
     forests->ropes.edges = store->edges;
     forests->ropes.links = store->links;
     forests->ropes.is_flat = store->max_vertices <= CW_MOST_FLAT_VERTICES_;
@@ -17,10 +17,7 @@ void cw_forests_layout(cw_forests *forests, cw_arena *arena, cw_store *store, ui
 
 /* The link that holds v's handle in the forest, or the empty link at the end of its lane. */
 static inline cw_index *handle_link(const cw_forests *forests, cw_forest forest, cw_vertex v) {
-    /* Of many levels, each may have only its first forest at v. Those must not share one lane. */
-    uint32_t lane =
-        (cw_forest_number(forests, forest) + cw_level_of(forest) / 2u) % CW_HANDLE_LANES;
-    cw_index *link = &forests->store->vertices[v].handles[lane];
+    cw_index *link = &forests->store->vertices[v].handles[cw_forest_lane(forests, forest)];
     while (*link != CW_NONE) {
         cw_edge *edge = cw_arc_edge(forests->store, *link);
         if (cw_edge_forest(edge) == forest) {
@@ -37,7 +34,7 @@ uint32_t cw_forests_handle(const cw_forests *forests, cw_forest forest, cw_verte
 
 uint32_t cw_forests_tree(const cw_forests *forests, cw_forest forest, cw_vertex v) {
     uint32_t handle = cw_forests_handle(forests, forest, v);
-    return handle == CW_NONE ? LONE_VERTEX_ID_BASE + v : cw_tour_id(&forests->ropes, handle);
+    return handle == CW_NONE ? CW_LONE_VERTEX_ID_BASE + v : cw_tour_id(&forests->ropes, handle);
 }
 
 bool cw_forests_join(const cw_forests *forests, cw_forest forest, cw_vertex u, cw_vertex v) {
@@ -46,7 +43,8 @@ bool cw_forests_join(const cw_forests *forests, cw_forest forest, cw_vertex u, c
     if (at_v == CW_NONE) {
         return u == v;
     }
-    return cw_tour_id(&forests->ropes, at_u) == cw_tour_id(&forests->ropes, at_v);
+    return cw_forest_is_one_tree(forests, forest) ||
+           cw_tour_id(&forests->ropes, at_u) == cw_tour_id(&forests->ropes, at_v);
 }
 
 cw_sides cw_forests_compare(const cw_forests *forests, cw_forest forest, cw_vertex u, cw_vertex v) {
@@ -109,6 +107,14 @@ void cw_forests_note_capacity(cw_forests *forests, const cw_edge *edge) {
     }
 }
 
+/* The change is modular. */
+static CW_TINY void count_trees(cw_forests *forests, cw_forest forest, uint32_t change) {
+    if (cw_forests_count_trees(forests)) {
+        cw_id *trees = &cw_forests_tree_counts(forests)[cw_forest_number(forests, forest)];
+        *trees = (cw_id)(*trees + change);
+    }
+}
+
 void cw_forests_link(cw_forests *forests, cw_forest forest, uint32_t slot) {
     cw_edge *edge = &forests->store->edges[slot];
     uint32_t at[2];
@@ -127,6 +133,7 @@ void cw_forests_link(cw_forests *forests, cw_forest forest, uint32_t slot) {
         cw_tour_link(&forests->ropes, slot, at);
     }
     forests->sizes[cw_forest_number(forests, forest)]++;
+    count_trees(forests, forest, (at[0] == CW_NONE ? 1u : 0u) - (at[1] == CW_NONE ? 0u : 1u));
     if (forests->levels[cw_level_of(forest)].tree_edges++ == 0) {
         forests->levels[cw_level_of(forest)].lightest = edge->capacity;
         forests->level_bound = (uint32_t)cw_max(forests->level_bound, cw_level_of(forest) + 1u);
@@ -142,6 +149,7 @@ static void give_up_handle(cw_forests *forests, uint32_t arc) {
     cw_index next = CW_LINKS(forests->store, arc)->next_handle;
     if (heir == arc) {
         *link = next;
+        count_trees(forests, cw_edge_forest(edge), UINT32_MAX);
     } else {
         make_handle(forests->store, link, heir, next);
     }
@@ -160,6 +168,7 @@ void cw_forests_cut(cw_forests *forests, uint32_t slot) {
         cw_tour_cut(&forests->ropes, slot);
     }
     forests->sizes[cw_forest_number(forests, cw_edge_forest(edge))]--;
+    count_trees(forests, cw_edge_forest(edge), 1);
     edge->forest = CW_NO_FOREST;
     forests->levels[edge->level].tree_edges--;
     while (forests->level_bound > 0 && forests->levels[forests->level_bound - 1].tree_edges == 0) {

@@ -11,6 +11,7 @@
 #define CW_MAX_FORESTS 128u
 /* In cw_edge.forest: the edge is in none. */
 #define CW_NO_FOREST 255u
+#define CW_LONE_VERTEX_ID_BASE 0x80000000u
 
 /* A level, and an index within it. As one number it stays in a register, which a struct does not.
  */
@@ -25,7 +26,7 @@ typedef struct {
 typedef struct {
     cw_store *store;
     cw_level *levels;
-    cw_id *sizes; /* Edges in each forest, level by level. */
+    cw_id *sizes; /* Edges in each forest, level by level. Then, if counted, trees likewise. */
     uint32_t k;
     uint32_t level_bound; /* Above every level that has a tree edge. */
     cw_ropes ropes;
@@ -70,6 +71,42 @@ CW_TINY uint8_t cw_index_of(cw_forest forest) { return (uint8_t)(forest >> 8); }
 
 CW_TINY uint32_t cw_forest_number(const cw_forests *forests, cw_forest forest) {
     return cw_level_of(forest) * forests->k + cw_index_of(forest);
+}
+
+/* A forest of one tree joins all the vertices that it touches. Knowing that spares cache misses,
+ * which a graph of fewer edges than forests does not have. */
+CW_TINY bool cw_forests_count_trees(const cw_forests *forests) {
+    return CW_SPARES_MISSES && forests->store->max_edges > CW_MAX_LEVELS * forests->k;
+}
+
+/* Of trees with edges, by forest number. */
+CW_TINY cw_id *cw_forests_tree_counts(const cw_forests *forests) {
+    return forests->sizes + (size_t)CW_MAX_LEVELS * forests->k;
+}
+
+CW_TINY bool cw_forest_is_one_tree(const cw_forests *forests, cw_forest forest) {
+    return cw_forests_count_trees(forests) &&
+           cw_forests_tree_counts(forests)[cw_forest_number(forests, forest)] == 1;
+}
+
+/* Whether v is in a tree from cw_forests_tree. If that is small, this takes fewer steps than naming
+ * v's own. */
+CW_TINY bool cw_forests_holds(const cw_forests *forests, cw_forest forest, uint32_t tree,
+                              cw_vertex v) {
+    if (!CW_SPARES_MISSES) {
+        return cw_forests_tree(forests, forest, v) == tree;
+    }
+    if (tree >= CW_LONE_VERTEX_ID_BASE) {
+        return tree == CW_LONE_VERTEX_ID_BASE + v;
+    }
+    uint32_t handle = cw_forests_handle(forests, forest, v);
+    return handle != CW_NONE && cw_tour_holds(&forests->ropes, tree, handle);
+}
+
+/* Of many levels, each may have only its first forest at a vertex. Those must not share one lane.
+ */
+CW_TINY uint32_t cw_forest_lane(const cw_forests *forests, cw_forest forest) {
+    return (cw_forest_number(forests, forest) + cw_level_of(forest) / 2u) % CW_HANDLE_LANES;
 }
 
 CW_TINY cw_forest cw_edge_forest(const cw_edge *edge) {

@@ -99,7 +99,7 @@ cw_search_result cw_search_run(cw_search *search, const cw_forests *forests, boo
             uint32_t arc = search->arc;
             cw_vertex far_end = cw_arc_head(forests->store, arc);
             if (take_arc(search, forests) &&
-                cw_forests_tree(forests, search->forest, far_end) != tree) {
+                !cw_forests_holds(forests, search->forest, tree, far_end)) {
                 search->active = false;
                 *found_slot = arc >> 1;
                 return CW_SEARCH_FOUND;

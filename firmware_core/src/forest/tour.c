@@ -1,7 +1,5 @@
 #include "forest/tour.h"
 
-#define RING_ID_BASE 0x40000000u
-
 cw_tour cw_tour_of(const cw_ropes *ropes, uint32_t arc) {
     if (!cw_tour_is_ring(ropes, arc)) {
         uint32_t root = cw_rope_root(ropes, cw_rope_leaf(ropes, arc));
@@ -12,7 +10,7 @@ cw_tour cw_tour_of(const cw_ropes *ropes, uint32_t arc) {
         tour.id = (uint32_t)cw_min(tour.id, at >> 1);
         tour.arcs++;
     }
-    tour.id += RING_ID_BASE;
+    tour.id += CW_RING_ID_BASE;
     return tour;
 }
 

@@ -9,6 +9,7 @@
 #include "forest/rope.h"
 
 #define CW_RING_MAX_ARCS 4u
+#define CW_RING_ID_BASE 0x40000000u
 
 /* A rope, or a ring of at most CW_RING_MAX_ARCS. */
 typedef struct {
@@ -39,6 +40,19 @@ CW_TINY uint32_t cw_ring_next(const cw_ropes *ropes, uint32_t arc) {
 CW_INLINE uint32_t cw_tour_id(const cw_ropes *ropes, uint32_t arc) {
     return cw_tours_are_flat(ropes) ? cw_flat_name(&ropes->edges[arc >> 1])
                                     : cw_tour_of(ropes, arc).id;
+}
+
+/* Not for flat tours. It climbs no higher than the tour's own root. */
+CW_TINY bool cw_tour_holds(const cw_ropes *ropes, uint32_t id, uint32_t arc) {
+    bool is_ring = cw_tour_is_ring(ropes, arc);
+    if (is_ring || id >= CW_RING_ID_BASE) {
+        return is_ring && cw_tour_of(ropes, arc).id == id;
+    }
+    uint32_t node = cw_rope_leaf(ropes, arc);
+    for (uint32_t left = ropes->nodes[id].height; left > 0; left--) {
+        node = ropes->nodes[node].parent;
+    }
+    return node == id;
 }
 
 CW_INLINE uint32_t cw_tour_next(const cw_ropes *ropes, uint32_t arc) {

@@ -9,6 +9,7 @@
 #pragma GCC optimize("no-tree-dominator-opts", "no-tree-tail-merge", "no-forward-propagate")
 #pragma GCC optimize("no-ssa-phiopt", "no-if-conversion", "no-schedule-insns2")
 #pragma GCC optimize("no-ipa-sra", "no-optimize-sibling-calls", "no-caller-saves")
+#pragma GCC optimize("no-tree-fre", "no-tree-vrp")
 #endif
 
 #include <string.h>
@@ -122,6 +123,9 @@ typedef uint64_t cw_sum;
 #define CW_PREFETCH(address) ((void)(address))
 #define CW_HAS_PREFETCH 0
 #endif
+
+/* Whether to spend code and memory on sparing cache misses: on a host, in the default build. */
+#define CW_SPARES_MISSES (CW_HAS_PREFETCH && SIZE_MAX > UINT32_MAX && CW_MOST_FLAT_VERTICES_ == 0)
 
 CW_TINY uint64_t cw_min(uint64_t a, uint64_t b) { return a < b ? a : b; }
 

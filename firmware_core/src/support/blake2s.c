@@ -1,5 +1,6 @@
 #include "support/blake2s.h"
 
+#include "support/blake2s_avx.h"
 #include "support/bytes.h"
 
 static const uint32_t initial[8] = {0x6a09e667, 0xbb67ae85, 0x3c6ef372, 0xa54ff53a,
@@ -32,7 +33,23 @@ CW_HOT void mix(uint32_t v[16], const uint8_t at[4], uint32_t x, uint32_t y) {
     v[at[1]] = rotate_right(b ^ c, 7);
 }
 
+#ifdef CW_MAY_HAVE_AVX
+CW_AVX static void compress_with_avx(cw_blake2s *running, const uint8_t *block, bool last) {
+    const __m128i *rows = (const void *)initial;
+    __m128i ending = _mm_setr_epi32((int)running->bytes_hashed, 0, last ? -1 : 0, 0);
+    cw_avx_rounds(running->state, _mm_loadu_si128(rows),
+                  _mm_xor_si128(_mm_loadu_si128(rows + 1), ending), block, schedule);
+}
+#endif
+
 static void compress(cw_blake2s *running, const uint8_t *block, size_t bytes, bool last) {
+    running->bytes_hashed += (uint32_t)bytes;
+#ifdef CW_MAY_HAVE_AVX
+    if (__builtin_cpu_supports("avx")) {
+        compress_with_avx(running, block, last);
+        return;
+    }
+#endif
     uint32_t words[16];
     uint32_t v[16];
     CW_UNROLLED
@@ -40,7 +57,6 @@ static void compress(cw_blake2s *running, const uint8_t *block, size_t bytes, bo
         words[i] = cw_load_u32(block + 4 * i);
         v[i] = i < 8 ? running->state[i] : initial[i - 8];
     }
-    running->bytes_hashed += (uint32_t)bytes;
     v[12] ^= running->bytes_hashed;
     v[14] ^= last ? UINT32_MAX : 0;
     CW_UNROLLED

@@ -25,12 +25,16 @@ static void drop_oldest(cw_witness *witness) {
     witness->used -= bytes;
 }
 
-/* Byte by byte: a record is too short to repay a call of memcpy, or its flash. */
+/* On a small part, byte by byte: a record is too short to repay a call of memcpy, or its flash. */
 static void write_ring(cw_witness *witness, const uint8_t *bytes, uint32_t count) {
     uint8_t *const start = witness->ring;
     uint8_t *const end = start + witness->ring_bytes;
     uint8_t *out = start + offset_of(witness, witness->used);
     witness->used += count;
+    if (CW_HAS_PREFETCH && count <= (size_t)(end - out)) {
+        memcpy(out, bytes, count);
+        return;
+    }
     for (const uint8_t *last = bytes + count; bytes != last; bytes++) {
         *out++ = *bytes;
         out = out == end ? start : out;
