@@ -101,7 +101,7 @@ void cw_tour_link(cw_ropes *ropes, uint32_t slot, const uint32_t at[2]) {
 }
 
 static void cut_ring(cw_ropes *ropes, uint32_t slot) {
-    cw_index arcs[CW_RING_MAX_ARCS] = {0};
+    cw_index *arcs = ropes->scratch;
     uint32_t count = dissolve(ropes, 2 * slot, arcs);
     /* The other edge, if any, lies wholly before the way back or wholly after it. */
     build(ropes, arcs + (arcs[1] == 2 * slot + 1 ? 2 : 1), count - 2);

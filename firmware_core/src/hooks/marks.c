@@ -1,6 +1,7 @@
 #include "hooks/marks.h"
 
-/* Following an adjacency list costs about this many times a step through the edge pool. */
+/* Following an adjacency list costs about this many times a step through the edge pool, where
+ * there is a cache. */
 #define LIST_STEP_COST 8u
 
 enum { MARKED = 1, TOTALLED = 2 };
@@ -12,7 +13,7 @@ void cw_marks_layout(cw_marks *marks, cw_arena *arena, uint32_t max_vertices) {
 void cw_marks_add(cw_marks *marks, cw_vertex v) {
     if (marks->bits[v] == 0 && v < marks->sampler->store->id_bound) {
         marks->bits[v] = MARKED;
-        marks->arcs += marks->sampler->store->degree[v];
+        marks->arcs += CW_FLASH_FIRST ? 0 : marks->sampler->store->degree[v];
     }
 }
 
@@ -41,7 +42,8 @@ cw_capacity cw_marks_take(cw_marks *marks, bool on_h) {
 
 cw_capacity cw_marks_take_listed(cw_marks *marks, const cw_vertex *side, size_t count, bool on_h) {
     const cw_store *store = marks->sampler->store;
-    if (marks->arcs * LIST_STEP_COST > (uint64_t)store->last_slot + store->id_bound / 16) {
+    if (!CW_FLASH_FIRST &&
+        marks->arcs * LIST_STEP_COST > (uint64_t)store->last_slot + store->id_bound / 16) {
         return cw_marks_take(marks, on_h);
     }
     cw_capacity sum = 0;

@@ -41,7 +41,7 @@ bool cw_coin_flip(const cw_sampler *sampler, const cw_edge *edge, uint32_t level
 static uint32_t units_of(const cw_sampler *sampler, const cw_edge *edge) {
     cw_sum level_weight = (cw_sum)sampler->most_below[edge->origin] + 1;
     cw_sum remainder = (cw_sum)edge->capacity * BALANCE_UNIT;
-    if (remainder == (uint32_t)remainder) {
+    if (!CW_FLASH_FIRST && remainder == (uint32_t)remainder) {
         return (uint32_t)remainder / (uint32_t)level_weight;
     }
     cw_sum divisor = level_weight << 6;
