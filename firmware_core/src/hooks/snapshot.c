@@ -1,7 +1,5 @@
 #include "hooks/snapshot.h"
 
-#define EDGES_AHEAD 32u
-
 void cw_snapshot_begin(cw_snapshot *snapshot, cw_graph_kind kind) {
     const cw_store *store = snapshot->store;
     snapshot->kind = kind;
@@ -101,8 +99,8 @@ static CW_TINY void skip_sieved_edges(cw_snapshot *snapshot, uint32_t *budget) {
     const uint32_t last =
         (uint32_t)cw_min(snapshot->slot_bound - 1, (uint64_t)snapshot->next_slot + *budget);
     uint32_t slot = snapshot->next_slot;
-    for (; slot < last && is_sieved_out(snapshot, &edges[slot]); slot++) {
-        CW_PREFETCH(&edges[cw_min(slot + EDGES_AHEAD, last)]);
+    while (slot < last && is_sieved_out(snapshot, &edges[slot])) {
+        slot++;
     }
     *budget -= slot - snapshot->next_slot;
     snapshot->next_slot = slot;
