@@ -57,7 +57,7 @@
 #define CW_BASE_BYTES_(n, m) (7000 + (m > 118 ? 220 : 100) * sizeof(void *) + 105 * n + 74 * m)
 #define CW_GATE_BYTES_(n, m) (2600 + 51 * n + 4 * m)
 #define CW_REACH_BYTES_(n) (2000 + 56 * sizeof(void *) + 153 * n)
-#define CW_ROPE_BYTES_(m) (1500 + 26 * m)
+#define CW_ROPE_BYTES_(m) (1500 + 27 * m)
 #define CW_MOST_FLAT_VERTICES_ 0u
 #endif
 

@@ -89,23 +89,24 @@ static void repair(cw_sparsifier *sp) {
     }
 }
 
-CW_OUT_OF_LINE static void tally(uint64_t figure, uint64_t *total, uint64_t *worst) {
-    if (figure > 0) { /* Most are 0, and a 32-bit processor takes many steps to add that. */
-        *total += figure;
-        *worst = cw_max(*worst, figure);
-    }
+/* A cw_recourse is 64-bit figures throughout. */
+static CW_TINY uint64_t *figure_of(cw_recourse *recourse, size_t offset) {
+    return (void *)((uint8_t *)recourse + offset);
 }
 
-CW_OUT_OF_LINE static void count(cw_stats *stats, const cw_sampler *sampler) {
-    const cw_recourse *now = &sampler->delta.recourse;
+CW_OUT_OF_LINE static void count(cw_stats *stats, cw_sampler *sampler) {
     stats->updates++;
     stats->moved_edges += sampler->delta.moved_edges;
     stats->unsettled_updates += cw_backlog_is_empty(&sampler->backlog) ? 0u : 1u;
-    tally(now->h_edge_changes, &stats->total.h_edge_changes, &stats->worst.h_edge_changes);
-    tally(now->forest_swaps, &stats->total.forest_swaps, &stats->worst.forest_swaps);
-    tally(now->scan_steps, &stats->total.scan_steps, &stats->worst.scan_steps);
-    tally(now->rebuilds_triggered, &stats->total.rebuilds_triggered,
-          &stats->worst.rebuilds_triggered);
+    CW_UNROLLED
+    for (size_t at = 0; at < sizeof(cw_recourse); at += sizeof(uint64_t)) {
+        uint64_t figure = *figure_of(&sampler->delta.recourse, at);
+        /* Most are 0, and a 32-bit processor takes many steps to add that. */
+        if (CW_FLASH_FIRST || figure > 0) {
+            *figure_of(&stats->total, at) += figure;
+            *figure_of(&stats->worst, at) = cw_max(*figure_of(&stats->worst, at), figure);
+        }
+    }
 }
 
 /* Out of line, to keep its locals off the stack during a search. */

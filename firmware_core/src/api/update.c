@@ -99,7 +99,7 @@ static cw_status check_merge(const cw_sparsifier *sp, cw_vertex v, cw_vertex int
 
 /* Turns a removal or a merge into its next epoch: one for each edge, and then the vertex's own.
  * Non-tree edges come first in the list, so few of the deletions need a replacement. */
-static cw_status take_apart(const cw_sparsifier *sp, cw_update *update, bool *done) {
+CW_OUT_OF_LINE static cw_status take_apart(const cw_sparsifier *sp, cw_update *update, bool *done) {
     bool is_merge = update->kind == CW_UPDATE_MERGE;
     cw_status status = is_merge ? check_merge(sp, update->u, update->v) : CW_OK;
     if (status != CW_OK) {

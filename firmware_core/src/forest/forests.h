@@ -117,7 +117,7 @@ CW_TINY bool cw_edge_is_tree(const cw_edge *edge) { return edge->forest != CW_NO
 
 /* Tree edges of their own first level can replace nothing on any other. They stay at the back of
  * the adjacency lists, where a search stops. */
-CW_TINY bool cw_edge_is_home(const cw_edge *edge) {
+CW_SHARED bool cw_edge_is_home(const cw_edge *edge) {
     return cw_edge_is_tree(edge) && edge->level == edge->origin;
 }
 
@@ -126,7 +126,7 @@ CW_INLINE bool cw_edge_passed(const cw_edge *edge, uint32_t level) {
     return edge->origin <= level && level < edge->level + (cw_edge_is_tree(edge) ? 0u : 1u);
 }
 
-CW_TINY bool cw_arc_is_handle(const cw_store *store, uint32_t arc) {
+CW_SHARED bool cw_arc_is_handle(const cw_store *store, uint32_t arc) {
     return (cw_arc_edge(store, arc)->flags & (unsigned)CW_EDGE_HANDLE << (arc & 1)) != 0;
 }
 

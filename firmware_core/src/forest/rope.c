@@ -34,7 +34,7 @@ static uint32_t allocate(cw_ropes *ropes, uint32_t height) {
     } else {
         ropes->free_node = ropes->nodes[node].parent;
     }
-    ropes->nodes[node] = (cw_rope_node){.height = (uint8_t)height};
+    ropes->nodes[node] = (cw_rope_node){.height = (cw_rope_figure)height};
     return node;
 }
 
@@ -86,7 +86,7 @@ static uint32_t adopt(cw_ropes *ropes, uint32_t node, uint32_t at, const cw_inde
     for (uint32_t i = header->count; i > at; i--) {
         children[i - 1 + count] = children[i - 1];
     }
-    header->count = (uint8_t)(header->count + count);
+    header->count = (cw_rope_figure)(header->count + count);
     for (uint32_t i = 0; i < count; i++) {
         cw_index item = items[i];
         children[at + i] = item;
@@ -114,7 +114,7 @@ static void drop(cw_ropes *ropes, uint32_t node, uint32_t at, uint32_t count) {
     for (uint32_t i = at; i < left; i++) {
         children[i] = children[i + count];
     }
-    ropes->nodes[node].count = (uint8_t)left;
+    ropes->nodes[node].count = (cw_rope_figure)left;
 }
 
 /* Moves children between two nodes of one height, and returns the arcs below them. */
@@ -130,7 +130,7 @@ static uint32_t transfer(cw_ropes *ropes, uint32_t from, uint32_t from_at, uint3
 static uint32_t ensure_parent(cw_ropes *ropes, uint32_t node) {
     if (parent_of(ropes, node) == CW_NONE) {
         uint32_t root = allocate(ropes, ropes->nodes[node].height + 1u);
-        ropes->nodes[root].size = (cw_index)adopt_one(ropes, root, 0, node);
+        resize_upwards(ropes, root, adopt_one(ropes, root, 0, node));
     }
     return parent_of(ropes, node);
 }

@@ -10,12 +10,19 @@
 #define CW_ROPE_FANOUT 16u
 #define CW_ROPE_MIN_FILL (CW_ROPE_FANOUT / 2)
 
+/* Where flash comes first, a node of the default build is 16 bytes, so that a shift finds it. */
+#if CW_FLASH_FIRST && CW_MOST_FLAT_VERTICES_ == 0
+typedef uint32_t cw_rope_figure;
+#else
+typedef uint8_t cw_rope_figure;
+#endif
+
 /* Apart from the children, so that a climb to the root stays in cache. */
 typedef struct {
     cw_index parent; /* Also links the free nodes. */
     cw_index size;   /* Arcs below. */
-    uint8_t count;
-    uint8_t height; /* 0: the children are arcs. */
+    cw_rope_figure count;
+    cw_rope_figure height; /* 0: the children are arcs. */
 } cw_rope_node;
 
 typedef struct {

@@ -60,7 +60,7 @@ void cw_flow_after_placements(cw_flow *flow);
 void cw_flow_push(cw_flow *flow, uint32_t arc, cw_sum amount);
 
 /* Either way along the arc's edge. */
-CW_INLINE bool cw_flow_carries(const cw_flow *flow, uint32_t arc) {
+CW_TINY bool cw_flow_carries(const cw_flow *flow, uint32_t arc) {
     uint32_t at = flow->position[arc >> 1];
     return at < flow->carrying && (flow->along[at] ^ arc) <= 1;
 }

@@ -45,7 +45,7 @@ static void leave_table(cw_store *store, uint32_t slot) {
     *link = edge->next_in_bucket;
 }
 
-static void link_back(cw_store *store, uint32_t arc, uint32_t previous) {
+CW_OUT_OF_LINE static void link_back(cw_store *store, uint32_t arc, uint32_t previous) {
     CW_LINKS(store, arc)->previous = (cw_index)previous;
 }
 #else

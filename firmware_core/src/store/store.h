@@ -131,7 +131,7 @@ CW_INLINE cw_index *cw_store_bucket(const cw_store *store, cw_vertex low, cw_ver
     return &store->buckets[hash * store->bucket_count >> 32];
 }
 
-CW_INLINE bool cw_store_has_vertex(const cw_store *store, cw_vertex v) {
+CW_TINY bool cw_store_has_vertex(const cw_store *store, cw_vertex v) {
     /* An update reads the vertex anyway, so the first test spares cache misses. */
     return (!CW_FLASH_FIRST && store->vertices[v].first != CW_NONE) ||
            cw_set_has(&store->present, v);
