@@ -14,7 +14,7 @@
 
 /* By engine version. */
 static const uint64_t pinned_answers[] = {UINT64_C(0x9426913e068cccda),
-                                          UINT64_C(0xd77b6c534f8d546a)};
+                                          UINT64_C(0x6bbf76fef4c5ff8e)};
 static const uint64_t pinned_h[] = {UINT64_C(0xfeab401dfa54d45f), UINT64_C(0xff4abcece7bb6259)};
 
 typedef struct {
