@@ -67,14 +67,17 @@ bool cw_detours_carry(const cw_store *store, cw_workspace *workspace, const cw_i
         }
     }
     /* Taking turns spreads the offers evenly, and lets the cache misses overlap. */
-    for (uint32_t turn = 0; turn < ARCS_A_NEIGHBOUR && p.carried < p.scale.bound; turn++) {
+    for (uint32_t turn = 0; p.carried < p.scale.bound; turn++) {
+        if (turn == ARCS_A_NEIGHBOUR) {
+            return false;
+        }
         for (uint32_t number = 1; number < p.count; number++) {
             if (p.room[number] > 0 && p.next_arc[number] != CW_NONE) {
                 follow_arc(&p, number, number < offering);
             }
         }
     }
-    return p.carried >= p.scale.bound;
+    return true;
 }
 
 #endif

@@ -247,7 +247,7 @@ static void run_scan(cw_gate *gate, uint32_t *budget) {
     bool undecided = is_undecided(gate);
     while (undecided && gate->cursor < gate->store->id_bound && cw_spend(budget)) {
         cw_vertex v = gate->cursor++;
-        if (gate->store->vertices[v].strength < bounds->upper &&
+        if ((CW_FLASH_FIRST || gate->store->vertices[v].strength < bounds->upper) &&
             cw_store_has_vertex(gate->store, v)) {
             cw_bounds_offer_vertex(bounds, v);
             undecided = is_undecided(gate);
@@ -291,9 +291,11 @@ static void run_recomputation(cw_gate *gate, uint32_t *budget) {
 /* A limit of 0 is none. */
 static void work(cw_gate *gate, uint32_t limit, bool yields) {
     uint32_t budget = limit;
-    gate->escalated = gate->escalated || (cw_bounds_exist(&gate->bounds) && ratio_exceeded(gate));
+    if (cw_bounds_exist(&gate->bounds) && ratio_exceeded(gate)) {
+        gate->escalated = true;
+    }
     while ((budget > 0 || limit == 0) &&
-           (yields ? gate->task != CW_GATE_IDLE : cw_gate_has_work(gate))) {
+           (gate->task != CW_GATE_IDLE || (!yields && is_undecided(gate)))) {
         budget = limit == 0 ? UNLIMITED_SLICE : budget;
         switch (gate->task) {
         case CW_GATE_IDLE:
@@ -305,7 +307,7 @@ static void work(cw_gate *gate, uint32_t limit, bool yields) {
         case CW_GATE_SCANNING:
             run_scan(gate, &budget);
             break;
-        case CW_GATE_RECOMPUTING:
+        default:
             run_recomputation(gate, &budget);
             break;
         }
@@ -355,7 +357,9 @@ void cw_gate_solve(cw_gate *gate, bool exact) {
     if (!exact) {
         bound_from_h(gate);
     }
-    gate->escalated = gate->escalated || exact || is_undecided(gate);
+    if (exact || is_undecided(gate)) {
+        gate->escalated = true;
+    }
     work(gate, 0, false);
 }
 

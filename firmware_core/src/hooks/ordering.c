@@ -16,7 +16,7 @@ void cw_ordering_attach(cw_ordering *ordering, uint32_t node, cw_sum weight) {
     ordering->attached[node] = before + weight;
     if (at == CW_UNSEEN) {
         at = ordering->queued++;
-    } else if (before >= ordering->cap) {
+    } else if (!CW_FLASH_FIRST && before >= ordering->cap) {
         return;
     }
     for (; at > 0 && precedes(ordering, node, ordering->nodes[(at - 1) / 2]); at = (at - 1) / 2) {

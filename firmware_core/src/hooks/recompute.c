@@ -64,29 +64,3 @@ bool cw_recompute_run(cw_recompute *recompute, uint32_t *budget) {
     }
     return recompute->stage == CW_RECOMPUTE_DONE;
 }
-
-void cw_recompute_before_vertex(cw_recompute *recompute, cw_vertex v) {
-    if (recompute->stage == CW_RECOMPUTE_COPYING) {
-        cw_snapshot_keep_vertex(&recompute->snapshot, v);
-    } else {
-        /* A vertex that leaves has no edges, and one that joins is no member. */
-        cw_set_discard(recompute->contraction.side, v);
-    }
-}
-
-void cw_recompute_before_edge(cw_recompute *recompute, const cw_change *change) {
-    if (recompute->stage == CW_RECOMPUTE_COPYING) {
-        cw_snapshot_keep_vertex(&recompute->snapshot, change->end[0]);
-        cw_snapshot_keep_vertex(&recompute->snapshot, change->end[1]);
-        cw_snapshot_keep_edge(&recompute->snapshot, change->slot);
-    }
-}
-
-void cw_recompute_after_edge(cw_recompute *recompute, const cw_change *change) {
-    if (recompute->stage == CW_RECOMPUTE_COPYING) {
-        cw_snapshot_mark_edge(&recompute->snapshot, change->slot);
-    } else if (recompute->stage == CW_RECOMPUTE_VALUING && change->slot < recompute->next_slot &&
-               cw_set_separates(recompute->contraction.side, change->end[0], change->end[1])) {
-        recompute->side_value += change->after - change->before;
-    }
-}

@@ -40,7 +40,8 @@ static CW_TINY void add_edge(cw_sum *links, cw_vertex u, cw_vertex v, uint32_t u
                              uint32_t all) {
     uint32_t joined = all;
     for (cw_vertex a = u, b = v; a != b;) {
-        cw_vertex deeper = cw_choose(links[a] < links[b], b, a);
+        cw_vertex deeper = cw_choose(
+            CW_HAS_PREFETCH ? links[a] < links[b] : depth_of(links[a]) < depth_of(links[b]), b, a);
         cw_sum link = CW_HAS_PREFETCH ? cw_greater(links[a], links[b]) : links[deeper];
         /* A host's head start: the forests that take the edge join u with a, and v with b. */
         bool is_head_start = CW_HAS_PREFETCH && joined - depth_of(link) >= units;

@@ -1,23 +1,5 @@
 #include "hooks/snapshot.h"
 
-void cw_snapshot_begin(cw_snapshot *snapshot, cw_graph_kind kind) {
-    const cw_store *store = snapshot->store;
-    snapshot->kind = kind;
-    snapshot->epoch = store->epoch;
-    snapshot->id_bound = store->id_bound;
-    snapshot->slot_bound = store->last_slot + 1;
-    snapshot->vertex_count = store->present.count;
-    snapshot->ids->count = 0;
-    snapshot->next_id = 0;
-    snapshot->next_slot = 1;
-    snapshot->reserved = 0;
-    snapshot->total = 0;
-    snapshot->fits = true;
-    if (CW_HAS_SHORTCUTS) {
-        snapshot->classes = NULL;
-    }
-}
-
 void cw_snapshot_keep_vertex(cw_snapshot *snapshot, cw_vertex v) {
     if (v < snapshot->id_bound && !cw_set_has(snapshot->ids, v)) {
         cw_set_add(snapshot->ids, v);
@@ -80,8 +62,9 @@ void cw_snapshot_mark_edge(cw_snapshot *snapshot, uint32_t slot) {
 
 static void pass_slot(cw_snapshot *snapshot) {
     cw_edge *edge = &snapshot->store->edges[snapshot->next_slot++];
-    if ((edge->flags & CW_EDGE_CHANGED) != 0) { /* Writing to all would dirty the whole pool. */
-        edge->flags ^= CW_EDGE_CHANGED;
+    /* Writing to all would dirty the whole pool. */
+    if (CW_FLASH_FIRST || (edge->flags & CW_EDGE_CHANGED) != 0) {
+        edge->flags &= (uint8_t)~CW_EDGE_CHANGED;
     }
 }
 

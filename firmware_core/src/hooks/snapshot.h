@@ -46,7 +46,23 @@ CW_TINY void cw_snapshot_bind(cw_snapshot *snapshot, const cw_sampler *sampler,
 }
 
 /* Only a snapshot of G may span updates. */
-void cw_snapshot_begin(cw_snapshot *snapshot, cw_graph_kind kind);
+CW_TINY void cw_snapshot_begin(cw_snapshot *snapshot, cw_graph_kind kind) {
+    const cw_store *store = snapshot->store;
+    snapshot->kind = kind;
+    snapshot->epoch = store->epoch;
+    snapshot->id_bound = store->id_bound;
+    snapshot->slot_bound = store->last_slot + 1;
+    snapshot->vertex_count = store->present.count;
+    snapshot->ids->count = 0;
+    snapshot->next_id = 0;
+    snapshot->next_slot = 1;
+    snapshot->reserved = 0;
+    snapshot->total = 0;
+    snapshot->fits = true;
+    if (CW_HAS_SHORTCUTS) {
+        snapshot->classes = NULL;
+    }
+}
 
 /* Returns true once complete. */
 bool cw_snapshot_run(cw_snapshot *snapshot, uint32_t *budget);

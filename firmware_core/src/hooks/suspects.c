@@ -33,10 +33,3 @@ void cw_suspects_pop(cw_suspects *suspects) {
     }
     heap[at] = *last;
 }
-
-void cw_suspects_rename(cw_suspects *suspects, cw_vertex from, cw_vertex to) {
-    for (uint32_t end = 0; end < 2 * suspects->count; end++) {
-        cw_id *vertex = &suspects->heap[end / 2].end[end % 2];
-        *vertex = *vertex == from ? (cw_id)to : *vertex;
-    }
-}

@@ -25,7 +25,13 @@ cw_sum cw_suspects_push(cw_suspects *suspects, const cw_suspect *suspect);
 
 /* Removes heap[0]. */
 void cw_suspects_pop(cw_suspects *suspects);
-void cw_suspects_rename(cw_suspects *suspects, cw_vertex from, cw_vertex to);
+
+CW_TINY void cw_suspects_rename(cw_suspects *suspects, cw_vertex from, cw_vertex to) {
+    for (uint32_t end = 0; end < 2 * suspects->count; end++) {
+        cw_id *vertex = &suspects->heap[end / 2].end[end % 2];
+        *vertex = *vertex == from ? (cw_id)to : *vertex;
+    }
+}
 
 CW_INLINE cw_sum cw_suspects_least(const cw_suspects *suspects) {
     return suspects->count == 0 ? CW_UNBOUNDED : suspects->heap[0].proven;
