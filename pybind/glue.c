@@ -4,8 +4,8 @@
 #include <string.h>
 #include <time.h>
 
-/* An epoch raises at most nine events. */
-#define EPOCH_EVENT_WORDS ((size_t)9 * (4 + CW_BOUNDARY_MAX_SIZE))
+/* An epoch raises at most ten events. */
+#define EPOCH_EVENT_WORDS ((size_t)10 * (4 + CW_BOUNDARY_MAX_SIZE))
 
 static uint64_t now(void) {
     struct timespec time;
@@ -52,7 +52,7 @@ static bool on_event(void *context, const cw_event *event) {
         put(trace, verdict.tier);
         return true;
     }
-    if (event->kind == CW_EVENT_REACH) {
+    if (event->kind == CW_EVENT_REACH || event->kind == CW_EVENT_WARNING) {
         return true;
     }
     put(trace, event->value);
@@ -85,6 +85,16 @@ int glue_min_cut(glue_trace *trace, bool exact) {
     return (int)cw_min_cut(trace->sparsifier, exact, &trace->verdict);
 }
 
+int glue_min_cut_within(glue_trace *trace, uint32_t epsilon_ppm) {
+    empty(trace);
+    return (int)cw_min_cut_within(trace->sparsifier, epsilon_ppm, &trace->verdict);
+}
+
+int glue_sample_drift(glue_trace *trace) {
+    empty(trace);
+    return (int)cw_sample_drift(trace->sparsifier, &trace->drift);
+}
+
 int glue_set_gateways(glue_trace *trace, const cw_vertex *gateways, size_t count) {
     empty(trace);
     return (int)cw_set_gateways(trace->sparsifier, gateways, count);
@@ -93,6 +103,11 @@ int glue_set_gateways(glue_trace *trace, const cw_vertex *gateways, size_t count
 int glue_set_threshold(glue_trace *trace, cw_capacity threshold) {
     empty(trace);
     return (int)cw_set_threshold(trace->sparsifier, threshold);
+}
+
+int glue_set_warning_threshold(glue_trace *trace, cw_capacity warning_threshold) {
+    empty(trace);
+    return (int)cw_set_warning_threshold(trace->sparsifier, warning_threshold);
 }
 
 int glue_apply_one(glue_trace *trace, int kind, cw_vertex u, cw_vertex v, cw_capacity capacity) {

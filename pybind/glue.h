@@ -25,12 +25,13 @@ typedef struct {
     /* The latest epoch, its four figures of recourse, and u, v and weight for each change to H. */
     uint64_t delta[64];
     cw_verdict verdict;
+    cw_drift drift;
     uint64_t digests[GLUE_EPOCHS];
     uint64_t nanoseconds[GLUE_EPOCHS];
     /* Each record after its 16-bit length. */
     uint8_t records[GLUE_RECORD_BYTES];
     /* Each event: kind, epoch, and then a verdict's five fields, or a set's value, size and
-     * vertices, or for reach nothing. */
+     * vertices, or for reach and the warning nothing. */
     uint64_t words[GLUE_EVENT_WORDS];
 } glue_trace;
 
@@ -40,8 +41,11 @@ void glue_observe(glue_trace *trace, unsigned events, unsigned wanted);
  * cut or of reach. */
 int glue_apply_many(glue_trace *trace, const cw_update *updates, size_t count);
 int glue_min_cut(glue_trace *trace, bool exact);
+int glue_min_cut_within(glue_trace *trace, uint32_t epsilon_ppm);
+int glue_sample_drift(glue_trace *trace);
 int glue_set_gateways(glue_trace *trace, const cw_vertex *gateways, size_t count);
 int glue_set_threshold(glue_trace *trace, cw_capacity threshold);
+int glue_set_warning_threshold(glue_trace *trace, cw_capacity warning_threshold);
 
 /* Returns the words of `delta` in use, or the status negated. The update must take one epoch. */
 int glue_apply_one(glue_trace *trace, int kind, cw_vertex u, cw_vertex v, cw_capacity capacity);

@@ -13,10 +13,10 @@ from datetime import datetime, timedelta
 from decimal import Decimal
 from functools import partial
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any, Literal, TypeVar, overload
 
 from cutwatch import Config, ConfigError, CutwatchError, Decision, MissingEdgeError, VertexError
-from cutwatch.engine import checked_settings, too_few_vertices
+from cutwatch.engine import checked_settings, is_warned, too_few_vertices
 from cutwatch_agent.call_times import CallTimes, When
 from cutwatch_agent.instants import Instants
 from cutwatch_agent.log.labels import stored_label
@@ -26,12 +26,13 @@ from cutwatch_agent.model.amounts import (
     parse_call_amount,
     parse_duration,
     parse_threshold,
+    parse_warning_threshold,
 )
 from cutwatch_agent.model.changes import Change, Pause, Snapshot
 from cutwatch_agent.model.errors import InputError
 from cutwatch_agent.model.gateways import AUTO, demand_of, reach_options
 from cutwatch_agent.model.graph import Graph, check_well_formed, counting_links
-from cutwatch_agent.model.legend import LabelledCut, LabelledReach
+from cutwatch_agent.model.legend import BoundedCut, LabelledCut, LabelledReach
 from cutwatch_agent.model.options import (
     DEFAULT_BAUD,
     DeviceOptions,
@@ -70,7 +71,8 @@ class Monitor:
 
     With `gateways`, it tells of incidents: nodes that have lost the `paths` (by default 2) or the
     `threshold` of capacity that they had to them, for `hold` seconds. Without, it watches the
-    weakest cut, and with no threshold denies when the network is in pieces.
+    weakest cut, and with no threshold denies when the network is in pieces. A
+    `warning_threshold` above the threshold then brings an earlier word.
 
     With a `window`, a link expires once it has not been set for that many seconds. Capacities are
     rounded down past nine decimal places. With a `log` or a `device`, close the monitor or use it
@@ -82,6 +84,7 @@ class Monitor:
         self,
         threshold: Amount | None = None,
         *,
+        warning_threshold: Amount | None = None,
         gateways: Iterable[Hashable] = (),
         paths: int | None = None,
         hold: Amount | timedelta = 0,
@@ -89,6 +92,7 @@ class Monitor:
         window: Amount | timedelta | None = None,
         forget_isolated: bool = False,
         config: Config | None = None,
+        epsilon: float | None = None,
         max_vertices: int = _MAX_VERTICES,
         max_edges: int = _MAX_EDGES,
         log: str | Path | None = None,
@@ -100,9 +104,10 @@ class Monitor:
         csv: str | Path | None = None,
         mincut_every: int | None = None,
     ) -> None:
-        config = checked_settings(config, b"")
-        if config.threshold:
-            raise ConfigError("give the threshold to the Monitor, in your own units, not to Config")
+        config = checked_settings(config, b"", epsilon)
+        if config.threshold or config.warning_threshold:
+            which = "threshold" if config.threshold else "warning threshold"
+            raise ConfigError(f"give the {which} to the Monitor, in your own units, not to Config")
         if log is None and (resume or overwrite or key_file):
             raise InputError("resume, overwrite and key_file need a log")
         demand = demand_of(parse_threshold(threshold), paths, has_gateways=False)
@@ -123,6 +128,7 @@ class Monitor:
             device=DeviceOptions(str(device), baud) if device else None,
             log=None if log is None else LogOptions(Path(log), resume, overwrite, key_path),
             telemetry=telemetry_options(csv, mincut_every),
+            warning_threshold=parse_warning_threshold(warning_threshold),
             outlasts_disk=True,
         )
         self._start(settings, Calls(), Listeners())
@@ -323,14 +329,31 @@ class Monitor:
             self._instants.catch_up()
             return self._pipeline.engine.verdict().decision
 
-    def min_cut(self) -> LabelledCut:
-        """Exact. Inside `together`, it is that of the last whole instant."""
+    @property
+    def is_warned(self) -> bool | None:
+        """Whether some cut is below the warning threshold. None if that is not known."""
         with self._lock:
             self._instants.catch_up()
-            cut = self._pipeline.min_cut()
+            return is_warned(self._pipeline.engine)
+
+    @overload
+    def min_cut(self, exact: Literal[False], epsilon: float | None = None) -> BoundedCut: ...
+
+    @overload
+    def min_cut(self, exact: bool = True, epsilon: float | None = None) -> LabelledCut: ...
+
+    def min_cut(self, exact: bool = True, epsilon: float | None = None) -> LabelledCut:
+        """Inside `together`, it is that of the last whole instant. With `exact=False` it also has
+        bounds on the minimum, and with `epsilon`, `upper` <= (1 + epsilon) * `lower`."""
+        with self._lock:
+            self._instants.catch_up()
+            cut, legend = (
+                self._pipeline.min_cut(bool(exact), epsilon),
+                self._pipeline.announcer.legend,
+            )
             if cut is None:
                 raise too_few_vertices()
-            return self._pipeline.announcer.legend.cut(cut)
+            return legend.cut(cut) if exact else legend.bounded_cut(cut)
 
     def _reach_question(self) -> ReachQuestion:
         self._instants.catch_up()

@@ -88,6 +88,7 @@ def summary_of(pipeline: Pipeline) -> Summary:
         stale=announcer.told.stale,
         log_head=announcer.recorder.writer.head.hex() if announcer.recorder else None,
         reach=reach.counts() if reach else None,
+        early_warning=announcer.told.is_warned if pipeline.settings.warning_threshold else None,
     )
     return announcer.legend.event(summary)
 

@@ -7,7 +7,7 @@ from typing import Literal
 
 import numpy as np
 
-from cutwatch import Cut, CutwatchError, Decision
+from cutwatch import Cut, CutwatchError
 from cutwatch.engine import (
     Collect,
     Driver,
@@ -44,6 +44,7 @@ from cutwatch_agent.model.events import BoardRestarted, SourceChanged
 from cutwatch_agent.model.graph import Graph, MapDetails, details_of
 from cutwatch_agent.model.legend import Legend
 from cutwatch_agent.model.options import Size
+from cutwatch_agent.model.units import scaled_threshold
 from cutwatch_agent.model.wording import quote
 from cutwatch_agent.network.gateways import Gateways
 from cutwatch_agent.network.intake import Intake
@@ -95,8 +96,9 @@ class Pipeline:
         self._recorder = announcer.recorder
         self._telemetry = telemetry
         self._collect = Collect.RECORDS if self._recorder or telemetry else Collect.NOTHING
-        told = Decision.DEFER if settings.repeats_alarm else Decision(announcer.told.decision)
-        self.questions = Questions(announcer.told, told, announcer.tell, announcer.warn)
+        self.questions = Questions(
+            announcer.told, settings.repeats_alarm, announcer.tell, announcer.warn
+        )
         self.is_in_step = True  # Not so after an error or an interrupt within a batch.
         self.refresh: Callable[[bool], None] = lambda is_pause: None  # After any news.
         self._has_news = True  # Since the last pause.
@@ -129,6 +131,10 @@ class Pipeline:
             network.set_limits(engine.limits)
         except CutwatchError as error:
             raise explain_refusal(name, error, self._factory.fills_board) from None
+        if settings.warning_threshold:
+            engine.set_warning_threshold(
+                scaled_threshold(settings.warning_threshold, network.decimals)
+            )
         load_graph(Driver(engine), links.vertices(), links.edges())
         engine.resume(self._position.epoch, self._position.head)
         self._position = engine.state().position
@@ -153,8 +159,8 @@ class Pipeline:
             self.settings = replace(self.settings, is_exact=True)
             self.questions.observe(is_exact=True)
 
-    def min_cut(self) -> Cut | None:
-        return self.questions.min_cut(self._bookmark.time)
+    def min_cut(self, exact: bool = True, epsilon: float | None = None) -> Cut | None:
+        return self.questions.min_cut(self._bookmark.time, exact, epsilon)
 
     def finish_last_row(self) -> None:
         """A run may stop within a split or a merge, or between a node's last link and it."""
@@ -393,4 +399,5 @@ class Pipeline:
             links=network.held.rows(),
             h_edges=h_edges,
             told=self.announcer.told,
+            warning_threshold=self.settings.warning_threshold,
         )

@@ -28,6 +28,7 @@ class Settings:
     device: DeviceOptions | None = None
     log: LogOptions | None = None
     telemetry: TelemetryOptions | None = None
+    warning_threshold: Decimal | None = None  # None: the log's, if it has one. 0: none.
     skips_bad_rows: bool = False
     outlasts_disk: bool = False  # A full disk is warned of, and does not end the run.
     repeats_alarm: bool = True  # On resuming, a verdict that was told is told again.

@@ -14,7 +14,7 @@ from cutwatch_agent.log.writer import LogWriter
 from cutwatch_agent.model.bookmark import Bookmark
 from cutwatch_agent.model.changes import Change
 from cutwatch_agent.model.errors import InputError
-from cutwatch_agent.model.gateways import Demand, demand_of
+from cutwatch_agent.model.gateways import Demand, check_warning_threshold, demand_of
 from cutwatch_agent.model.options import LogOptions, Rules, Size
 from cutwatch_agent.model.reach_memory import ReachMemory
 from cutwatch_agent.model.told import Told
@@ -54,6 +54,22 @@ def _completed(settings: Settings, saved: Checkpoint | None) -> Settings:
         demand = Demand(saved.threshold, saved.rules.counts_links)
     rules = replace(settings.rules, counts_links=demand.counts_links)
     return replace(settings, threshold=demand.threshold, rules=rules)
+
+
+def _with_warning(settings: Settings, saved: Checkpoint | None) -> Settings:
+    is_logs = settings.warning_threshold is None and saved is not None
+    if saved and is_logs:
+        settings = replace(settings, warning_threshold=saved.warning_threshold)
+    try:
+        check_warning_threshold(
+            settings.warning_threshold, settings.threshold, bool(settings.reach)
+        )
+    except InputError as error:
+        way_out = ". The log has this warning threshold: give another, or 0 for none"
+        raise InputError(f"{error}{way_out * is_logs}") from None
+    if saved and not settings.warning_threshold:
+        saved.told.is_warned = False
+    return replace(settings, warning_threshold=settings.warning_threshold or None)
 
 
 def _memory_for(settings: Settings, saved: Checkpoint | None) -> ReachMemory | None:
@@ -105,11 +121,13 @@ def start(
     resources: ExitStack,
 ) -> tuple[Pipeline, Iterator[Change]]:
     """Whatever must be closed afterwards goes on `resources`."""
-    check_path(settings.telemetry, settings.log)  # Before --overwrite replaces a log.
+    # These two come before a log can be replaced.
+    check_path(settings.telemetry, settings.log)
+    _with_warning(settings, None)
     writer = _open_log(settings.log, resources) if settings.log else None
     recovered = writer.recovered if writer else None
     saved = recovered.state if recovered else None
-    settings = _completed(settings, saved)
+    settings = _with_warning(_completed(settings, saved), saved)
     network = Network(settings.rules, 0 if settings.rules.counts_links else source.decimals)
     position, bookmark, told, where = START, Bookmark(), Told(), Start(writer is not None)
     if writer and recovered and saved:
@@ -130,10 +148,9 @@ def start(
     warn = announcer.warn if settings.outlasts_disk else None
     if writer and settings.log:
         announcer.recorder = Recorder(writer, settings.log.sync_seconds, settings.clock, warn)
-    told_before = "defer" if settings.repeats_alarm else told.decision
-    output.start(
-        Asked(settings.threshold, settings.rules.counts_links, bool(told.reach)), told_before
-    )
+    counts_links, has_gateways = settings.rules.counts_links, bool(told.reach)
+    asked = Asked(settings.threshold, counts_links, has_gateways, settings.warning_threshold)
+    output.start(asked, Told() if settings.repeats_alarm else told)
     announcer.resume_deliveries()
 
     room = replace(

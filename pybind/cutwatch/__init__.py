@@ -20,6 +20,7 @@ from cutwatch._results import (
     Decision,
     DecisionEvent,
     Delta,
+    Drift,
     Group,
     MinCutEvent,
     Reach,
@@ -29,6 +30,7 @@ from cutwatch._results import (
     RecourseStats,
     Stats,
     Tier,
+    WarningEvent,
     Witness,
 )
 
@@ -47,6 +49,7 @@ __all__ = [
     "Decision",
     "DecisionEvent",
     "Delta",
+    "Drift",
     "Forest",
     "GraphFullError",
     "Group",
@@ -66,6 +69,7 @@ __all__ = [
     "Tier",
     "TooFewVerticesError",
     "VertexError",
+    "WarningEvent",
     "Witness",
     "decode_record",
 ]

@@ -1,5 +1,6 @@
 """From the caller's values to the core's, and from its refusals to errors."""
 
+import math
 import operator
 from collections.abc import Iterable
 from typing import Any
@@ -7,10 +8,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from cutwatch._config import real_number
 from cutwatch._core import ffi, lib
 from cutwatch._engine import UPDATE, Engine, Kind, Limits, Updates
 from cutwatch._errors import (
     CapacityError,
+    ConfigError,
     CutwatchError,
     GraphFullError,
     MissingEdgeError,
@@ -39,6 +42,17 @@ def as_capacity(value: Any) -> int:
             f"a capacity is a whole number, not {value!r}: scale it, or use cutwatch_agent.Monitor"
         ) from None
     return capacity if 0 <= capacity < _BAD_CAPACITY else _BAD_CAPACITY
+
+
+def epsilon_ppm(exact: bool, epsilon: Any) -> int | None:
+    """A millionth short, so that the bounds also pass a test in floating point."""
+    if epsilon is None:
+        return None
+    if exact:
+        raise ConfigError("epsilon is for a cut that need not be exact: pass exact=False too")
+    if not (ratio := real_number("epsilon", epsilon)) >= 0:
+        raise ConfigError(f"epsilon must be a number from 0 up, not {epsilon!r}")
+    return max(math.floor(min(ratio * 10**6, int(lib.CW_MAX_EPSILON_PPM))) - 1, 0)
 
 
 def _out_of_range(vertex: int, limits: Limits) -> VertexError:

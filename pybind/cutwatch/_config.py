@@ -1,20 +1,35 @@
 """Settings. Their defaults and ranges are the C core's."""
 
 import operator
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
+from decimal import Decimal
+from numbers import Real
 from typing import Any
 
+from cutwatch._accuracy import forests_for
 from cutwatch._core import ffi, lib
 from cutwatch._errors import ConfigError
 
 _DEFAULTS = lib.cw_default_config()
+_CORE_FIELDS = [name for name, _ in ffi.typeof("cw_config").fields]
+_MAX_TOTAL = lib.cw_get_build_limits().max_total
+
+
+class _Unchosen(int):
+    """A k that the user has left open. It stays so through `dataclasses.replace`."""
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return int, (int(self),)  # So that `asdict` and pickles hold a plain number.
+
+
+_UNCHOSEN_K = _Unchosen(_DEFAULTS.k_forests)
 
 
 @dataclass(frozen=True, kw_only=True)
 class Config:
     """docs/tuning.md explains what each setting trades."""
 
-    k_forests: int = _DEFAULTS.k_forests
+    k_forests: int = _UNCHOSEN_K
     """Forests a level, 1 to 128. More make H larger and more accurate."""
     global_seed: int = _DEFAULTS.global_seed
     """Keys the sampling coin."""
@@ -36,14 +51,42 @@ class Config:
     """Most vertices in a set that the boundary signal reports, up to 32. 0 turns it off."""
     engine_version: int = _DEFAULTS.engine_version
     """1 or 2. Where capacities differ, 2 keeps fewer edges and takes longer over them."""
+    warning_threshold: int = 0
+    """A warning is on while some cut of G is below this, which is above `threshold`. 0: none."""
+    epsilon: float | None = None
+    """In place of `k_forests`: the error to aim for in H's cuts, such as 0.05. It is no bound."""
 
     def __post_init__(self) -> None:
-        for setting in fields(self):
-            value = whole_number(setting.name, getattr(self, setting.name))
-            object.__setattr__(self, setting.name, value)
+        is_k_chosen = not isinstance(self.k_forests, _Unchosen)
+        for name in (*_CORE_FIELDS, "warning_threshold"):
+            object.__setattr__(self, name, whole_number(name, getattr(self, name)))
         if self.engine_version == 0:  # In C it stands for 1, as a field that was left unset.
             raise ConfigError("engine_version must be 1 or 2, not 0")
         to_c(self, max_vertices=1, max_edges=1, witness_bytes=0)
+        if self.epsilon is not None:
+            object.__setattr__(self, "epsilon", epsilon := real_number("epsilon", self.epsilon))
+            k = forests_for(epsilon, self.sample_mod_base)
+            if is_k_chosen and k != self.k_forests:
+                raise ConfigError("epsilon picks k_forests, so give only one of the two")
+            object.__setattr__(self, "k_forests", k)
+        if not is_k_chosen:
+            object.__setattr__(self, "k_forests", _Unchosen(self.k_forests))
+        if self.warning_threshold and not self.threshold < self.warning_threshold <= _MAX_TOTAL:
+            raise ConfigError(
+                f"warning_threshold must be above the threshold, {self.threshold}, and at most "
+                f"2^62, not {self.warning_threshold}"
+            )
+
+
+def core_settings(config: Config) -> dict[str, int]:
+    """The fields of cw_config."""
+    return {name: getattr(config, name) for name in _CORE_FIELDS}
+
+
+def real_number(name: str, value: Any) -> float:
+    if not isinstance(value, Real | Decimal) or isinstance(value, bool):
+        raise ConfigError(f"{name} must be a number, not {value!r}")
+    return float(value)
 
 
 def whole_number(name: str, value: Any) -> int:
@@ -66,7 +109,7 @@ def _fill(struct_type: str, values: dict[str, Any]) -> Any:
 
 def to_c(config: Config, **limits: int) -> tuple[Any, Any]:
     """A checked cw_limits and cw_config."""
-    structs = _fill("cw_limits", limits), _fill("cw_config", vars(config))
+    structs = _fill("cw_limits", limits), _fill("cw_config", core_settings(config))
     problem = lib.cw_config_problem(*structs)
     if problem:
         text = ffi.string(problem).decode()

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from cutwatch._checks import refusal, refusal_of
+from cutwatch._checks import epsilon_ppm, refusal, refusal_of
 from cutwatch._engine import (
     Collect,
     CutNotice,
@@ -18,22 +18,44 @@ from cutwatch._engine import (
     ReachNotice,
     Updates,
     Verdict,
+    WarningNotice,
 )
 from cutwatch._errors import CutwatchError
 from cutwatch._reach import list_changes
-from cutwatch._results import BoundaryEvent, Cut, Decision, DecisionEvent, MinCutEvent, ReachEvent
+from cutwatch._results import (
+    BoundaryEvent,
+    Cut,
+    Decision,
+    DecisionEvent,
+    Drift,
+    MinCutEvent,
+    ReachEvent,
+    WarningEvent,
+)
 
-Event = DecisionEvent | MinCutEvent | BoundaryEvent | ReachEvent
+Event = DecisionEvent | MinCutEvent | BoundaryEvent | ReachEvent | WarningEvent
 
 
 def _kind_of(notice: Notice) -> Events:
     if isinstance(notice, CutNotice):
         return notice.kind
+    if isinstance(notice, WarningNotice):
+        return Events.WARNING
     return Events.REACH if isinstance(notice, ReachNotice) else Events.WEAK
 
 
 def sorted_edges(edges: Integers) -> Integers:
     return edges[np.argsort(edges[:, 0] << 32 | edges[:, 1])]
+
+
+def is_warned(engine: Engine) -> bool | None:
+    """None while the bounds straddle the warning threshold, or there is no cut."""
+    if not engine.warning_threshold:
+        return False
+    state = engine.state()
+    is_low = state.verdict.upper < engine.warning_threshold
+    is_known = is_low or state.verdict.lower >= engine.warning_threshold
+    return is_low if is_known and state.vertices >= 2 else None
 
 
 class Driver:
@@ -42,12 +64,15 @@ class Driver:
         self._callbacks: list[tuple[Events, Callable[[Any], object]]] = []
         self._events = Events.NONE
         self.depth = 0  # Of calls within callbacks.
+        self._is_warned = False
         self._listed: tuple[Verdict, Cut] | None = None
 
     def subscribe(self, events: Events, callback: Callable[[Any], object]) -> None:
         if not callable(callback):
             raise CutwatchError(f"a callback must be callable, not {callback!r}")
         self.engine.observe(self._events | events)
+        if Events.WARNING in events & ~self._events:
+            self._is_warned = bool(is_warned(self.engine))
         self._events |= events
         self._callbacks.append((events, callback))
 
@@ -67,7 +92,16 @@ class Driver:
             self._listed = verdict, replace(self._listed[1], lower=verdict.lower, tier=verdict.tier)
         return self._listed[1]
 
+    def _warning_at(self, epoch: int) -> WarningEvent:
+        verdict = self.engine.verdict()
+        if verdict.upper >= self.engine.warning_threshold:
+            return WarningEvent(epoch, False, verdict.lower, verdict.upper, None)
+        proof = self.cut_on_record(verdict)
+        return WarningEvent(epoch, True, verdict.lower, proof.value, proof)
+
     def event_for(self, notice: Notice) -> Event:
+        if isinstance(notice, WarningNotice):
+            return self._warning_at(notice.epoch)
         if isinstance(notice, ReachNotice):
             return list_changes(self.engine, notice.epoch)
         if not isinstance(notice, CutNotice):
@@ -87,6 +121,10 @@ class Driver:
         self.depth += 1
         try:
             for notice, event in zip(notices, events, strict=True):
+                if isinstance(event, WarningEvent):
+                    if event.active == self._is_warned:
+                        continue  # A refilled board tells anew how things stand.
+                    self._is_warned = event.active
                 for wanted, callback in self._callbacks:
                     if _kind_of(notice) in wanted:
                         callback(event)
@@ -106,14 +144,27 @@ class Driver:
                 error.row = done
                 raise error
 
-    def min_cut(self, exact: bool) -> Cut:
-        status, verdict, notices = self.engine.min_cut(exact)
+    def min_cut(self, exact: bool, epsilon: float | None = None) -> Cut:
+        engine, ppm = self.engine, epsilon_ppm(exact, epsilon)
+        status, verdict, notices = (
+            engine.min_cut(exact) if ppm is None else engine.min_cut_within(ppm)
+        )
         if status:
             raise refusal(status, self.engine.limits)
         cut = self.cut_on_record(verdict)
         if notices:
             self.dispatch(notices)
         return cut
+
+    def drift(self) -> Drift:
+        while True:
+            status, drift, notices = self.engine.sample_drift()
+            if notices:
+                self.dispatch(notices)
+            if status:
+                raise refusal(status, self.engine.limits)
+            if drift is not None:
+                return drift
 
     def estimate_min_cut(self) -> int:
         status, value = self.engine.estimate_min_cut()

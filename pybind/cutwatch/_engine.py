@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cutwatch._config import Config
-from cutwatch._results import BoundaryEvent, Decision, Delta, Reach, Recourse, Tier
+from cutwatch._results import BoundaryEvent, Decision, Delta, Drift, Reach, Recourse, Tier
 
 # The layout of cw_update.
 UPDATE = np.dtype(
@@ -44,6 +44,7 @@ class Events(IntFlag):
     HEALED = 8
     REACH = 32
     CUT = 64
+    WARNING = 128
 
 
 class Collect(IntFlag):
@@ -98,7 +99,13 @@ class ReachNotice(NamedTuple):
     epoch: int
 
 
-Notice = CutNotice | ReachNotice | BoundaryEvent
+class WarningNotice(NamedTuple):
+    """The warning has come on or gone off. Until the engine goes on, its verdict shows which."""
+
+    epoch: int
+
+
+Notice = CutNotice | ReachNotice | WarningNotice | BoundaryEvent
 
 
 class Position(NamedTuple):
@@ -145,6 +152,7 @@ class Progress(NamedTuple):
 class Engine(Protocol):
     config: Config
     limits: Limits
+    warning_threshold: int  # 0, whatever `config` says, until it is set.
 
     def observe(self, events: Events) -> None: ...
 
@@ -158,11 +166,19 @@ class Engine(Protocol):
 
     def min_cut(self, exact: bool) -> tuple[int, Verdict, Sequence[Notice]]: ...
 
+    def min_cut_within(self, epsilon_ppm: int) -> tuple[int, Verdict, Sequence[Notice]]: ...
+
+    def sample_drift(self) -> tuple[int, Drift | None, Sequence[Notice]]:
+        """One budget's worth. It gives no sample until that is complete."""
+
     def set_gateways(self, gateways: NDArray[np.uint32]) -> Sequence[Notice]:
         """They must be in range."""
 
     def set_threshold(self, config: Config) -> Sequence[Notice]:
         """`config` differs from the present one in nothing else."""
+
+    def set_warning_threshold(self, warning_threshold: int) -> Sequence[Notice]:
+        """It must be 0, or at least the threshold."""
 
     def reach_state(self, v: int) -> Reach | None: ...
 
@@ -215,6 +231,8 @@ def read_notice(next_number: Callable[[], int]) -> Notice:
         return CutNotice(kind, epoch, make_verdict(*(next_number() for _ in range(5))))
     if kind == Events.REACH:
         return ReachNotice(epoch)
+    if kind == Events.WARNING:
+        return WarningNotice(epoch)
     value = next_number()
     side = sorted(next_number() for _ in range(next_number()))
     return BoundaryEvent(epoch, kind == Events.WEAK, tuple(side), value)

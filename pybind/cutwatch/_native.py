@@ -30,7 +30,7 @@ from cutwatch._engine import (
     read_notice,
 )
 from cutwatch._memory import WEIGHTED_EDGE, allocate, edges_as_rows
-from cutwatch._results import Delta, Edge, Reach, Recourse
+from cutwatch._results import Delta, Drift, Edge, Reach, Recourse
 
 ENGINE_VERSION: int = Config().engine_version
 MAX_CAPACITY: int = lib.cw_get_build_limits().max_capacity
@@ -58,6 +58,7 @@ class NativeEngine:
             config, max_vertices=max_vertices, max_edges=max_edges, witness_bytes=witness_bytes
         )
         self.config = config
+        self.warning_threshold = 0
         self.limits = Limits(structs[0].max_vertices, structs[0].max_edges, MAX_CAPACITY)
         # Until there are gateways, the part for reach is never touched, and so takes no room.
         self._arena = allocate(lib.cw_arena_size(*structs) + lib.cw_reach_size(max_vertices))
@@ -139,8 +140,18 @@ class NativeEngine:
         return 0, delta, self._notices() if self._is_observed else ()
 
     def min_cut(self, exact: bool) -> tuple[int, Verdict, Sequence[Notice]]:
-        status = lib.glue_min_cut(self._trace, exact)
+        return self._cut_found(lib.glue_min_cut(self._trace, exact))
+
+    def min_cut_within(self, epsilon_ppm: int) -> tuple[int, Verdict, Sequence[Notice]]:
+        return self._cut_found(lib.glue_min_cut_within(self._trace, epsilon_ppm))
+
+    def _cut_found(self, status: int) -> tuple[int, Verdict, Sequence[Notice]]:
         return status, self.verdict() if status else _verdict(self._trace.verdict), self._notices()
+
+    def sample_drift(self) -> tuple[int, Drift | None, Sequence[Notice]]:
+        status, drift = lib.glue_sample_drift(self._trace), self._trace.drift
+        is_complete = drift.is_complete and not status
+        return status, Drift(drift.on_g, drift.on_h) if is_complete else None, self._notices()
 
     def set_gateways(self, gateways: NDArray[np.uint32]) -> Sequence[Notice]:
         ids = ffi.from_buffer("cw_vertex[]", gateways)
@@ -151,6 +162,12 @@ class NativeEngine:
     def set_threshold(self, config: Config) -> Sequence[Notice]:
         self.config = config
         lib.glue_set_threshold(self._trace, config.threshold)
+        return self._notices()
+
+    def set_warning_threshold(self, warning_threshold: int) -> Sequence[Notice]:
+        status = lib.glue_set_warning_threshold(self._trace, warning_threshold)
+        assert status == lib.CW_OK, "it was checked against the threshold"
+        self.warning_threshold = warning_threshold
         return self._notices()
 
     def reach_state(self, v: int) -> Reach | None:

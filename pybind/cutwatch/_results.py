@@ -67,6 +67,13 @@ class Cut:
     tier: Tier
 
 
+class Drift(NamedTuple):
+    """The minimum cuts of G and of the weighted H, at one epoch."""
+
+    min_cut: int
+    min_cut_h: int
+
+
 @dataclass(frozen=True)
 class RecourseStats:
     updates: int
@@ -105,6 +112,17 @@ class DecisionEvent:
     tier: Tier
     cut: Cut | None
     """The proof of a DENY."""
+
+
+@dataclass(frozen=True)
+class WarningEvent:
+    epoch: int
+    active: bool
+    """Some cut is below the warning threshold. False if none is any longer."""
+    lower: int
+    upper: int
+    cut: Cut | None
+    """The proof, if it is active."""
 
 
 @dataclass(frozen=True)

@@ -20,7 +20,7 @@ from cutwatch._checks import (
     vertex_in_range,
 )
 from cutwatch._config import Config
-from cutwatch._driver import Driver, sorted_edges
+from cutwatch._driver import Driver, is_warned, sorted_edges
 from cutwatch._engine import Collect, Engine, Events, Integers, Kind, Listing, State, Updates
 from cutwatch._errors import (
     ConfigError,
@@ -35,17 +35,20 @@ from cutwatch._results import (
     Decision,
     DecisionEvent,
     Delta,
+    Drift,
     MinCutEvent,
     Reach,
     ReachEvent,
     ReachReport,
     RecourseStats,
     Stats,
+    WarningEvent,
     Witness,
 )
 from cutwatch._updates import merging, one_update, removing, settling, splitting
 
 OnDecision = TypeVar("OnDecision", bound=Callable[[DecisionEvent], object])
+OnWarning = TypeVar("OnWarning", bound=Callable[[WarningEvent], object])
 OnMinCut = TypeVar("OnMinCut", bound=Callable[[MinCutEvent], object])
 OnBoundary = TypeVar("OnBoundary", bound=Callable[[BoundaryEvent], object])
 OnReach = TypeVar("OnReach", bound=Callable[[ReachEvent], object])
@@ -55,12 +58,15 @@ MAX_KEY_BYTES = 32
 _INSERT, _DELETE = Kind.INSERT, Kind.DELETE  # Quicker to look up.
 
 
-def checked_settings(config: Config | None, witness_key: bytes) -> Config:
+def checked_settings(
+    config: Config | None, witness_key: bytes, epsilon: float | None = None
+) -> Config:
     if not isinstance(witness_key, bytes) or len(witness_key) > MAX_KEY_BYTES:
         raise ConfigError(f"witness_key must be at most {MAX_KEY_BYTES} bytes")
     if not isinstance(config, Config | None):
         raise ConfigError(f"config must be a Config, not {config!r}")
-    return config or Config()
+    config = config or Config()
+    return config if epsilon is None else replace(config, epsilon=epsilon)
 
 
 class Sparsifier:
@@ -68,7 +74,8 @@ class Sparsifier:
 
     All memory is taken here, sized by `max_vertices` and `max_edges`. Vertex ids run from 0 to
     `max_vertices` - 1. `witness_bytes` sizes the ring of recent records, and `witness_key` keys
-    their chain. With `gateways`, it also keeps each vertex's reach towards them.
+    their chain. With `gateways`, it also keeps each vertex's reach towards them. `epsilon` is
+    short for that of `Config`.
     """
 
     def __init__(
@@ -80,8 +87,9 @@ class Sparsifier:
         witness_bytes: int = 65536,
         witness_key: bytes = b"",
         gateways: Iterable[int] = (),
+        epsilon: float | None = None,
     ) -> None:
-        config = checked_settings(config, witness_key)
+        config = checked_settings(config, witness_key, epsilon)
         self._attach(NativeEngine(max_vertices, max_edges, config, witness_bytes, witness_key))
         self.set_gateways(gateways)
 
@@ -90,6 +98,8 @@ class Sparsifier:
         self._driver = Driver(engine)
         self._lock = threading.RLock()
         self._gateways: tuple[int, ...] = ()
+        if engine.config.warning_threshold:
+            engine.set_warning_threshold(engine.config.warning_threshold)
 
     def _update(self, kind: Kind, u: Any, v: Any = 0, cap: Any = 0) -> Delta:
         """The checks cost more than the core's work, so plain small numbers go without."""
@@ -193,6 +203,15 @@ class Sparsifier:
             config = replace(self._engine.config, threshold=threshold)
             self._driver.dispatch(self._engine.set_threshold(config))
 
+    def set_warning_threshold(self, warning_threshold: int) -> None:
+        """It must be above the threshold. 0 is none."""
+        with self._lock:
+            self._driver.check_may_update()
+            config = replace(self._engine.config, warning_threshold=warning_threshold)
+            notices = self._engine.set_warning_threshold(config.warning_threshold)
+            self._engine.config = config
+            self._driver.dispatch(notices)
+
     def _require_gateways(self) -> None:
         if not self._gateways:
             raise ConfigError("reach needs gateways: pass gateways=[...], or call set_gateways")
@@ -249,10 +268,18 @@ class Sparsifier:
         with self._lock:
             return self._engine.cut_value(as_side(side, self._engine.limits), on_h=True)
 
-    def min_cut(self, exact: bool = True) -> Cut:
-        """A minimum cut of G; with `exact=False`, a cut found from H, and bounds on the minimum."""
+    def min_cut(self, exact: bool = True, epsilon: float | None = None) -> Cut:
+        """A minimum cut of G; with `exact=False`, a cut found from H, and bounds on the minimum.
+
+        With `epsilon` too, it searches just until `upper` <= (1 + epsilon) * `lower`.
+        """
         with self._lock:
-            return self._driver.min_cut(bool(exact))
+            return self._driver.min_cut(bool(exact), epsilon)
+
+    def drift(self) -> Drift:
+        """The minimum cuts of G and of H. The core takes them a `gate_budget` at a time."""
+        with self._lock:
+            return self._driver.drift()
 
     def estimate_min_cut(self) -> int:
         """The minimum cut of the weighted H: an estimate of G's, neither bound."""
@@ -263,6 +290,12 @@ class Sparsifier:
         """Calls back on each change of `decision`. A callback may query, but not update."""
         with self._lock:
             self._driver.subscribe(Events.DECISION, callback)
+        return callback
+
+    def on_warning(self, callback: OnWarning) -> OnWarning:
+        """Calls back when some cut falls below `warning_threshold`, and when none is any longer."""
+        with self._lock:
+            self._driver.subscribe(Events.WARNING, callback)
         return callback
 
     def on_cut(self, callback: OnDecision) -> OnDecision:
@@ -329,6 +362,12 @@ class Sparsifier:
         """The gate's verdict against `config.threshold`."""
         with self._lock:
             return self._engine.verdict().decision
+
+    @property
+    def is_warned(self) -> bool | None:
+        """Whether some cut is below `config.warning_threshold`. None if that is not known."""
+        with self._lock:
+            return is_warned(self._engine)
 
     @property
     def gateways(self) -> tuple[int, ...]:

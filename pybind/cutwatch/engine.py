@@ -4,9 +4,9 @@ An *engine* is the core behind one interface, whether it runs in this process or
 """
 
 from cutwatch._analysis import Descent, FlowNetwork, Scanner, Vertices, descend
-from cutwatch._checks import present_vertex, refusal, rows_to_updates, too_few_vertices
-from cutwatch._config import to_c
-from cutwatch._driver import Driver, sorted_edges
+from cutwatch._checks import epsilon_ppm, present_vertex, refusal, rows_to_updates, too_few_vertices
+from cutwatch._config import core_settings, to_c
+from cutwatch._driver import Driver, is_warned, sorted_edges
 from cutwatch._engine import (
     STATES,
     UPDATE,
@@ -26,6 +26,7 @@ from cutwatch._engine import (
     State,
     Updates,
     Verdict,
+    WarningNotice,
     make_state,
     make_verdict,
     read_notice,
@@ -76,10 +77,14 @@ __all__ = [
     "Updates",
     "Verdict",
     "Vertices",
+    "WarningNotice",
     "checked_settings",
+    "core_settings",
     "decode_record",
     "decode_records",
     "descend",
+    "epsilon_ppm",
+    "is_warned",
     "list_reach",
     "make_state",
     "make_updates",

@@ -129,7 +129,8 @@ def test_pairs_and_clusters_as_text(file):
         (["analyze", "multiway", "--terminals", "a,nowhere"], "'nowhere' is not in the graph"),
         (["analyze", "multicut", "--pair", "a"], "must be two nodes"),
         (["analyze", "sparsest", "--pair", "a,b"], "--pair is for pairs and multicut"),
-        (["sparsify", "-o", "-", "--epsilon", "0.5"], "need --method benczur-karger"),
+        (["sparsify", "-o", "-", "--max-edges", "5"], "needs --method benczur-karger"),
+        (["sparsify", "-o", "-", "--method", "nagamochi-ibaraki", "--epsilon", "0.5"], "needs --m"),
         (["sparsify", "-o", "-", "--method", "benczur-karger", "--epsilon", "0"], "above 0"),
     ],
 )

@@ -6,7 +6,7 @@ from pathlib import Path
 
 NAMES = ["fidelity", "peers", "min_cut", "scaling", "instructions", "reading", "soak", "tradeoff"]
 NAMES += ["splitting", "pair_cuts", "hierarchy", "partitions", "risks", "throughput", "reach"]
-NAMES += ["serve"]
+NAMES += ["serve", "accuracy"]
 
 if __name__ == "__main__":
     for name in sys.argv[1:] or NAMES:

@@ -1,5 +1,5 @@
 /* The C interface as a black box: what Python cannot reach. */
-#include "testing.h"
+#include "model.h"
 
 static void test_setting_up(void) {
     static uint8_t arena[32768];
@@ -68,6 +68,10 @@ static void test_largest_capacities(void) {
     CHECK(cw_insert(opened.sp, 0, 1, most + 1) == CW_ERR_CAPACITY);
     CHECK(cw_min_cut(opened.sp, true, &verdict) == CW_OK && verdict.upper == 5 * most);
     CHECK(cw_delete(opened.sp, 0, 1) == CW_OK && cw_delete(opened.sp, 0, 12) == CW_OK);
+    CHECK(cw_min_cut_within(opened.sp, CW_MAX_EPSILON_PPM + 1, &verdict) == CW_ERR_ARGUMENT);
+    CHECK(cw_min_cut_within(opened.sp, CW_MAX_EPSILON_PPM, &verdict) == CW_OK);
+    CHECK(cw_min_cut_within(opened.sp, 1, &verdict) == CW_OK && verdict.upper == 4 * most);
+    CHECK(verdict.upper - verdict.lower <= verdict.lower / 1000000);
     CHECK(cw_min_cut(opened.sp, true, &verdict) == CW_OK && verdict.lower == 4 * most);
     check_invariants(opened.sp);
     free(opened.memory);
@@ -100,11 +104,15 @@ static void test_refused_splits_and_merges(void) {
 
 static bool try_to_update(void *context, const cw_event *event) {
     cw_verdict verdict;
+    cw_drift drift;
     CHECK(event->record_bytes > 0 && event->record[0] == 1);
     CHECK(cw_insert(context, 5, 6, 1) == CW_ERR_IN_CALLBACK);
     CHECK(cw_min_cut(context, true, &verdict) == CW_ERR_IN_CALLBACK);
     CHECK(cw_set_gateways(context, NULL, 0) == CW_ERR_IN_CALLBACK);
     CHECK(cw_set_threshold(context, 1) == CW_ERR_IN_CALLBACK);
+    CHECK(cw_set_warning_threshold(context, 1) == CW_ERR_IN_CALLBACK);
+    CHECK(cw_min_cut_within(context, 1, &verdict) == CW_ERR_IN_CALLBACK);
+    CHECK(cw_sample_drift(context, &drift) == CW_ERR_IN_CALLBACK);
     return true;
 }
 
@@ -182,6 +190,111 @@ static void test_a_denial_tells_of_changes_to_its_cut(void) {
     free(opened.memory);
 }
 
+enum { CROWD = 14 };
+
+typedef struct {
+    cw_sparsifier *sp;
+    model graph;
+    cw_capacity warning_threshold;
+    bool is_warned;
+    unsigned warnings;
+    unsigned samples;
+} watched;
+
+static bool check_warning(void *context, const cw_event *event) {
+    watched *run = context;
+    run->is_warned = !run->is_warned;
+    run->warnings++;
+    CHECK(event->kind == CW_EVENT_WARNING);
+    CHECK(run->is_warned == (model_min_cut(&run->graph) < run->warning_threshold));
+    CHECK(run->is_warned == (cw_get_verdict(run->sp).upper < run->warning_threshold));
+    return false;
+}
+
+static void check_drift(watched *run) {
+    static model h;
+    cw_drift drift;
+    CHECK(cw_sample_drift(run->sp, &drift) == CW_OK);
+    if (drift.is_complete) {
+        cw_cursor cursor = {{0}};
+        cw_weighted_edge edge;
+        h = run->graph;
+        memset(h.capacity, 0, sizeof h.capacity);
+        while (cw_list_edges(run->sp, CW_EDGES_H, &cursor, &edge, 1) == 1) {
+            h.capacity[edge.u][edge.v] = h.capacity[edge.v][edge.u] = edge.weight;
+        }
+        CHECK(drift.on_g == model_min_cut(&run->graph) && drift.on_h == model_min_cut(&h));
+        run->samples++;
+    }
+}
+
+static void check_within(const watched *run, uint32_t epsilon_ppm) {
+    cw_verdict verdict;
+    uint64_t minimum = model_min_cut(&run->graph);
+    CHECK(cw_min_cut_within(run->sp, epsilon_ppm, &verdict) == CW_OK);
+    CHECK(verdict.lower <= minimum && minimum <= verdict.upper);
+    CHECK(verdict.upper * 1000000 <= verdict.lower * (1000000 + epsilon_ppm));
+    CHECK(verdict.decision != CW_DEFER && run->is_warned == (minimum < run->warning_threshold));
+}
+
+static void take_any_step(watched *run, uint64_t *chance) {
+    cw_vertex u = random_below(chance, CROWD);
+    cw_vertex v = (u + 1 + random_below(chance, CROWD - 1)) % CROWD;
+    uint32_t choice = random_below(chance, 40);
+    bool connected = false;
+    cw_capacity value = 0;
+    if (choice == 0) {
+        check_within(run, random_below(chance, 500000));
+    } else if (choice == 1) {
+        CHECK(cw_connected(run->sp, u, v, &connected) == CW_OK);
+        CHECK(cw_estimate_min_cut(run->sp, &value) == CW_OK);
+    } else if (choice == 2) {
+        CHECK(cw_set_gateways(run->sp, &u, v % 2) == CW_OK);
+    } else if (choice == 3) {
+        run->warning_threshold = u == 0 ? 0 : 10 + u;
+        CHECK(cw_set_warning_threshold(run->sp, run->warning_threshold) == CW_OK);
+    } else if (choice < 14) {
+        for (uint32_t calls = random_below(chance, 40); calls > 0; calls--) {
+            check_drift(run);
+        }
+    } else {
+        value = random_below(chance, 5);
+        cw_update update = {value, u, v, value > 0 ? CW_UPDATE_INSERT : CW_UPDATE_DELETE, u < 3};
+        size_t applied = 0;
+        bool is_absent = value == 0 && run->graph.capacity[u][v] == 0;
+        run->graph.capacity[u][v] = run->graph.capacity[v][u] = value;
+        CHECK(cw_apply_many(run->sp, &update, 1, &applied) == (is_absent ? CW_ERR_NO_EDGE : CW_OK));
+    }
+}
+
+/* They share the gate and its workspace, so each is interrupted by all the others. */
+static void test_warnings_drift_and_epsilon_together(uint32_t budget) {
+    static uint8_t arena[CW_ARENA_SIZE(CROWD, CROWD * CROWD)];
+    static watched run;
+    const cw_limits limits = {CROWD, CROWD * CROWD, 0};
+    cw_config config = cw_default_config();
+    uint64_t chance = budget;
+    config.k_forests = 1;
+    config.threshold = 10;
+    config.gate_budget = budget;
+    run = (watched){.sp = NULL};
+    CHECK(cw_init(&run.sp, arena, sizeof arena, &limits, &config) == CW_OK);
+    CHECK(cw_set_warning_threshold(run.sp, 9) == CW_ERR_CONFIG);
+    cw_observe(run.sp, CW_EVENT_WARNING, check_warning, &run);
+    for (cw_vertex v = 0; v < CROWD; v++) {
+        run.graph.present[v] = true;
+        CHECK(cw_add_vertex(run.sp, v) == CW_OK);
+    }
+    for (unsigned step = 0; step < 3000; step++) {
+        take_any_step(&run, &chance);
+        check_invariants(run.sp);
+        if (cw_settled(run.sp) && cw_tick(run.sp) == CW_OK) {
+            CHECK(run.is_warned == (model_min_cut(&run.graph) < run.warning_threshold));
+        }
+    }
+    CHECK(run.warnings > 20 && run.samples > 20);
+}
+
 int main(void) {
     test_setting_up();
     test_arenas_do_not_grow();
@@ -192,5 +305,8 @@ int main(void) {
     test_a_refused_last_update_ends_its_instant();
     test_a_denial_tells_of_changes_to_its_cut();
     test_epochs_past_32_bits();
+    for (uint32_t budget = 0; budget <= 45; budget += 15) {
+        test_warnings_drift_and_epsilon_together(budget);
+    }
     return 0;
 }

@@ -6,7 +6,7 @@
 
 enum { LENGTH = 0x3f, RAW = 0x40, OWN_HEADER = 0x80 };
 /* The first byte says how the session starts. */
-enum { ALL_EDGES = 1, WITH_GATEWAYS = 2 };
+enum { ALL_EDGES = 1, WITH_GATEWAYS = 2, WITH_WARNING = 4 };
 
 typedef struct {
     uint8_t bytes[512];
@@ -69,7 +69,8 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
     /* 24 vertices, 60 edges, threshold 3, one forest a level and small budgets. */
     uint8_t opening[] = {CW_COMMAND_OPEN, 24, 60, 0, 7, 3, 1, 2, 3, 3, 9, 4, 0, 8, 0};
     static const uint8_t gateways[] = {CW_COMMAND_SET_GATEWAYS, 0, 0, 1};
-    static const uint8_t observing[] = {CW_COMMAND_OBSERVE, CW_EVENT_REACH};
+    static const uint8_t observing[] = {CW_COMMAND_OBSERVE, CW_EVENT_REACH | CW_EVENT_WARNING};
+    static const uint8_t warning[] = {CW_COMMAND_SET_WARNING_THRESHOLD, 5};
     uint8_t start = size > 0 ? data[0] : 0;
     static uint8_t memory[32768];
     static uint8_t reply[CW_SERVER_MIN_REPLY_BYTES + CW_CRC_BYTES];
@@ -90,6 +91,10 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
         deliver(server, 0, observing, sizeof observing);
         deliver(server, 0, gateways, sizeof gateways);
         CHECK(server->reply.start[CW_HEADER_BYTES - 1] == CW_OK);
+    }
+    if ((start & WITH_WARNING) != 0) {
+        deliver(server, 0, observing, sizeof observing);
+        deliver(server, 0, warning, sizeof warning);
     }
     for (size_t at = 1; at < size;) {
         uint8_t control = data[at++];

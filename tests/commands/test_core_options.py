@@ -8,7 +8,7 @@ from cutwatch_agent.log.history import History
 from services import RING, Service, as_map, publish
 from support import as_stream, churn, clique, cutwatch_here, of_kind, write
 
-CHOSEN = {"gate_backlog": 3, "escalation_percent": 150, "boundary_size": 0}
+CHOSEN = {"gate_backlog": 3, "escalation_percent": 150, "boundary_size": 0, "engine_version": 1}
 FAULTS = [("--gate-backlog", 0), ("--escalation-percent", 99), ("--boundary-size", 33)]
 
 

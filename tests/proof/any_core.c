@@ -105,6 +105,20 @@ cw_status cw_min_cut(cw_sparsifier *sp, bool exact, cw_verdict *verdict) {
     return any_events(sp);
 }
 
+cw_status cw_min_cut_within(cw_sparsifier *sp, uint32_t epsilon_ppm, cw_verdict *verdict) {
+    return cw_min_cut(sp, epsilon_ppm == 0, verdict);
+}
+
+cw_status cw_sample_drift(cw_sparsifier *sp, cw_drift *drift) {
+    *drift = (cw_drift){anything, anything, any_bool()};
+    return any_events(sp);
+}
+
+cw_status cw_set_warning_threshold(cw_sparsifier *sp, cw_capacity warning_threshold) {
+    (void)warning_threshold;
+    return any_events(sp);
+}
+
 cw_status cw_set_threshold(cw_sparsifier *sp, cw_capacity threshold) {
     sp->config.threshold = threshold;
     return any_events(sp);

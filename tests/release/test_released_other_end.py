@@ -13,7 +13,7 @@ from released import reshaped
 
 from cutwatch import Config, Sparsifier
 from cutwatch_agent import DeviceError, connect
-from support import ROOT, churn, cutwatch, json_lines, write
+from support import ROOT, Model, as_stream, churn, cutwatch, json_lines, of_kind, write
 
 pytestmark = pytest.mark.slow
 
@@ -121,3 +121,26 @@ def test_compare_says_what_the_released_firmware_lacks(released_board, tmp_path)
 def test_without_gateways_a_board_holds_as_many_edges_as_released(name):
     with connect(f"qemu:{name}") as board:
         assert board.max_edges >= EDGES_HELD[name]
+
+
+def test_the_released_firmware_says_that_it_has_no_warning_threshold(released_board, tmp_path):
+    file = write(tmp_path / "in.txt", "+ a b\n")
+    result = cutwatch("run", file, "--warning-threshold", 2, "--device", released_board, status=3)
+    assert "older firmware, which has no warning threshold" in result.stderr
+
+
+def test_the_released_firmware_answers_an_epsilon_and_drift_in_full(released_board, caplog):
+    rows = churn(1, 12, 60, 200, max_capacity=9)
+    with connect(released_board, Config(k_forests=1), max_vertices=12) as board:
+        board.apply_many(rows)
+        cut, on_h = board.min_cut(exact=False, epsilon=0.5), Model(board.export_edges().tolist())
+        assert cut.lower == cut.upper == Model(rows).min_cut()
+        assert board.drift() == (cut.value, on_h.min_cut())
+    assert "no minimum cut within an epsilon" in caplog.text
+
+
+def test_under_a_budget_the_released_firmware_is_not_asked_for_drift(released_board, tmp_path):
+    file = write(tmp_path / "in.txt", as_stream(churn(1, 12, 60, 1200)))
+    events = json_lines("run", file, "--gate-budget", 1000, "--device", released_board)
+    assert not of_kind(events, "drift")
+    assert "no way to sample drift within a gate budget" in json.dumps(events)

@@ -12,6 +12,7 @@ from cutwatch_agent.commands.options import (
     Device,
     File,
     Files,
+    Forewarning,
     Incidents,
     Json,
     KeyFile,
@@ -28,6 +29,7 @@ from cutwatch_agent.commands.options import (
     Telling,
     Thinning,
     Unattended,
+    WarningThreshold,
     Watching,
 )
 from cutwatch_agent.engines.board.registry import APPS, BOARDS
@@ -93,6 +95,7 @@ def run(
     *,
     incidents: Incidents,
     watching: Watching,
+    forewarning: Forewarning,
     unattended: Unattended,
     telling: Telling,
     exact: Annotated[
@@ -116,8 +119,8 @@ def run(
     """
     from cutwatch_agent.commands.run import run_files
 
-    groups = reading, watching, incidents, unattended, telling, logging, measuring, device
-    run_files(files, sampling.config(budgets), exact, *groups)
+    groups = reading, watching, forewarning, incidents, unattended, telling, logging, measuring
+    run_files(files, sampling.config(budgets), exact, *groups, device)
 
 
 @app.command()
@@ -145,6 +148,7 @@ def serve(
     watching: Watching,
     reading: Reading,
     skip_bad_rows: Annotated[bool, Option("--skip-bad-rows", help="It always does.")] = False,
+    warning_threshold: Annotated[str | None, Option(hidden=True)] = None,  # To say why not.
     measuring: Measuring,
     device: Device,
     sampling: Sampling,
@@ -158,6 +162,7 @@ def serve(
 
     groups = incidents, fetching, serving, telling, watching, reading, measuring, device
     given = given_options(context, (*groups, sampling, budgets))
+    given |= {"warning_threshold": warning_threshold} if warning_threshold else {}
     serve(given | {"sources": sources or []}, config, demo, check)
 
 
@@ -167,13 +172,19 @@ def mincut(
     file: File,
     *,
     largest_component: LargestComponent = False,
+    epsilon: Annotated[
+        float | None,
+        Option(
+            metavar="ERROR", help="Stop at a cut that is proved within 1 + this of the minimum."
+        ),
+    ] = None,
     json: Json = False,
     reading: Reading,
 ) -> None:
-    """The exact minimum cut of the final graph."""
+    """The minimum cut of the final graph: exact, unless you allow an error."""
     from cutwatch_agent.commands.mincut import show_min_cut
 
-    show_min_cut(file, reading, largest_component, json)
+    show_min_cut(file, reading, largest_component, epsilon, json)
 
 
 @app.command()
@@ -189,12 +200,11 @@ def sparsify(
     thinning: Thinning,
     json: Json = False,
     reading: Reading,
-    sampling: Sampling,
 ) -> None:
     """Write H, a sparse graph whose cuts approximate the final graph's."""
     from cutwatch_agent.commands.sparsify import write_sparsifier
 
-    write_sparsifier(file, reading, thinning, sampling, output, output_format, json)
+    write_sparsifier(file, reading, thinning, output, output_format, json)
 
 
 @app.command()
@@ -234,6 +244,7 @@ def compare(
     device: Device,
     reaching: Reaching,
     watching: Watching,
+    warning_threshold: WarningThreshold = None,
     json: Json = False,
     reading: Reading,
     sampling: Sampling,
@@ -242,9 +253,9 @@ def compare(
     """Run a stream on the host and on a board, and compare H, and any reach, at every epoch."""
     from cutwatch_agent.commands.compare import compare_file
 
-    config, gateways = sampling.config(budgets), reaching.gateway or ()
+    config, asked = sampling.config(budgets), (reaching.gateway or (), reaching.paths)
     _exit_unless(
-        compare_file(file, reading, watching, config, device, json, gateways, reaching.paths)
+        compare_file(file, reading, watching, config, device, json, *asked, warning_threshold)
     )
 
 

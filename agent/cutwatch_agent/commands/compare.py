@@ -10,14 +10,14 @@ from cutwatch_agent.commands.inputs import read_whole
 from cutwatch_agent.commands.options import Device, Reading, Watching
 from cutwatch_agent.engines.factories import HostFactory, open_factory
 from cutwatch_agent.engines.rig import Difference, Rig
-from cutwatch_agent.model.amounts import parse_threshold
+from cutwatch_agent.model.amounts import parse_threshold, parse_warning_threshold
 from cutwatch_agent.model.batch import Batch
 from cutwatch_agent.model.changes import Rows, Snapshot
 from cutwatch_agent.model.errors import DeviceError, InputError
-from cutwatch_agent.model.gateways import demand_of
+from cutwatch_agent.model.gateways import check_warning_threshold, demand_of
 from cutwatch_agent.model.legend import Legend
 from cutwatch_agent.model.options import Room, Size
-from cutwatch_agent.model.units import unscale
+from cutwatch_agent.model.units import scaled_threshold, unscale
 from cutwatch_agent.model.wording import printable
 from cutwatch_agent.network.gateways import Gateways
 from cutwatch_agent.network.intake import Intake
@@ -124,10 +124,13 @@ def compare_file(
     json: bool,
     names: Sequence[str] = (),
     paths: int | None = None,
+    warning: str | None = None,
 ) -> bool:
     if device.device is None:
         raise InputError("compare needs --device: a port, a pyserial URL or qemu:BOARD")
     threshold, counts_links = demand_of(parse_threshold(watching.threshold), paths, bool(names))
+    warning_threshold = parse_warning_threshold(warning)
+    check_warning_threshold(warning_threshold, threshold, bool(names))
     rules = replace(watching.rules(reading), counts_links=counts_links)
     content, report = read_whole(file, reading)
     outline = [outline_of(content)]
@@ -149,6 +152,8 @@ def compare_file(
     with open_factory(device.options(), room, Size()) as factory:
         board = factory.start(config, refuse_restart)
         rig = Rig(HostFactory(*board.limits[:2]).start(board.config, refuse_restart), board)
+        if warning_threshold:
+            rig.set_warning_threshold(scaled_threshold(warning_threshold, network.decimals))
         network.set_limits(board.limits)
         difference = _first_difference(
             rig, network, gateways, content, report.rows, factory.fills_board, bool(threshold)

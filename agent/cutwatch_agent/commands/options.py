@@ -69,12 +69,21 @@ class Reading:
 @dataclass(frozen=True)
 class Sampling:
     k_forests: Annotated[
-        int, Option("--k-forests", "-k", help="More make H larger and more accurate.")
-    ] = _DEFAULTS.k_forests
+        int | None,
+        Option(
+            "--k-forests",
+            "-k",
+            help=f"More make H larger and more accurate. Default: {_DEFAULTS.k_forests}.",
+        ),
+    ] = None
     seed: Annotated[int, Option(min=0, help="Keys the sampling.")] = _DEFAULTS.global_seed
     sample_base: Annotated[
         int, Option(help="Each level passes on 1 in this many of its spare edges.")
     ] = _DEFAULTS.sample_mod_base
+    epsilon: Annotated[
+        float | None,
+        Option(metavar="ERROR", help="In place of -k: the error to aim for in H, such as 0.05."),
+    ] = None
     engine_version: Annotated[
         int, Option(help="1 is quicker where capacities differ, and keeps a larger H.")
     ] = _DEFAULTS.engine_version
@@ -82,7 +91,8 @@ class Sampling:
     def config(self, budgets: "Budgets | None" = None) -> Config:
         budgets = budgets or Budgets()
         return Config(
-            k_forests=self.k_forests,
+            k_forests=_DEFAULTS.k_forests if self.k_forests is None else self.k_forests,
+            epsilon=self.epsilon,
             global_seed=self.seed,
             sample_mod_base=self.sample_base,
             engine_version=self.engine_version,
@@ -102,7 +112,7 @@ class Method(str, Enum):
 
 
 @dataclass(frozen=True)
-class Thinning:
+class Thinning(Sampling):
     method: Annotated[
         Method,
         Option(
@@ -111,7 +121,12 @@ class Thinning:
         ),
     ] = Method.FORESTS
     epsilon: Annotated[
-        float | None, Option(help="For benczur-karger: the error allowed. Default: 0.5.")
+        float | None,
+        Option(
+            metavar="ERROR",
+            help="For forests, in place of -k: the error to aim for. For benczur-karger: the error "
+            "allowed, with the default: 0.5.",
+        ),
     ] = None
     max_edges: Annotated[
         int | None, Option(min=0, help="For benczur-karger: the most links to keep.")
@@ -248,6 +263,24 @@ class Watching:
 
         window = parse_duration("the window", self.window)
         return Rules(window, reading.options().repeats, self.forget_isolated)
+
+
+WarningThreshold = Annotated[
+    str | None,
+    Option(
+        metavar="AMOUNT",
+        help="Warn while the weakest cut is below this, which is above the threshold. Not for "
+        "gateways.",
+    ),
+]
+
+
+@dataclass(frozen=True)
+class Forewarning:
+    warning_threshold: WarningThreshold = None
+    on_warning: Annotated[
+        str | None, Option(metavar="COMMAND", help="As --on-deny, at each such warning.")
+    ] = None
 
 
 @dataclass(frozen=True)

@@ -8,6 +8,7 @@ from dataclasses import replace
 from cutwatch import Config
 from cutwatch_agent.commands.options import (
     Device,
+    Forewarning,
     Incidents,
     Logging,
     Measuring,
@@ -17,10 +18,11 @@ from cutwatch_agent.commands.options import (
     Watching,
 )
 from cutwatch_agent.commands.output_guard import check_output
-from cutwatch_agent.model.amounts import parse_duration, parse_threshold
+from cutwatch_agent.model.amounts import parse_duration, parse_threshold, parse_warning_threshold
+from cutwatch_agent.model.errors import InputError
 from cutwatch_agent.model.gateways import demand_of, reach_options
 from cutwatch_agent.monitor import watch
-from cutwatch_agent.outputs.alarm_commands import ON_DENY, ON_INCIDENT, AlarmCommands
+from cutwatch_agent.outputs.alarm_commands import ON_DENY, ON_INCIDENT, ON_WARNING, AlarmCommands
 from cutwatch_agent.outputs.lines import JsonLines, PlainLines
 from cutwatch_agent.outputs.output import Output
 from cutwatch_agent.outputs.shell import Shell
@@ -54,6 +56,7 @@ def run_files(
     is_exact: bool | None,
     reading: Reading,
     watching: Watching,
+    forewarning: Forewarning,
     incidents: Incidents,
     unattended: Unattended,
     telling: Telling,
@@ -74,10 +77,14 @@ def run_files(
         device.options(),
         logs.options(),
         measuring.options(),
+        parse_warning_threshold(forewarning.warning_threshold),
         skips_bad_rows=unattended.skip_bad_rows or unattended.follow,
         outlasts_disk=unattended.follow,
         repeats_alarm=not unattended.follow,
     )
+    is_left_to_log = logs.resume and settings.warning_threshold is None
+    if forewarning.on_warning and not (settings.warning_threshold or is_left_to_log):
+        raise InputError("--on-warning needs --warning-threshold")
     options = replace(
         reading.options(), is_resuming=logs.resume, skips_bad_rows=settings.skips_bad_rows
     )
@@ -85,6 +92,7 @@ def run_files(
     feed = FeedOptions(unattended.follow, settings.rules.window, stale_after, settings.clock)
     source = Inputs(files, options, feed, progress_bar)
     commands = {ON_DENY: telling.on_deny, ON_INCIDENT: telling.on_incident}
+    commands[ON_WARNING] = forewarning.on_warning
     alarm_commands = AlarmCommands(commands, Shell(telling.command_timeout), settings.clock)
     watch(source, settings, _output_for(telling, source.name), [alarm_commands])
 

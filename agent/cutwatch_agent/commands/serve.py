@@ -21,10 +21,10 @@ from cutwatch_agent.commands.options import (
     Watching,
 )
 from cutwatch_agent.connections import verifying_context
-from cutwatch_agent.model.amounts import parse_duration, parse_threshold
+from cutwatch_agent.model.amounts import parse_duration, parse_threshold, parse_warning_threshold
 from cutwatch_agent.model.clock import Clock
 from cutwatch_agent.model.errors import InputError
-from cutwatch_agent.model.gateways import AUTO, Demand, demand_of
+from cutwatch_agent.model.gateways import AUTO, Demand, check_warning_threshold, demand_of
 from cutwatch_agent.model.options import ReachOptions, Rules
 from cutwatch_agent.outputs.alarm_commands import ON_DENY, ON_INCIDENT, AlarmCommands
 from cutwatch_agent.outputs.courier import Courier
@@ -51,7 +51,7 @@ _log = logging.getLogger("cutwatch")
 
 def _choices(given: Mapping[str, Any], config: Path | None) -> Choices:
     faults, file = Faults(), ConfigFile(config) if config else None
-    types = _LISTS_OF_SOURCES | types_of(*_GROUPS)
+    types = _LISTS_OF_SOURCES | types_of(*_GROUPS) | {"warning_threshold": str}
     for option, kind in types_of(*_GROUPS_WITH_ZEROS).items():
         types[option] = FromZero if kind in (int, int | None) else kind
     return Choices(
@@ -85,6 +85,9 @@ def _settings(choices: Choices, is_demo: bool) -> Settings:
     demand = Demand(None, counts_links=True)
     with choices.checking("threshold"):
         demand = demand_of(parse_threshold(watching.threshold), incidents.paths, has_gateways=True)
+    with choices.checking("warning_threshold"):
+        warning_threshold = parse_warning_threshold(choices.get("warning_threshold"))
+        check_warning_threshold(warning_threshold, demand.threshold, has_gateways=True)
     reach = ReachOptions(
         tuple(dict.fromkeys(incidents.gateway or [AUTO])),
         _duration(choices, "hold", DEMO_HOLD if is_demo else None) or 0,

@@ -5,9 +5,10 @@ from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 
+from cutwatch import Config
 from cutwatch.engine import Listing, sorted_edges
 from cutwatch_agent.commands.inputs import engine_for, read_final_graph
-from cutwatch_agent.commands.options import Method, Reading, Sampling, Thinning
+from cutwatch_agent.commands.options import Method, Reading, Thinning
 from cutwatch_agent.commands.output_guard import check_output
 from cutwatch_agent.model.digest import digest_of
 from cutwatch_agent.model.errors import InputError
@@ -20,16 +21,16 @@ from cutwatch_agent.outputs.terminal import say, to_json
 _log = logging.getLogger("cutwatch")
 
 
-def _sparsifying(thinning: Thinning, sampling: Sampling) -> Callable[[Graph], Graph]:
+def _sparsifying(thinning: Thinning) -> Callable[[Graph], Graph]:
     """Checks what it can before the file is read, which may take long."""
-    if thinning.method is not Method.BENCZUR_KARGER and (
-        thinning.epsilon is not None or thinning.max_edges is not None
-    ):
-        raise InputError("--epsilon and --max-edges need --method benczur-karger")
+    if thinning.method is not Method.BENCZUR_KARGER and thinning.max_edges is not None:
+        raise InputError("--max-edges needs --method benczur-karger")
+    if thinning.method is Method.NAGAMOCHI_IBARAKI and thinning.epsilon is not None:
+        raise InputError("--epsilon needs --method forests or benczur-karger")
     if thinning.method is not Method.NAGAMOCHI_IBARAKI and thinning.up_to is not None:
         raise InputError("--up-to needs --method nagamochi-ibaraki")
     if thinning.method is Method.FORESTS:
-        config = sampling.config()
+        config = thinning.config()
         return lambda graph: replace(
             graph, edges=sorted_edges(engine_for(graph, config).listing(Listing.H_EDGES))
         )
@@ -37,13 +38,12 @@ def _sparsifying(thinning: Thinning, sampling: Sampling) -> Callable[[Graph], Gr
     from cutwatch_agent.analysis.checks import proportion
 
     if thinning.method is Method.NAGAMOCHI_IBARAKI:
-        return partial(
-            nagamochi_ibaraki, k=sampling.k_forests if thinning.up_to is None else thinning.up_to
-        )
+        k = Config().k_forests if thinning.k_forests is None else thinning.k_forests
+        return partial(nagamochi_ibaraki, k=k if thinning.up_to is None else thinning.up_to)
     if thinning.epsilon is not None:
         proportion("--epsilon", thinning.epsilon)
     return partial(
-        benczur_karger, epsilon=thinning.epsilon, seed=sampling.seed, max_edges=thinning.max_edges
+        benczur_karger, epsilon=thinning.epsilon, seed=thinning.seed, max_edges=thinning.max_edges
     )
 
 
@@ -51,7 +51,6 @@ def write_sparsifier(
     file: str,
     reading: Reading,
     thinning: Thinning,
-    sampling: Sampling,
     output: str,
     format: str | None,
     json: bool,
@@ -59,7 +58,7 @@ def write_sparsifier(
     if json and output == "-":
         raise InputError("--json and -o - would both use standard output. Name a file")
     check_output(output, file)
-    sparsify = _sparsifying(thinning, sampling)
+    sparsify = _sparsifying(thinning)
     graph = read_final_graph(file, reading)
     h = sparsify(graph)
     write_graph(h, output, format)

@@ -19,6 +19,7 @@ from cutwatch.engine import (
     ReachNotice,
     Record,
     Updates,
+    WarningNotice,
     decode_record,
     list_reach,
     settling,
@@ -75,14 +76,17 @@ class _Epoch(NamedTuple):
     digest: int
     record: bytes
     has_new_states: bool  # If so, the engine still stands at this epoch.
+    has_warning_news: bool
 
 
 def _epochs(engine: Engine, updates: Updates) -> Iterator[_Epoch]:
     for progress in Driver(engine).run(updates, _COLLECTED):
         has_news = any(isinstance(notice, ReachNotice) for notice in progress.notices)
+        has_warning = any(isinstance(notice, WarningNotice) for notice in progress.notices)
         epochs = zip(progress.digests.tolist(), split_records(progress.records), strict=True)
         for count, (digest, record) in enumerate(epochs, 1):
-            yield _Epoch(digest, record, has_news and count == len(progress.digests))
+            is_last = count == len(progress.digests)
+            yield _Epoch(digest, record, has_news and is_last, has_warning and is_last)
 
 
 class Rig:
@@ -110,6 +114,11 @@ class Rig:
             engine.set_gateways(np.array(gateways, np.uint32))
         return self._compare_reach()
 
+    def set_warning_threshold(self, warning_threshold: int) -> None:
+        for engine in (self._host, self._board):
+            engine.set_warning_threshold(warning_threshold)
+            engine.observe(Events.WARNING)
+
     def _compare(self, own: _Epoch, other: _Epoch) -> Difference | None:
         if own == other:
             return self._compare_reach(decode_record(own.record)) if own.has_new_states else None
@@ -120,6 +129,8 @@ class Rig:
         what = "the witness records differ" if has_same_h else "H differs"
         if has_same_h and own.has_new_states != other.has_new_states:
             what = f"states changed on the {'host' if own.has_new_states else 'board'} alone"
+        if has_same_h and own.has_warning_news != other.has_warning_news:
+            what = f"the warning changed on the {'host' if own.has_warning_news else 'board'} alone"
         edges = _differing(record.h_changes, decode_record(other.record).h_changes, None)
         return Difference(what, self.epoch, record, edges)
 

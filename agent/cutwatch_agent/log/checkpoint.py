@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from cutwatch import Config
-from cutwatch.engine import Integers, Position
+from cutwatch.engine import Integers, Position, core_settings
 from cutwatch_agent.log.labels import read_label, stored_label
 from cutwatch_agent.log.reach_fields import reach_fields, read_reach
 from cutwatch_agent.model.bookmark import Bookmark, Origin, ReadPosition, SplitOrMerge
@@ -32,6 +32,7 @@ class Checkpoint:
     h_edges: Integers
     told: Told
     follows_gap: bool = False  # The epochs since the entry before could not be written.
+    warning_threshold: Decimal | None = None
 
 
 def pack_integers(*arrays: Integers) -> bytes:
@@ -87,7 +88,7 @@ def _read_told(fields: dict[str, Any]) -> Told:
     told = fields["told"]
     undelivered = {each[0]: Delivery(*each) for each in told["undelivered"]}
     reach = read_reach(told["reach"], fields["rules"]["window"]) if told.get("reach") else None
-    return Told(told["decision"], told["stale"], undelivered, reach)
+    return Told(told["decision"], told["stale"], undelivered, reach, told.get("is_warned", False))
 
 
 def _told_fields(told: Told) -> dict[str, Any]:
@@ -97,14 +98,23 @@ def _told_fields(told: Told) -> dict[str, Any]:
     }
 
 
+def _text_of(amount: Decimal | None) -> str | None:
+    return None if amount is None else str(amount)
+
+
+def _amount_in(text: str | None) -> Decimal | None:
+    return None if text is None else Decimal(text)
+
+
 def encode_checkpoint(saved: Checkpoint) -> tuple[dict[str, Any], bytes]:
     fields = {
         **position_fields(saved.position),
         "mark": bookmark_fields(saved.bookmark),
         "is_reload": saved.is_reload,
-        "config": asdict(saved.config),
+        "config": core_settings(saved.config),
         "rules": asdict(saved.rules),
-        "threshold": None if saved.threshold is None else str(saved.threshold),
+        "threshold": _text_of(saved.threshold),
+        "warning_threshold": _text_of(saved.warning_threshold),
         "decimals": saved.decimals,
         "labels": [each if type(each) is str else stored_label(each) for each in saved.labels],
         "told": _told_fields(saved.told),
@@ -124,7 +134,8 @@ def decode_checkpoint(fields: dict[str, Any], data: bytes) -> Checkpoint:
         is_reload=fields["is_reload"],
         config=Config(**{"engine_version": 1} | fields["config"]),
         rules=Rules(**rules | {"repeats": Repeats(rules["repeats"])}),
-        threshold=None if fields["threshold"] is None else Decimal(fields["threshold"]),
+        threshold=_amount_in(fields["threshold"]),
+        warning_threshold=_amount_in(fields.get("warning_threshold")),
         decimals=fields["decimals"],
         labels=list(map(read_label, fields["labels"])),
         told=_read_told(fields),

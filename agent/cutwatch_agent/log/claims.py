@@ -4,7 +4,7 @@ from itertools import combinations
 from typing import Any
 
 from cutwatch.engine import Edge
-from cutwatch_agent.model.events import DecisionChanged, IncidentChanged, MinCutChanged, Value
+from cutwatch_agent.model.events import EventWithCut, IncidentChanged, Value
 from cutwatch_agent.model.link_keys import link_key
 from cutwatch_agent.model.normals import Rank
 from cutwatch_agent.model.reach_memory import ReachMemory, ranks_in
@@ -42,7 +42,7 @@ def _are_all_that_cross(links: Links, side: set[int], edges: list[Edge]) -> bool
     )
 
 
-def check_cut(links: Links, event: MinCutChanged | DecisionChanged, stated: Value) -> None:
+def check_cut(links: Links, event: EventWithCut, stated: Value) -> None:
     side, edges = set(event.side), list[Any](map(tuple, event.cut_edges))
     require(side and side < links.degrees.keys(), "a cut's side is no part of G")
     is_as_stated = _are_all_that_cross(links, side, edges)

@@ -27,6 +27,8 @@ from cutwatch_agent.model.bookmark import Bookmark
 from cutwatch_agent.model.errors import LogError
 from cutwatch_agent.model.events import (
     DecisionChanged,
+    EarlyWarningChanged,
+    EventWithCut,
     GatewaysChanged,
     IncidentChanged,
     MinCutChanged,
@@ -38,6 +40,7 @@ from cutwatch_agent.model.events import (
 from cutwatch_agent.model.link_keys import edge_rows, link_key
 from cutwatch_agent.model.reach_memory import ReachMemory, ranks_in
 from cutwatch_agent.model.told import Delivery, Told
+from cutwatch_agent.model.units import scaled_threshold
 from cutwatch_agent.network.links import Links
 
 _INSERT, _DELETE = Kind.INSERT, Kind.DELETE
@@ -247,6 +250,10 @@ class Replay:
             self._check_cut(event, event.upper)
             require(event.upper < threshold, "a DENY's cut is not below the threshold")
             self.denials_checked += 1
+        elif isinstance(event, EarlyWarningChanged) and event.active:
+            self._check_cut(event, event.upper)
+            limit = scaled_threshold(self.base.warning_threshold or 0, self.base.decimals)
+            require(event.upper < limit, "a warning's cut is not below the warning threshold")
         elif isinstance(event, IncidentChanged):
             check_incident(self.links, self._memory_at(event), event, threshold)
             self.incidents_checked += event.status == "open"
@@ -260,7 +267,7 @@ class Replay:
             self._check_states()
         self.on_event(event)
 
-    def _check_cut(self, event: MinCutChanged | DecisionChanged, stated: Value) -> None:
+    def _check_cut(self, event: EventWithCut, stated: Value) -> None:
         require(event.epoch == self.epoch, "a cut is out of place")
         check_cut(self.links, event, stated)
 

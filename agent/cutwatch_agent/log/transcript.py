@@ -1,10 +1,9 @@
 """All that a log holds, as dictionaries in the user's labels, units and times."""
 
 from collections.abc import Iterable, Iterator
-from dataclasses import asdict
 from typing import Any
 
-from cutwatch.engine import UPDATE_FIELDS, Kind, Placement, Record
+from cutwatch.engine import UPDATE_FIELDS, Kind, Placement, Record, core_settings
 from cutwatch_agent.log.entries import Entry, EntryKind
 from cutwatch_agent.log.replay import Replay
 from cutwatch_agent.model.events import TimedEvent
@@ -88,9 +87,12 @@ class _Transcriber:
             "reload": saved.is_reload,
             "follows_gap": saved.follows_gap,
             "threshold": saved.threshold,
+            "warning_threshold": saved.warning_threshold,
             "counts_links": saved.rules.counts_links,
             "window": None if window is None else unscale(window, 6),
-            "config": {key: x for key, x in asdict(saved.config).items() if key != "threshold"},
+            "config": {
+                key: x for key, x in core_settings(saved.config).items() if key != "threshold"
+            },
             "nodes": legend.nodes(saved.vertices.tolist()),
             "links": legend.links(saved.links[:, :3].tolist()),
             **self._h(),

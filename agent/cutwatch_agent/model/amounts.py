@@ -252,6 +252,15 @@ def parse_threshold(value: Amount | None) -> Decimal | None:
     return threshold
 
 
+def parse_warning_threshold(value: Amount | None) -> Decimal | None:
+    try:
+        return None if value is None else parse_amount(value)
+    except InputError:
+        raise InputError(
+            f"the warning threshold must be a number from 0 up, not {value!r}"
+        ) from None
+
+
 def parse_duration(
     name: str, value: Amount | timedelta | None, may_be_zero: bool = False
 ) -> int | None:

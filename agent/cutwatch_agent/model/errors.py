@@ -17,6 +17,10 @@ class DeviceError(CutwatchError):
     """A board, or the link to it, failed."""
 
 
+class OldFirmwareError(DeviceError):
+    """The board lacks a command, and can go on without it."""
+
+
 class LogWriteError(InputError):
     """The disk did not take a log's entry."""
 

@@ -50,11 +50,26 @@ class DecisionChanged(TimedEvent):
 
 
 @dataclass
+class EarlyWarningChanged(TimedEvent):
+    """The weakest cut has fallen below the warning threshold, or is back at it."""
+
+    kind = "early_warning"
+    active: bool
+    lower: Value
+    upper: Value
+    side: Sequence[Node]
+    cut_edges: Sequence[CutEdge]
+
+
+@dataclass
 class MinCutChanged(TimedEvent):
     kind = "min_cut"
     value: Value
     side: Sequence[Node]
     cut_edges: Sequence[CutEdge]
+
+
+EventWithCut = DecisionChanged | EarlyWarningChanged | MinCutChanged
 
 
 @dataclass
@@ -183,11 +198,13 @@ class Summary(Event):
     stale: list[str]
     log_head: str | None
     reach: ReachCounts | None  # With gateways.
+    early_warning: bool | None  # With a warning threshold.
 
     def as_dict(self) -> dict[str, Any]:
         fields = super().as_dict()
-        if self.log_head is None:
-            del fields["log_head"]
+        for key in ("log_head", "early_warning"):
+            if fields[key] is None:
+                del fields[key]
         del fields["reach"]
         return fields | (self.reach._asdict() if self.reach else {})
 

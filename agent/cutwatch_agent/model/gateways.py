@@ -37,6 +37,21 @@ def demand_of(threshold: Decimal | None, paths: int | None, has_gateways: bool) 
     return Demand(Decimal(int(paths)), counts_links=True)
 
 
+def check_warning_threshold(
+    warning_threshold: Decimal | None, threshold: Decimal | None, has_gateways: bool
+) -> None:
+    if warning_threshold and has_gateways:
+        raise InputError(
+            "a warning threshold is for the weakest cut, and so not for gateways. With those, "
+            "weak is the warning before cut off: raise the paths or the threshold to hear sooner"
+        )
+    if warning_threshold and threshold and warning_threshold <= threshold:
+        raise InputError(
+            f"the warning threshold, {warning_threshold:f}, must be above the threshold, "
+            f"{threshold:f}, so that the warning comes before the alarm"
+        )
+
+
 def reach_options(
     gateways: Iterable[Hashable],
     hold: Amount | timedelta | None,

@@ -25,6 +25,14 @@ class LabelledCut:
 
 
 @dataclass(frozen=True)
+class BoundedCut(LabelledCut):
+    """`lower` <= the minimum cut <= `upper`, which is this cut's `value`."""
+
+    lower: Decimal
+    upper: Decimal
+
+
+@dataclass(frozen=True)
 class LabelledReach:
     """Every node, by its state."""
 
@@ -56,6 +64,10 @@ class Legend(NamedTuple):
 
     def cut(self, cut: Cut | Group) -> LabelledCut:
         return LabelledCut(self.amount(cut.value), self.nodes(cut.side), self.links(cut.edges))
+
+    def bounded_cut(self, cut: Cut) -> BoundedCut:
+        shown = self.cut(cut)
+        return BoundedCut(shown.value, shown.side, shown.edges, self.amount(cut.lower), shown.value)
 
     def _amount_if_any(self, units: int | None) -> Decimal | None:
         return None if units is None else unscale(units, self.decimals)

@@ -1,16 +1,21 @@
-"""`--on-deny` and `--on-incident`: hands events to the user's commands."""
+"""`--on-deny`, `--on-warning` and `--on-incident`: hands events to the user's commands."""
 
 from collections.abc import Callable, Mapping
 
 from cutwatch_agent.model.clock import Clock
-from cutwatch_agent.model.events import DecisionChanged, IncidentChanged, SourceChanged
+from cutwatch_agent.model.events import (
+    DecisionChanged,
+    EarlyWarningChanged,
+    IncidentChanged,
+    SourceChanged,
+)
 from cutwatch_agent.model.silences import News
 from cutwatch_agent.model.told import Delivery, Told
 from cutwatch_agent.outputs.courier import Courier
 from cutwatch_agent.outputs.shell import Failure, Launcher
 from cutwatch_agent.outputs.terminal import to_json
 
-ON_DENY, ON_INCIDENT = "--on-deny", "--on-incident"
+ON_DENY, ON_WARNING, ON_INCIDENT = "--on-deny", "--on-warning", "--on-incident"
 
 _ATTEMPTS = 10  # Eight minutes or so.
 
@@ -22,11 +27,14 @@ class AlarmCommands(Courier):
         self._commands = {option: command for option, command in commands.items() if command}
         super().__init__(self._commands.keys(), "command", _ATTEMPTS, clock)
         self._launcher = launcher
-        self._is_denying = False
+        self._is_denying = self._is_warned = False
 
     def resume(self, told: Told, repeats_alarm: bool) -> None:
-        is_on_its_way = any(delivery.option == ON_DENY for delivery in told.undelivered.values())
-        self._is_denying = told.decision == "deny" and (is_on_its_way or not repeats_alarm)
+        on_their_way = {delivery.option for delivery in told.undelivered.values()}
+        self._is_denying = told.decision == "deny" and (
+            ON_DENY in on_their_way or not repeats_alarm
+        )
+        self._is_warned = told.is_warned and ON_WARNING in on_their_way
         super().resume(told, repeats_alarm)
 
     def delivery_for(self, news: News, id: int) -> Delivery | None:
@@ -35,6 +43,9 @@ class AlarmCommands(Courier):
         if isinstance(event, DecisionChanged) and not event.is_undecided:
             was_denying, self._is_denying = self._is_denying, event.decision == "deny"
             option = ON_DENY if self._is_denying and not was_denying else None
+        if isinstance(event, EarlyWarningChanged):
+            was_warned, self._is_warned = self._is_warned, event.active
+            option = ON_WARNING if event.active and not was_warned else None
         if option is None or option not in self._commands:
             return None
         return Delivery(id, option, to_json(event.as_dict()) + "\n")

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 
 from cutwatch_agent.model.events import Event, Summary
+from cutwatch_agent.model.told import Told
 from cutwatch_agent.outputs.incident_wording import describe_counts, describe_incident
 from cutwatch_agent.outputs.narration import Line, Narrator, summary_rows, when_at
 from cutwatch_agent.outputs.output import Asked, Output, Status
@@ -14,8 +15,10 @@ class PlainLines(Output):
         self.narrator = Narrator(Asked(), verbose)
         self._has_shown_states = False
 
-    def start(self, asked: Asked, told: str) -> None:
-        self.narrator.asked, self.narrator.verdict = asked, told
+    def start(self, asked: Asked, told: Told) -> None:
+        self.narrator.asked, self.narrator.verdict = asked, told.decision
+        self.narrator.is_warned = told.is_warned
+        self.narrator.has_shown_warning = told.is_warned and told.decision != "deny"
 
     def show(self, event: Event) -> None:
         if isinstance(event, Summary):

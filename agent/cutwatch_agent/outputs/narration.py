@@ -8,7 +8,9 @@ from cutwatch_agent.model.events import (
     BoundaryChanged,
     DecisionChanged,
     DriftSampled,
+    EarlyWarningChanged,
     Event,
+    EventWithCut,
     GatewaysChanged,
     IncidentChanged,
     MinCutChanged,
@@ -40,7 +42,7 @@ def when_of(event: TimedEvent) -> str:
     return when_at(event.epoch, event.time)
 
 
-def describe_cut(event: DecisionChanged | MinCutChanged | Summary) -> str:
+def describe_cut(event: EventWithCut | Summary) -> str:
     side, links = event.side, event.cut_edges
     nodes = f"{counted(len(side), 'node')} ({name_nodes(side)})" if len(side) > 1 else None
     subject = nodes or f"node {printable(side[0])}"
@@ -56,7 +58,9 @@ class Narrator:
         self.verdict = "defer"  # The last firm one.
         self.alarms = 0
         self.asked = asked
+        self.is_warned = self.has_shown_warning = False
         self._verbose = verbose
+        self._warned_at = -1
         self._lowest: Value = 0  # In this alarm.
         self._alarm_side: Sequence[object] = []
         self._weak_groups: set[tuple[object, ...]] = set()
@@ -79,6 +83,7 @@ class Narrator:
         self.verdict = decision
         if decision == "deny":
             self.alarms += 1
+            self.has_shown_warning = False
             self._lowest, self._alarm_side = event.upper, event.side
             below = f"cut {printable(event.upper)} is below {printable(self.asked.threshold)}: "
             return "ALARM", ("" if self.asked.threshold is None else below) + describe_cut(event)
@@ -87,7 +92,28 @@ class Narrator:
             return "EMPTY", "fewer than two nodes are left, so there is no cut to judge"
         at_least = "" if event.lower == event.upper else "at least "
         word = "HEALED" if before == "deny" else "OK"
-        return word, f"the weakest cut is {at_least}{printable(event.lower)}"
+        text = f"the weakest cut is {at_least}{printable(event.lower)}"
+        if self.is_warned and event.epoch == self._warned_at:
+            return None  # The warning has said more.
+        self.has_shown_warning = self.is_warned
+        if event.upper < (self.asked.warning_threshold or 0):
+            text += f", still below {printable(self.asked.warning_threshold)}"
+        return word, text
+
+    def _early_warning(self, event: EarlyWarningChanged) -> tuple[str, str] | None:
+        """An alarm that comes with it says it all, and so does that alarm's healing."""
+        was_shown, limit = self.has_shown_warning, printable(self.asked.warning_threshold)
+        is_alarm = not event.upper or event.upper < (self.asked.threshold or 0)
+        self.is_warned, self.has_shown_warning = event.active, event.active and not is_alarm
+        if event.active and (self._verbose or not is_alarm):
+            self._warned_at = -1 if self.verdict == "deny" else event.epoch
+            return (
+                "WARNING",
+                f"cut {printable(event.upper)} is below {limit}: {describe_cut(event)}",
+            )
+        if not event.active and (self._verbose or was_shown):
+            return "CLEAR", f"no cut is below {limit}"
+        return None
 
     def _min_cut(self, event: MinCutChanged) -> tuple[str, str] | None:
         text = f"cut {printable(event.value)}: {describe_cut(event)}"
@@ -183,6 +209,8 @@ def summary_rows(summary: Summary, alarms: int) -> list[tuple[str, str]]:
         rows[1] = "Incidents", f"{counts.incidents:,}{still}"
         rows.insert(2, ("Nodes", describe_counts(counts)))
         rows = [row for row in rows if row[0] != "Minimum cut"]
+    if summary.early_warning is not None:
+        rows.insert(2, ("Warning", "on" if summary.early_warning else "off"))
     rows[2:2] = _rows_of_unknowns(summary)
     return [*rows, ("Log head", summary.log_head)] if summary.log_head else rows
 

@@ -9,12 +9,14 @@ from cutwatch_agent.model.events import Event, IncidentChanged, ReachCounts, Tim
 from cutwatch_agent.model.graph import Graph
 from cutwatch_agent.model.legend import LabelledCut
 from cutwatch_agent.model.risks import Flags, States
+from cutwatch_agent.model.told import Told
 
 
 class Asked(NamedTuple):
     threshold: Decimal | None = None
     counts_links: bool = False  # So the threshold is a number of paths.
     has_gateways: bool = False
+    warning_threshold: Decimal | None = None
 
 
 class NetworkView(NamedTuple):
@@ -49,8 +51,8 @@ class Status(NamedTuple):
 class Output:
     """This one shows nothing. Events come in the user's terms."""
 
-    def start(self, asked: Asked, told: str) -> None:
-        """`told` is a decision that an earlier run has told, and this one will not repeat."""
+    def start(self, asked: Asked, told: Told) -> None:
+        """An earlier run has told its decision and its warning, and this one will not again."""
 
     def show(self, event: Event) -> None:
         pass

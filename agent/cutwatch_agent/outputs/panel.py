@@ -28,7 +28,13 @@ _VERDICTS = {
     "deny": ("ALARM", "red"),
     "defer": ("CHECKING", "yellow"),
 }
-_WORD_STYLES = {"ALARM": "bold red", "worse": "red", "HEALED": "bold green", "OK": "green"}
+_WORD_STYLES = {
+    "CLEAR": "green",
+    "ALARM": "bold red",
+    "worse": "red",
+    "HEALED": "bold green",
+    "OK": "green",
+}
 
 
 def sparkline(values: list[Decimal], threshold: Decimal | None, is_ascii: bool) -> Text:
@@ -120,6 +126,8 @@ class LivePanel(PlainLines):
     def _panel(self, status: Status) -> Panel:
         state = status.state
         word, colour = _VERDICTS[state.verdict.decision.value]
+        if word == "OK" and self.narrator.is_warned:
+            word, colour = "WARNING", "yellow"
         word = word if state.vertices >= 2 else "EMPTY"
         if status.reach and state.vertices:
             word, colour = _headline(status.reach)

@@ -24,7 +24,7 @@ def disagreement(on_g: int, on_h: int) -> float:
     return abs(on_h - on_g) / on_g if on_g else float(on_h > 0)
 
 
-class Drift:
+class DriftWatch:
     def __init__(self) -> None:
         self._sampled_at = 0
         self._previous = Sample()
@@ -45,10 +45,13 @@ class Drift:
         if updates <= 0:  # A fresh engine counts from 0 again.
             return []
         holds = {_LAGS: sample.unsettled_updates - previous.unsettled_updates == updates}
-        if sample.disagreement is not None:
+        if sample.disagreement is not None and not holds[_LAGS]:
             holds[_DISAGREES] = sample.disagreement > _MAX_DISAGREEMENT
         for warning, is_bad in holds.items():
             self._streaks[warning] = self._streaks[warning] + 1 if is_bad else 0
-        due = [w for w in holds if self._streaks[w] == _SAMPLES_IN_A_ROW and w not in self._given]
-        self._given.update(due)
-        return due
+        return [w for w in holds if self._streaks[w] == _SAMPLES_IN_A_ROW and self.is_first_time(w)]
+
+    def is_first_time(self, warning: str) -> bool:
+        is_new = warning not in self._given
+        self._given.add(warning)
+        return is_new

@@ -5,9 +5,16 @@ from decimal import Decimal
 
 import numpy as np
 
-from cutwatch import Config, Decision, DecisionEvent, MinCutEvent
+from cutwatch import Config, Decision, DecisionEvent, MinCutEvent, WarningEvent
 from cutwatch.engine import Integers, Updates
-from cutwatch_agent.model.events import DecisionChanged, MinCutChanged, TimedEvent, side_and_edges
+from cutwatch_agent.model.events import (
+    DecisionChanged,
+    EarlyWarningChanged,
+    MinCutChanged,
+    TimedEvent,
+    side_and_edges,
+)
+from cutwatch_agent.model.told import Told
 from cutwatch_agent.model.units import format_duration, scaled_threshold
 from cutwatch_agent.model.wording import counted
 
@@ -39,6 +46,19 @@ class Gate:
         event = DecisionChanged(answer.epoch, time, *verdict, side, edges)
         self.is_undecided = event.is_undecided
         return event
+
+
+class EarlyWarning:
+    """A fresh engine tells how things stand, which may be no news."""
+
+    def __init__(self, told: Told, repeats: bool) -> None:
+        self._told, self._may_repeat = told, repeats
+
+    def event_for(self, answer: WarningEvent, time: int | None) -> TimedEvent | None:
+        is_news = answer.active != self._told.is_warned or (answer.active and self._may_repeat)
+        self._may_repeat = False
+        fields = answer.active, answer.lower, answer.upper, *side_and_edges(answer.cut)
+        return EarlyWarningChanged(answer.epoch, time, *fields) if is_news else None
 
 
 class Undecided:

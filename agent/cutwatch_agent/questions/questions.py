@@ -2,18 +2,38 @@
 
 from collections.abc import Callable, Iterator, Sequence
 
-from cutwatch import BoundaryEvent, Cut, Decision, DecisionEvent, MinCutEvent, ReachEvent
-from cutwatch.engine import Driver, Engine, Events, Notice, Progress, ReachNotice, State
+from cutwatch import (
+    BoundaryEvent,
+    Cut,
+    Decision,
+    DecisionEvent,
+    Drift,
+    MinCutEvent,
+    ReachEvent,
+    WarningEvent,
+)
+from cutwatch.engine import (
+    Driver,
+    Engine,
+    Events,
+    Notice,
+    Progress,
+    ReachNotice,
+    State,
+    epsilon_ppm,
+)
 from cutwatch_agent.model.batch import Batch
 from cutwatch_agent.model.changes import Topic, Trouble
+from cutwatch_agent.model.errors import OldFirmwareError
 from cutwatch_agent.model.events import DriftSampled, TimedEvent
 from cutwatch_agent.model.told import Told
 from cutwatch_agent.questions.boundary import Boundary
-from cutwatch_agent.questions.drift import Drift, Sample, disagreement
-from cutwatch_agent.questions.gate import Gate, Undecided
+from cutwatch_agent.questions.drift import DriftWatch, Sample, disagreement
+from cutwatch_agent.questions.gate import EarlyWarning, Gate, Undecided
 from cutwatch_agent.questions.reach import ReachQuestion
 
-_Answer = DecisionEvent | MinCutEvent | BoundaryEvent
+_CutAnswer = DecisionEvent | MinCutEvent | WarningEvent
+_Answer = _CutAnswer | BoundaryEvent
 
 
 class Questions:
@@ -22,17 +42,18 @@ class Questions:
     def __init__(
         self,
         told: Told,
-        decision: Decision,
+        repeats_alarm: bool,
         tell: Callable[[TimedEvent], None],
         warn: Callable[[Trouble], None],
     ) -> None:
-        """`decision` is one that need not be told again."""
+        """With `repeats_alarm`, a verdict and a warning that were told are told again."""
         self.reach = ReachQuestion(told.reach, told, tell, self.min_cut) if told.reach else None
-        self.gate = Gate(decision)
+        self.gate = Gate(Decision.DEFER if repeats_alarm else Decision(told.decision))
+        self._early_warning = EarlyWarning(told, repeats_alarm)
         self.undecided = Undecided()
         self._tell = tell
         self._warn = warn
-        self._drift = Drift()
+        self._drift = DriftWatch()
 
     def attach(self, engine: Engine) -> None:
         """A fresh engine, loaded with G."""
@@ -43,7 +64,8 @@ class Questions:
         """With `is_exact`, the minimum cut itself is followed, and not just the verdict."""
         exact = Events.MIN_CUT if is_exact else Events.NONE
         detail = Events.REACH if self.reach else Events.WEAK | Events.HEALED
-        self._driver.engine.observe(Events.DECISION | detail | exact)
+        warning = Events.WARNING if self._driver.engine.warning_threshold else Events.NONE
+        self._driver.engine.observe(Events.DECISION | detail | exact | warning)
 
     def stop_in(self, batch: Batch, done: int) -> int:
         """Time passes up to the next update. Gives how far the engine may go from there."""
@@ -127,15 +149,24 @@ class Questions:
             assert not isinstance(answer, BoundaryEvent), "only an update changes a cut of G"
             self._hear_cut(answer, time)
 
-    def _hear_cut(self, answer: DecisionEvent | MinCutEvent, time: int | None) -> None:
+    def _hear_cut(self, answer: _CutAnswer, time: int | None) -> None:
         if self._boundary.instant_end != answer.epoch:
             self.end_batch()
-        if event := self.gate.event_for(answer, time):
+        if isinstance(answer, WarningEvent):
+            event = self._early_warning.event_for(answer, time)
+        else:
+            event = self.gate.event_for(answer, time)
+        if event:
             self._tell(event)
 
-    def min_cut(self, time: int | None) -> Cut | None:
-        """Exact, or None if there are fewer than two vertices. It also brings the verdict."""
-        status, verdict, notices = self._driver.engine.min_cut(exact=True)
+    def min_cut(
+        self, time: int | None, exact: bool = True, epsilon: float | None = None
+    ) -> Cut | None:
+        """None if there are fewer than two vertices. It also brings the verdict."""
+        engine, ppm = self._driver.engine, epsilon_ppm(exact, epsilon)
+        status, verdict, notices = (
+            engine.min_cut(exact) if ppm is None else engine.min_cut_within(ppm)
+        )
         cut = None if status else self._driver.cut_on_record(verdict)
         self.hear_notices(notices, time)
         return cut
@@ -143,16 +174,28 @@ class Questions:
     def cut_on_record(self, state: State) -> Cut | None:
         return self._driver.cut_on_record(state.verdict) if state.vertices >= 2 else None
 
+    def _measure_drift(self, time: int | None) -> Drift | None:
+        status, drift = 0, None
+        while not status and drift is None:
+            try:
+                status, drift, notices = self._driver.engine.sample_drift()
+            except OldFirmwareError as error:
+                if self._drift.is_first_time(
+                    message := f"{error}. Until then there are no samples"
+                ):
+                    self._warn(Trouble(Topic.DRIFT, message))
+                return None
+            self.hear_notices(notices, time)
+        return drift
+
     def sample_drift(self, epoch: int, time: int | None, edges: int) -> None:
         if self.reach or not self._drift.is_due(epoch, edges):  # Reach does not rest on H.
             return
         engine = self._driver.engine
         state, gap = engine.state(), None
-        # A sample would cut short a budgeted search, and H is then not at its best either.
-        if state.settled and (cut := self.min_cut(time)):
-            status, on_h = engine.estimate_min_cut()
-            if not status:
-                gap = disagreement(cut.value, on_h)
-                self._tell(DriftSampled(epoch, time, cut.value, on_h, gap))
+        # H is not at its best while repair waits. But under a budget, the gate seldom rests.
+        if (state.settled or engine.config.gate_budget) and (drift := self._measure_drift(time)):
+            gap = disagreement(*drift)
+            self._tell(DriftSampled(epoch, time, *drift, gap))
         for message in self._drift.warnings(Sample(state.updates, state.unsettled_updates, gap)):
             self._warn(Trouble(Topic.DRIFT, message))

@@ -70,8 +70,9 @@ class _Gatherer:
         if entry.kind != EntryKind.CHECKPOINT:
             return
         assert replay.base is not None
+        saved, has_gateways = replay.base, bool(replay.told.reach)
         asked = Asked(
-            replay.base.threshold, replay.base.rules.counts_links, bool(replay.told.reach)
+            saved.threshold, saved.rules.counts_links, has_gateways, saved.warning_threshold
         )
         content.asked = self.narrator.asked = asked
         if replay.told.reach:

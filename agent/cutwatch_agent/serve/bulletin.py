@@ -4,6 +4,7 @@ from collections.abc import Callable, Sequence
 
 from cutwatch_agent.model.events import Event, IncidentChanged, Summary
 from cutwatch_agent.model.gateways import Demand
+from cutwatch_agent.model.told import Told
 from cutwatch_agent.outputs.output import Asked, Output, Status
 from cutwatch_agent.outputs.situation import Situation
 from cutwatch_agent.outputs.terminal import PipeClosedError
@@ -23,7 +24,7 @@ class Bulletin(Output):
         self._union, self._past = union, past
         self._terminal, self._others = terminal, others
 
-    def start(self, asked: Asked, told: str) -> None:
+    def start(self, asked: Asked, told: Told) -> None:
         self.demand = Demand(asked.threshold, asked.counts_links)
         self._terminal.start(asked, told)
 

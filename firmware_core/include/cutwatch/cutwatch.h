@@ -26,6 +26,7 @@ extern "C" {
 #define CW_HASH_BYTES 32
 #define CW_RECORD_MAX_BYTES 512
 #define CW_BOUNDARY_MAX_SIZE 32
+#define CW_MAX_EPSILON_PPM 1000000000
 
 typedef struct cw_sparsifier cw_sparsifier;
 typedef uint32_t cw_vertex;
@@ -244,7 +245,7 @@ void cw_get_stats(const cw_sparsifier *sparsifier, cw_stats *stats);
 
 /* ---- Cuts ----
  * A core built with CW_REACH_ONLY has no gate: its verdict is that of a graph without a cut, and
- * cw_min_cut and cw_estimate_min_cut return CW_ERR_CONFIG. Nor has it the boundary signal. */
+ * the calls on the minimum cut return CW_ERR_CONFIG. Nor has it the boundary signal. */
 
 typedef enum { CW_DEFER = 0, CW_PERMIT = 1, CW_DENY = 2 } cw_decision;
 
@@ -273,8 +274,25 @@ cw_verdict cw_get_verdict(const cw_sparsifier *sparsifier);
  * reach too. */
 cw_status cw_min_cut(cw_sparsifier *sparsifier, bool exact, cw_verdict *verdict);
 
+/* As cw_min_cut, but it stops once upper <= (1 + epsilon) * lower. Epsilon is in millionths, up to
+ * CW_MAX_EPSILON_PPM. Cost: O(1) while the bounds are that close; else the same searches, for less.
+ */
+cw_status cw_min_cut_within(cw_sparsifier *sparsifier, uint32_t epsilon_ppm, cw_verdict *verdict);
+
 /* The minimum cut of the weighted H: an estimate, neither bound. Cost: a recomputation. */
 cw_status cw_estimate_min_cut(cw_sparsifier *sparsifier, cw_capacity *value);
+
+typedef struct {
+    cw_capacity on_g; /* These two minimum cuts hold only if the sample is complete. */
+    cw_capacity on_h;
+    bool is_complete;
+} cw_drift;
+
+/* Measures how far H has drifted from G. Call it until the sample is complete; an update or another
+ * search meanwhile makes H's part start over. It takes no epoch, but may announce a verdict.
+ * Returns CW_ERR_TOTAL if H's weights are too large to sum. Cost: up to gate_budget steps each for
+ * reach, G and H; without a budget, a recomputation of each. */
+cw_status cw_sample_drift(cw_sparsifier *sparsifier, cw_drift *drift);
 
 /* The value of the cut around `side`, exactly on G or estimated on H. Repeats, and ids that are
  * not in the graph, count for nothing. Cost: O(count + edges at the side). */
@@ -292,6 +310,11 @@ cw_status cw_connected(cw_sparsifier *sparsifier, cw_vertex u, cw_vertex v, bool
  * vertices are reported only as they cross the new threshold. Cost: O(n + m), and then as for
  * cw_set_gateways. */
 cw_status cw_set_threshold(cw_sparsifier *sparsifier, cw_capacity threshold);
+
+/* Has the gate also decide whether some cut of G is below this second value, within the same
+ * budget: see CW_EVENT_WARNING. 0, as at first, is none. It has no effect on H or on reach, and
+ * takes no epoch. Returns CW_ERR_CONFIG if it is below the threshold. Cost: an epoch's budget. */
+cw_status cw_set_warning_threshold(cw_sparsifier *sparsifier, cw_capacity warning_threshold);
 
 /* ---- Reach ----
  * A vertex's reach is the minimum cut between it and all the gateways together. The proof that it
@@ -375,7 +398,11 @@ typedef enum {
      * joined the graph counts as changed, and one that has left does not. */
     CW_EVENT_REACH = 32,
     /* The verdict is still CW_DENY, but its cut has a new revision: list it again. */
-    CW_EVENT_CUT = 64
+    CW_EVENT_CUT = 64,
+    /* The warning has come on, if the verdict's upper bound is below the warning threshold, and the
+     * cut on record proves it. Otherwise it has gone off, and the lower bound proves that. The two
+     * alternate, except that after cw_resume the first tells how things stand. */
+    CW_EVENT_WARNING = 128
 } cw_event_kind;
 
 typedef struct {

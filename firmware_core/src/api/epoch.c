@@ -10,6 +10,16 @@ static void emit(cw_sparsifier *sp, cw_event_kind kind) {
     cw_observing_emit(&sp->observing, &event);
 }
 
+static void announce_warning(cw_sparsifier *sp) {
+    const cw_bounds *bounds = &sp->gate.bounds;
+    cw_warning warning = bounds->upper < sp->gate.sought ? CW_WARNING_ON : CW_WARNING_OFF;
+    if (warning != sp->announced_warning && cw_bounds_exist(bounds) &&
+        (warning == CW_WARNING_ON || cw_bounds_lower(bounds) >= sp->gate.sought)) {
+        sp->announced_warning = warning;
+        emit(sp, CW_EVENT_WARNING);
+    }
+}
+
 static void announce_cut(cw_sparsifier *sp) {
     cw_bounds *bounds = &sp->gate.bounds;
     cw_decision decision = cw_gate_decision(&sp->gate);
@@ -32,6 +42,7 @@ static void announce_cut(cw_sparsifier *sp) {
 void cw_announce(cw_sparsifier *sp) {
     sp->is_mid_instant = false;
     if (CW_HAS_GATE) {
+        announce_warning(sp);
         announce_cut(sp);
     }
     if (cw_reach_is_on(sp->reach) && !cw_reach_has_work(sp->reach)) {
@@ -74,6 +85,7 @@ static const uint32_t *states_to_record(cw_reach *reach) {
 }
 
 static void begin(cw_sparsifier *sp) {
+    sp->is_sampling_drift = false;
     sp->store.epoch++;
     cw_sampler_begin_epoch(&sp->sampler);
 }

@@ -44,6 +44,7 @@ void cw_add_gateway(cw_sparsifier *sp, cw_vertex v) {
 }
 
 void cw_judge_afresh(cw_sparsifier *sp, bool more) {
+    sp->is_sampling_drift = false;
     if (sp->reach != NULL) {
         cw_reach_reset(sp->reach);
         sp->boundary.searches_only_if_observed = cw_reach_is_on(sp->reach);
@@ -89,6 +90,17 @@ cw_status cw_set_threshold(cw_sparsifier *sp, cw_capacity threshold) {
     return CW_OK;
 }
 
+cw_status cw_set_warning_threshold(cw_sparsifier *sp, cw_capacity warning_threshold) {
+    if (sp->observing.in_callback || !CW_HAS_GATE ||
+        (warning_threshold > 0 && warning_threshold < sp->config.threshold)) {
+        return cw_refuse(sp, sp->observing.in_callback ? CW_ERR_IN_CALLBACK : CW_ERR_CONFIG);
+    }
+    sp->gate.sought = (cw_sum)cw_min(warning_threshold, CW_UNBOUNDED);
+    cw_judge(sp);
+    cw_announce(sp);
+    return CW_OK;
+}
+
 cw_reach_state cw_state(const cw_sparsifier *sp, cw_vertex v) {
     bool has_state = cw_reach_is_on(sp->reach) && v < sp->store.max_vertices;
     return has_state ? cw_reach_state_of(sp->reach, v) : CW_REACH_NONE;
@@ -127,7 +139,7 @@ cw_status cw_connected(cw_sparsifier *sp, cw_vertex u, cw_vertex v, bool *connec
     *connected = cw_has_vertex(sp, u) && cw_has_vertex(sp, v);
     if (*connected && u != v && cw_sampler_certify(&sp->sampler, u, v, 1) == 0) {
         cw_flow_result result = CW_FLOW_PAUSED;
-        cw_interrupt_reach(sp);
+        cw_take_workspace(sp);
         cw_gate_abandon(&sp->gate);
         cw_flow_begin(&sp->gate.flow, u, v, 1);
         while (result == CW_FLOW_PAUSED) {

@@ -1,6 +1,8 @@
 /* The public queries that return single values. */
 #include "api/sparsifier.h"
 
+#define MILLION 1000000u
+
 const cw_delta *cw_last_delta(const cw_sparsifier *sp) { return &sp->sampler.delta; }
 
 uint64_t cw_epoch(const cw_sparsifier *sp) { return sp->store.epoch; }
@@ -54,18 +56,97 @@ static cw_status check_cut_query(cw_sparsifier *sp, const void *result) {
     return cw_bounds_exist(&sp->gate.bounds) ? CW_OK : cw_refuse(sp, CW_ERR_TOO_FEW_VERTICES);
 }
 
-cw_status cw_min_cut(cw_sparsifier *sp, bool exact, cw_verdict *verdict) {
-    cw_status status = check_cut_query(sp, verdict);
+/* upper / (1 + epsilon), rounded up. A small processor has no 64-bit division, so it goes by bits.
+ */
+CW_OUT_OF_LINE static cw_sum least_lower_within(cw_sum upper, uint32_t epsilon_ppm) {
+    uint32_t divisor = MILLION + epsilon_ppm;
+    uint32_t remainder = 0;
+    cw_sum gap = 0;
+    cw_sum rest = upper;
+    for (size_t bits = 8 * sizeof upper; bits > 0; bits--, rest *= 2) {
+        remainder = 2 * remainder + (rest >= CW_SUM_TOP_BIT ? epsilon_ppm : 0);
+        gap = 2 * gap + remainder / divisor;
+        remainder %= divisor;
+    }
+    return upper - gap;
+}
+
+/* Each run proves what is sought, or finds a cut below it. It seeks more than was asked for, since
+ * otherwise the next change to the cut on record would take a search again. */
+static void close_bounds(cw_sparsifier *sp, uint32_t epsilon_ppm) {
+    cw_gate *gate = &sp->gate;
+    const cw_sum warning_threshold = gate->sought;
+    const uint32_t budget = sp->config.gate_budget;
+    sp->config.gate_budget = 0;
+    cw_gate_run(gate, false);
+    while (cw_bounds_lower(&gate->bounds) < least_lower_within(gate->bounds.upper, epsilon_ppm)) {
+        gate->sought = least_lower_within(gate->bounds.upper, epsilon_ppm / 2);
+        cw_gate_run(gate, false);
+    }
+    sp->config.gate_budget = budget;
+    gate->sought = warning_threshold;
+}
+
+typedef enum { FROM_H, EXACT, WITHIN_EPSILON } precision;
+
+CW_OUT_OF_LINE static cw_status min_cut(cw_sparsifier *sp, uint32_t epsilon_ppm,
+                                        cw_verdict *verdict, precision wanted) {
+    cw_status status = check_cut_query(sp, epsilon_ppm > CW_MAX_EPSILON_PPM ? NULL : verdict);
     if (CW_HAS_GATE && status == CW_OK) {
         if (cw_reach_has_work(sp->reach)) {
             cw_gate_abandon(&sp->gate);
             sp->reach->calls->run(sp->reach, 0, false);
         }
-        cw_gate_solve(&sp->gate, exact);
+        if (wanted == WITHIN_EPSILON) {
+            close_bounds(sp, epsilon_ppm);
+        } else {
+            cw_gate_solve(&sp->gate, wanted == EXACT);
+        }
         cw_announce(sp);
         cw_gate_verdict(&sp->gate, verdict);
     }
     return status;
+}
+
+cw_status cw_min_cut(cw_sparsifier *sp, bool exact, cw_verdict *verdict) {
+    return min_cut(sp, 0, verdict, exact ? EXACT : FROM_H);
+}
+
+cw_status cw_min_cut_within(cw_sparsifier *sp, uint32_t epsilon_ppm, cw_verdict *verdict) {
+    return min_cut(sp, epsilon_ppm, verdict, WITHIN_EPSILON);
+}
+
+/* Whether G's minimum cut is known, and neither hook needs the workspace. */
+static bool work_on_g(cw_sparsifier *sp) {
+    bool was_escalated = sp->gate.escalated;
+    sp->gate.escalated = true;
+    cw_judge(sp);
+    bool is_known = !cw_gate_has_work(&sp->gate) && !cw_reach_has_work(sp->reach);
+    sp->gate.escalated = was_escalated;
+    cw_announce(sp);
+    return is_known;
+}
+
+cw_status cw_sample_drift(cw_sparsifier *sp, cw_drift *drift) {
+    cw_gate *gate = &sp->gate;
+    cw_status status = check_cut_query(sp, drift);
+    if (!CW_HAS_GATE || status != CW_OK) {
+        return status;
+    }
+    drift->is_complete = work_on_g(sp);
+    drift->on_g = drift->on_h = gate->bounds.upper;
+    if (!drift->is_complete || cw_gate_h_is_g(gate)) {
+        return CW_OK;
+    }
+    if (!sp->is_sampling_drift) {
+        cw_gate_begin_on_h(gate, CW_GRAPH_H_WEIGHTED, CW_UNBOUNDED);
+    }
+    uint32_t budget = sp->config.gate_budget > 0 ? sp->config.gate_budget : UINT32_MAX;
+    drift->is_complete = cw_recompute_run(&gate->recompute, &budget);
+    sp->is_sampling_drift = !drift->is_complete;
+    drift->on_h = gate->recompute.contraction.best;
+    return sp->is_sampling_drift || gate->recompute.snapshot.fits ? CW_OK
+                                                                  : cw_refuse(sp, CW_ERR_TOTAL);
 }
 
 cw_status cw_estimate_min_cut(cw_sparsifier *sp, cw_capacity *value) {
@@ -73,7 +154,7 @@ cw_status cw_estimate_min_cut(cw_sparsifier *sp, cw_capacity *value) {
     if (!CW_HAS_GATE || status != CW_OK) {
         return status;
     }
-    cw_interrupt_reach(sp);
+    cw_take_workspace(sp);
     return cw_gate_estimate(&sp->gate, value) ? CW_OK : cw_refuse(sp, CW_ERR_TOTAL);
 }
 
@@ -129,6 +210,7 @@ cw_status cw_resume(cw_sparsifier *sp, uint64_t epoch, const uint8_t head[CW_HAS
     }
     cw_gate_abandon(&sp->gate); /* A snapshot goes by the epoch. */
     sp->store.epoch = epoch;
+    sp->announced_warning = sp->gate.sought > 0 ? CW_WARNING_UNTOLD : CW_WARNING_OFF;
     cw_sampler_begin_epoch(&sp->sampler);
     memcpy(sp->witness.message, head, CW_HASH_BYTES);
     sp->witness.used = 0;

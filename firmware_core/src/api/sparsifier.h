@@ -19,11 +19,15 @@ typedef struct {
     cw_change changes[2];
 } cw_current;
 
+typedef enum { CW_WARNING_OFF = 0, CW_WARNING_ON = 1, CW_WARNING_UNTOLD } cw_warning;
+
 /* Here and in the layers' structs, the fields in most use come first: a small processor
  * has short instructions for small offsets. */
 struct cw_sparsifier {
     cw_store store;
     bool is_mid_instant;
+    bool is_sampling_drift; /* The workspace holds a paused recomputation on H. */
+    cw_warning announced_warning;
     cw_decision recorded_decision;
     cw_decision announced_decision;
     cw_reach *reach; /* NULL until there have been gateways. */
@@ -57,13 +61,14 @@ void cw_judge_afresh(cw_sparsifier *sparsifier, bool more);
 void cw_attach_reach(cw_sparsifier *sparsifier, uint8_t *memory);
 
 /* Before a query takes the gate's workspace. */
-CW_TINY void cw_interrupt_reach(cw_sparsifier *sparsifier) {
+CW_TINY void cw_take_workspace(cw_sparsifier *sparsifier) {
+    sparsifier->is_sampling_drift = false;
     if (sparsifier->reach != NULL) {
         sparsifier->reach->task = CW_REACH_IDLE;
     }
 }
 
-/* Tells the observer of a new decision, minimum cut or states. */
+/* Tells the observer of a new warning, decision, minimum cut or states. */
 void cw_announce(cw_sparsifier *sparsifier);
 
 /* Counts a refusal, and returns its status. */

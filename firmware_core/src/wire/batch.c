@@ -1,4 +1,4 @@
-/* The commands that raise events: APPLY, CONTINUE, MIN_CUT and the two that change a setting.
+/* The commands that raise events: APPLY, CONTINUE, and those for the gate and the gateways.
  *
  * A batch stops when the reply might not hold another epoch, or after news of the cut, which the
  * host may want to list before it changes. The server keeps the rest for CONTINUE. */
@@ -12,16 +12,16 @@ enum { TAG_KIND = 0x0f, TAG_MORE = 0x10 };
 
 #define HOST_EVENTS                                                                                \
     (CW_EVENT_DECISION | CW_EVENT_MIN_CUT | CW_EVENT_WEAK | CW_EVENT_HEALED | CW_EVENT_REACH |     \
-     CW_EVENT_CUT)
+     CW_EVENT_CUT | CW_EVENT_WARNING)
 #define END_BYTES 58u
 #define CUT_EVENT_BYTES 42u
-#define REACH_EVENT_BYTES 12u
+#define BARE_EVENT_BYTES 13u
 #define SET_EVENT_BYTES 22u /* And 5 a vertex. */
 
 /* The most that one epoch and the end can add. An epoch reports at most two single vertices and
  * four larger sets. */
 static size_t reserve(const cw_server *server) {
-    size_t bytes = END_BYTES + 2 * CUT_EVENT_BYTES + REACH_EVENT_BYTES + 11 + 6;
+    size_t bytes = END_BYTES + 2 * CUT_EVENT_BYTES + 2 * BARE_EVENT_BYTES + 11 + 6;
     if ((server->wanted & WANT_RECORDS) != 0) {
         bytes += CW_RECORD_MAX_BYTES;
     }
@@ -39,8 +39,8 @@ static uint32_t now(const cw_server *server) {
     return server->setup->clock(server->setup->context);
 }
 
-static void write_item(cw_server *server, uint8_t item, uint64_t value) {
-    cw_write_varint(&server->reply, item);
+CW_OUT_OF_LINE static void write_item(cw_server *server, uint8_t item, uint64_t value) {
+    cw_write_varint32(&server->reply, item);
     cw_write_varint(&server->reply, value);
 }
 
@@ -65,16 +65,16 @@ static bool on_event(void *context, const cw_event *event) {
     write_item(server, ITEM_EVENT, (uint64_t)event->kind);
     cw_write_varint(&server->reply, event->epoch);
     if (event->vertices == NULL) {
-        if (event->kind != CW_EVENT_REACH) {
+        if ((event->kind & (CW_EVENT_REACH | CW_EVENT_WARNING)) == 0) {
             cw_write_verdict(&server->reply, server->sparsifier);
         }
         server->must_pause = true;
         return true;
     }
     cw_write_varint(&server->reply, event->value);
-    cw_write_varint(&server->reply, event->vertex_count);
+    cw_write_varint32(&server->reply, (uint32_t)event->vertex_count);
     for (size_t at = 0; at < event->vertex_count; at++) {
-        cw_write_varint(&server->reply, event->vertices[at]);
+        cw_write_varint32(&server->reply, event->vertices[at]);
     }
     return true;
 }
@@ -156,16 +156,39 @@ uint8_t cw_serve_apply(cw_server *server, cw_reader *request) {
     return cw_serve_continue(server);
 }
 
-uint8_t cw_serve_min_cut(cw_server *server, cw_reader *request) {
-    bool exact = cw_read_byte(request) != 0;
+static cw_status call_gate(cw_sparsifier *sp, uint8_t command, uint64_t number, cw_drift *drift) {
+    cw_verdict verdict;
+    switch (command) {
+    case CW_COMMAND_MIN_CUT:
+        return cw_min_cut(sp, number != 0, &verdict);
+    case CW_COMMAND_MIN_CUT_WITHIN:
+        return cw_min_cut_within(sp, number >> 32 == 0 ? (uint32_t)number : UINT32_MAX, &verdict);
+    case CW_COMMAND_SAMPLE_DRIFT:
+        return cw_sample_drift(sp, drift);
+    case CW_COMMAND_SET_THRESHOLD:
+        return cw_set_threshold(sp, number);
+    default:
+        return cw_set_warning_threshold(sp, number);
+    }
+}
+
+uint8_t cw_serve_gate(cw_server *server, uint8_t command, cw_reader *request) {
+    uint64_t number = command == CW_COMMAND_MIN_CUT        ? cw_read_byte(request)
+                      : command == CW_COMMAND_SAMPLE_DRIFT ? 0
+                                                           : cw_read_varint(request);
     if (!cw_read_all(request)) {
         return CW_WIRE_MALFORMED;
     }
-    cw_verdict verdict;
+    cw_drift drift = {0, 0, false};
     observe(server);
-    cw_status status = cw_min_cut(server->sparsifier, exact, &verdict);
+    cw_status status = call_gate(server->sparsifier, command, number, &drift);
     write_end(server, 0);
-    cw_write_verdict(&server->reply, server->sparsifier);
+    if (command != CW_COMMAND_SET_THRESHOLD) {
+        cw_write_verdict(&server->reply, server->sparsifier);
+    }
+    if (drift.is_complete) {
+        cw_write_varint(&server->reply, drift.on_h);
+    }
     return (uint8_t)status;
 }
 
@@ -199,19 +222,8 @@ uint8_t cw_serve_set_gateways(cw_server *server, cw_reader *request) {
         cw_judge_afresh(sp, (flags & GATEWAYS_MORE) != 0);
     }
     write_end(server, 0);
-    cw_write_varint(&server->reply, sp->store.max_edges);
+    cw_write_varint32(&server->reply, sp->store.max_edges);
     return status;
-}
-
-uint8_t cw_serve_set_threshold(cw_server *server, cw_reader *request) {
-    cw_capacity threshold = cw_read_varint(request);
-    if (!cw_read_all(request)) {
-        return CW_WIRE_MALFORMED;
-    }
-    observe(server);
-    cw_status status = cw_set_threshold(server->sparsifier, threshold);
-    write_end(server, 0);
-    return (uint8_t)status;
 }
 
 uint8_t cw_serve_observe(cw_server *server, cw_reader *request) {
@@ -221,6 +233,6 @@ uint8_t cw_serve_observe(cw_server *server, cw_reader *request) {
     }
     server->events = events & HOST_EVENTS;
     observe(server);
-    cw_write_varint(&server->reply, server->events);
+    cw_write_varint32(&server->reply, server->events);
     return CW_OK;
 }

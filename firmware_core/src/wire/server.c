@@ -57,11 +57,13 @@ CW_OUT_OF_LINE static uint8_t dispatch(cw_server *server, uint8_t command, cw_re
     case CW_COMMAND_CONTINUE:
         return cw_read_all(request) ? cw_serve_continue(server) : CW_WIRE_MALFORMED;
     case CW_COMMAND_MIN_CUT:
-        return cw_serve_min_cut(server, request);
+    case CW_COMMAND_MIN_CUT_WITHIN:
+    case CW_COMMAND_SAMPLE_DRIFT:
+    case CW_COMMAND_SET_THRESHOLD:
+    case CW_COMMAND_SET_WARNING_THRESHOLD:
+        return cw_serve_gate(server, command, request);
     case CW_COMMAND_SET_GATEWAYS:
         return cw_serve_set_gateways(server, request);
-    case CW_COMMAND_SET_THRESHOLD:
-        return cw_serve_set_threshold(server, request);
     case CW_COMMAND_OBSERVE:
         return cw_serve_observe(server, request);
     default:

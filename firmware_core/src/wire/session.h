@@ -23,7 +23,10 @@ enum {
     CW_COMMAND_SET_GATEWAYS = 14,
     CW_COMMAND_SET_THRESHOLD = 15,
     CW_COMMAND_CONNECTED = 16,
-    CW_COMMAND_REACH_STATE = 17
+    CW_COMMAND_REACH_STATE = 17,
+    CW_COMMAND_SET_WARNING_THRESHOLD = 18,
+    CW_COMMAND_MIN_CUT_WITHIN = 19,
+    CW_COMMAND_SAMPLE_DRIFT = 20
 };
 
 /* A reply's status is a cw_status or one of these. */
@@ -68,9 +71,8 @@ uint8_t cw_serve_hello(cw_server *server, cw_writer *reply);
 uint8_t cw_serve_open(cw_server *server, cw_reader *request, cw_writer *reply);
 uint8_t cw_serve_apply(cw_server *server, cw_reader *request);
 uint8_t cw_serve_continue(cw_server *server);
-uint8_t cw_serve_min_cut(cw_server *server, cw_reader *request);
+uint8_t cw_serve_gate(cw_server *server, uint8_t command, cw_reader *request);
 uint8_t cw_serve_set_gateways(cw_server *server, cw_reader *request);
-uint8_t cw_serve_set_threshold(cw_server *server, cw_reader *request);
 uint8_t cw_serve_observe(cw_server *server, cw_reader *request);
 uint8_t cw_serve_query(cw_server *server, uint8_t command, cw_reader *request);
 

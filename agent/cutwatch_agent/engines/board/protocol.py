@@ -49,6 +49,9 @@ class Command(IntEnum):
     SET_THRESHOLD = 15
     CONNECTED = 16
     REACH_STATE = 17
+    SET_WARNING_THRESHOLD = 18
+    MIN_CUT_WITHIN = 19
+    SAMPLE_DRIFT = 20
 
 
 class WireStatus(IntEnum):

@@ -9,7 +9,7 @@ from typing import TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
-from cutwatch import Config, Decision, Delta, Reach
+from cutwatch import Config, Decision, Delta, Drift, Reach
 from cutwatch.engine import (
     STATES,
     Collect,
@@ -46,7 +46,7 @@ from cutwatch_agent.engines.board.protocol import (
 )
 from cutwatch_agent.engines.board.told_states import ToldStates
 from cutwatch_agent.engines.loading import START, loading_updates
-from cutwatch_agent.model.errors import DeviceError
+from cutwatch_agent.model.errors import DeviceError, OldFirmwareError
 from cutwatch_agent.network.links import Links
 
 T = TypeVar("T")
@@ -60,6 +60,9 @@ _LATER_COMMANDS = {
     Command.SET_GATEWAYS: "gateways",
     Command.SET_THRESHOLD: "way to change its threshold",
     Command.CONNECTED: "test for being connected",
+    Command.SET_WARNING_THRESHOLD: "warning threshold",
+    Command.MIN_CUT_WITHIN: "minimum cut within an epsilon",
+    Command.SAMPLE_DRIFT: "way to sample drift within a gate budget",
 }
 
 _log = logging.getLogger("cutwatch")
@@ -84,6 +87,7 @@ class RemoteEngine:
     ) -> None:
         self.config = config
         self.connection = connection
+        self.warning_threshold = 0
         self.restarts = 0
         self.after_restart: Callable[[], None] = lambda: None
         self._witness = witness_bytes, key
@@ -94,6 +98,8 @@ class RemoteEngine:
         self._decision: Decision | None = None
         self._has_untold_cut = False  # A refilled board may have another cut on record.
         self._told = ToldStates()
+        self._lacking: set[Command] = set()
+        self._restarts_in_sample = 0
         # As far as the board has confirmed it, from which a restarted board is refilled.
         self._links = Links()
         self._position = START
@@ -134,8 +140,8 @@ class RemoteEngine:
             )
         self.limits = Limits(fields.number(), fields.number(), self.hello.max_capacity)
 
-    def _lacks(self, what: str) -> DeviceError:
-        return DeviceError(
+    def _lacks(self, what: str) -> OldFirmwareError:
+        return OldFirmwareError(
             f"{self.name} runs an older firmware, which has no {what}. "
             "Flash the image that `cutwatch firmware` builds"
         )
@@ -164,6 +170,8 @@ class RemoteEngine:
             self.hello.describe_reset(),
         )
         self._open()
+        if self.warning_threshold:
+            self._ask(Command.SET_WARNING_THRESHOLD, varint(self.warning_threshold))
         loading = loading_updates(self._links.vertices(), self._links.edges())
         for progress in self._send(loading, Collect.NOTHING):
             if progress.status:
@@ -311,15 +319,59 @@ class RemoteEngine:
         if Events.REACH in events & ~self._events and self._gateways:
             self._told.start_from(self._links.vertices(), self.listing(Listing.NOT_OK))
         accepted = self._query(Command.OBSERVE, bytes([events]))[1].rest()
+        if Events.WARNING in events and accepted != varint(events):
+            raise self._lacks(_LATER_COMMANDS[Command.SET_WARNING_THRESHOLD])
         if Events.CUT in events and not accepted:
             raise self._lacks("way to tell of a denial's new cut")
         self._events = events
 
-    def min_cut(self, exact: bool) -> tuple[int, Verdict, Sequence[Notice]]:
-        status, fields = self._query(Command.MIN_CUT, bytes([exact]))
+    def _ask_gate(self, command: Command, body: bytes) -> tuple[int, Fields, Sequence[Notice]]:
+        """The fields go on with the verdict."""
+        status, fields = self._query(command, body)
         self._is_mid_instant = self._is_mid_instant and bool(status)
-        notices = self._news(fields.progress(status, 0).notices)
+        return status, fields, self._news(fields.progress(status, 0).notices)
+
+    def min_cut(self, exact: bool) -> tuple[int, Verdict, Sequence[Notice]]:
+        status, fields, notices = self._ask_gate(Command.MIN_CUT, bytes([exact]))
         return status, self._own(fields.verdict()), notices
+
+    def min_cut_within(self, epsilon_ppm: int) -> tuple[int, Verdict, Sequence[Notice]]:
+        if Command.MIN_CUT_WITHIN not in self._lacking:
+            try:
+                status, fields, notices = self._ask_gate(
+                    Command.MIN_CUT_WITHIN, varint(epsilon_ppm)
+                )
+                return status, self._own(fields.verdict()), notices
+            except OldFirmwareError as error:
+                self._lacking.add(Command.MIN_CUT_WITHIN)
+                _log.warning("%s. Until then it finds the exact one", error)
+        return self.min_cut(exact=True)
+
+    def _drift_at_once(self) -> tuple[int, Drift | None, Sequence[Notice]]:
+        status, verdict, notices = self.min_cut(exact=True)
+        status, on_h = (status, 0) if status else self.estimate_min_cut()
+        return status, None if status else Drift(verdict.upper, on_h), notices
+
+    def sample_drift(self) -> tuple[int, Drift | None, Sequence[Notice]]:
+        restarts = self.restarts
+        try:
+            status, fields, notices = self._ask_gate(Command.SAMPLE_DRIFT, b"")
+        except OldFirmwareError:
+            if self.config.gate_budget:
+                raise
+            return self._drift_at_once()
+        on_g, on_h = fields.verdict().upper, list(varints(fields.rest()))
+        self._restarts_in_sample = (
+            0 if on_h else self._restarts_in_sample + self.restarts - restarts
+        )
+        if self._restarts_in_sample > _MAX_RESTARTS_IN_A_ROW:  # Each makes it start over.
+            raise self._keeps_restarting()
+        return status, Drift(on_g, on_h[0]) if on_h and not status else None, notices
+
+    def set_warning_threshold(self, warning_threshold: int) -> Sequence[Notice]:
+        notices = self._ask_gate(Command.SET_WARNING_THRESHOLD, varint(warning_threshold))[2]
+        self.warning_threshold = warning_threshold
+        return notices
 
     def _send_gateways(self, gateways: list[int], leaves_open: bool = False) -> list[Notice]:
         groups = list(pack(map(varint, gateways), self._room))
