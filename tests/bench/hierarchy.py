@@ -29,7 +29,7 @@ def measure(vertices):
 if __name__ == "__main__":
     header(
         "Vertices / edges",
-        "Updates a second (10,000)",
+        "Updates a second (20,000)",
         "A rebuild",
         "Times faster (100)",
         "Query, median / worst",

@@ -44,7 +44,7 @@ if __name__ == "__main__":
     row("Loading", f"{ours[0]:.2f} s", f"{theirs[0]:.2f} s", f"{ours[0] / theirs[0]:.2f}", "< 1")
     each = 1e6 / len(stream)
     times = (f"{each * side[1]:.2f} us" for side in (ours, theirs))
-    row("Mean update", *times, f"{ours[1] / theirs[1]:.2f}", "0.7")
+    row("Mean update", *times, f"{ours[1] / theirs[1]:.2f}", "0.3")
     timed = run_timed(workload.host_engine(Config()), workload, lambda count: None).nanoseconds
     p99 = np.quantile(timed, 0.99)
     row(

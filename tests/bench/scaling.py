@@ -4,7 +4,7 @@ import numpy as np
 from common import header, loaded, random_graph, row, seconds_for
 
 if __name__ == "__main__":
-    header("Vertices", "Edges", "Mean update", "Growth (target 2.5)", "Arena an edge")
+    header("Vertices", "Edges", "Mean update", "Growth (target 2.5)", "Arena an edge (96)")
     before = None
     for vertices in (20_000, 200_000, 2_000_000):
         rows, stream = random_graph(vertices, 10 * vertices, 100_000)
