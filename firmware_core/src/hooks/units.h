@@ -24,11 +24,13 @@ CW_SHARED cw_scale cw_scale_for(cw_sum bound) {
 /* No more than the bound. */
 CW_TINY uint32_t cw_units_of(const cw_edge *edge, cw_scale scale) {
     cw_sum units = edge->capacity;
-    /* A 32-bit processor takes more flash for a variable shift. */
-    for (uint32_t left = scale.shift; !CW_HAS_PREFETCH && left > 0; left--) {
+    if (!CW_FLASH_FIRST) {
+        return (uint32_t)cw_lesser(units >> scale.shift, scale.bound);
+    }
+    for (; scale.shift > 0; scale.shift--) { /* Shorter than a variable shift of 64 bits. */
         units /= 2;
     }
-    return (uint32_t)cw_lesser(CW_HAS_PREFETCH ? units >> scale.shift : units, scale.bound);
+    return (uint32_t)cw_lesser(units, scale.bound);
 }
 
 /* On a host without a branch, for a condition that it could not predict. */
