@@ -2,21 +2,26 @@
 
 #include "sample/backlog.h"
 
-static uint32_t paths_on(const cw_sampler *sampler, const cw_edge *edge, uint32_t level,
-                         uint32_t paths) {
+/* Up to so many, trying them in order is quicker than halving, as the first often fails. */
+#define FEW_FORESTS 8u
+
+/* The level's forests that join the edge's ends, other than its own. */
+static uint32_t paths_on(const cw_sampler *sampler, const cw_edge *edge, uint32_t level) {
     const cw_forests *forests = &sampler->forests;
     /* The end with fewer edges is in fewer forests, and the quicker to rule one out. */
     uint32_t side =
         forests->store->degree[edge->end[1]] < forests->store->degree[edge->end[0]] ? 1u : 0u;
-    for (uint32_t index = 0; index < forests->k && paths < forests->k; index++) {
-        cw_forest forest = cw_forest_at(level, index);
-        if (cw_forests_join(forests, forest, edge->end[side], edge->end[side ^ 1])) {
-            paths += forest != cw_edge_forest(edge) ? 1u : 0u;
-        } else if (cw_backlog_open(&sampler->backlog, level) == 0) {
-            break; /* The later forests' trees lie within this one's. */
+    cw_vertex u = edge->end[side];
+    cw_vertex v = edge->end[side ^ 1];
+    uint32_t paths = 0;
+    if (cw_backlog_open(&sampler->backlog, level) == 0) {
+        paths = cw_forests_first_open(forests, level, u, v, forests->k > FEW_FORESTS);
+    } else {
+        for (uint32_t index = 0; index < forests->k; index++) {
+            paths += cw_forests_join(forests, cw_forest_at(level, index), u, v) ? 1u : 0u;
         }
     }
-    return paths;
+    return edge->level == level && cw_edge_is_tree(edge) ? paths - 1 : paths;
 }
 
 uint32_t cw_paths_count_above(cw_sampler *sampler, const cw_edge *edge) {
@@ -24,7 +29,7 @@ uint32_t cw_paths_count_above(cw_sampler *sampler, const cw_edge *edge) {
     uint32_t consulted = 0;
     for (uint32_t level = sampler->heaviest_origin; level > edge->origin; level--) {
         if (paths < sampler->forests.k && cw_paths_count_on(sampler, level)) {
-            paths = paths_on(sampler, edge, level, paths);
+            paths = (uint32_t)cw_min(paths + paths_on(sampler, edge, level), sampler->forests.k);
             consulted++;
         }
         sampler->mixture->paths_above[level - 1] = (uint8_t)paths;
