@@ -226,3 +226,14 @@ def test_a_board_takes_the_same_steps_on_a_large_graph(shape, capacities, budget
             assert host.settled == board.settled
         for counter in ("escalations", "recomputations", "cache_hits"):
             assert getattr(host.stats(), counter) == getattr(board.stats(), counter)
+
+
+@pytest.mark.parametrize("heaviest", [1, 100])
+def test_a_graph_in_pieces_keeps_a_small_one_on_record(heaviest):
+    """The cut around a large piece heals at once, and each healing costs a recomputation."""
+    chance, sp = random.Random(1), Sparsifier(3000, 15_000)
+    sp.on_min_cut(lambda event: None)
+    sp.apply_many(
+        [(*chance.sample(range(3000), 2), chance.randint(1, heaviest)) for _ in range(15_000)]
+    )
+    assert sp.stats().recomputations < 60

@@ -197,8 +197,16 @@ static CW_TINY void tidy_edge(cw_contraction *c, arc read) {
  * its degree to the other side of any cut, at no cost. */
 static void test_node(cw_contraction *c) {
     cw_sum degree = c->degree[c->node];
-    if (degree < c->best) {
-        note_better(c, degree, c->snapshot->population[c->node]);
+    uint32_t population = c->snapshot->population[c->node];
+    bool is_better = degree < c->best;
+    /* The sieve leaves whole components as nodes. As in the ordering, the smallest is kept, and one
+     * with most of the vertices waits for the rest to show theirs. */
+    if (degree == 0 && cw_snapshot_is_sieved(c->snapshot)) {
+        is_better = is_better ? population <= c->snapshot->vertex_count / 2
+                              : population < c->better_population;
+    }
+    if (is_better) {
+        note_better(c, degree, population);
         c->better_node = c->node;
         c->better_to = 0;
     }
