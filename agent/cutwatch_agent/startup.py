@@ -45,6 +45,8 @@ def _completed(settings: Settings, saved: Checkpoint | None) -> Settings:
     if saved and (version := saved.config.engine_version) < settings.config.engine_version:
         _log.info("the log was written by engine %d, and goes on with it", version)
         settings = replace(settings, config=replace(settings.config, engine_version=version))
+    elif saved and version > settings.config.engine_version:
+        _log.info("the log goes on with engine %d from here", settings.config.engine_version)
     if saved and saved.told.reach and not settings.reach:
         settings = replace(settings, reach=saved.told.reach.options)
     if settings.threshold is not None:
@@ -65,7 +67,8 @@ def _with_warning(settings: Settings, saved: Checkpoint | None) -> Settings:
             settings.warning_threshold, settings.threshold, bool(settings.reach)
         )
     except InputError as error:
-        way_out = ". The log has this warning threshold: give another, or 0 for none"
+        other = "" if settings.reach else "another, or "
+        way_out = f". The log has this warning threshold: give {other}0 for none"
         raise InputError(f"{error}{way_out * is_logs}") from None
     if saved and not settings.warning_threshold:
         saved.told.is_warned = False

@@ -66,6 +66,8 @@ def checked_settings(
     if not isinstance(config, Config | None):
         raise ConfigError(f"config must be a Config, not {config!r}")
     config = config or Config()
+    if None not in (epsilon, config.epsilon) and epsilon != config.epsilon:
+        raise ConfigError(f"epsilon is given twice, as {epsilon} and in Config as {config.epsilon}")
     return config if epsilon is None else replace(config, epsilon=epsilon)
 
 

@@ -138,3 +138,8 @@ def test_every_way_in_picks_the_same_k(tmp_path, lines_of):
     for command in ("run -", "compare -", "bench", "serve --demo --check", "sparsify - -o -"):
         with pytest.raises((ConfigError, InputError), match="only one of the two"):
             cutwatch_here(*command.split(), "--epsilon", 0.6, "-k", 4)
+
+
+def test_two_different_accuracies_are_refused():
+    with pytest.raises(ConfigError, match="given twice"):
+        Sparsifier(5, 5, Config(epsilon=0.2), epsilon=0.1)

@@ -285,3 +285,10 @@ def test_a_late_row_in_a_grown_file_is_not_taken_for_a_new_input(tmp_path):
     cutwatch("run", file, *options)
     write(file, file.read_text() + "-10,a,b\n")
     assert "overlaps" in cutwatch("run", file, *options, status=2).stderr
+
+
+def test_a_log_torn_within_its_first_checkpoint_has_no_epochs(tmp_path):
+    log = tmp_path / "log"
+    cutwatch("run", write(tmp_path / "in.txt", "a b\n"), "--log", log)
+    log.write_bytes(log.read_bytes()[:300])
+    assert "stops within its first checkpoint" in cutwatch("verify", log).stdout

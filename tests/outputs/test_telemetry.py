@@ -7,7 +7,7 @@ import pytest
 
 from cutwatch import Config, Sparsifier
 from cutwatch_agent import InputError, Monitor
-from support import Model, as_stream, churn, cutwatch_here, of_kind, write
+from support import Model, as_stream, churn, cutwatch, cutwatch_here, of_kind, write
 
 COUNTS = "scan_steps", "forest_swaps", "h_edge_changes", "rebuilds_triggered"
 SLOW_REPAIR = "-k", 1, "--scan-budget", 1, "--rebuild-budget", 1, "--gate-budget", 5
@@ -124,3 +124,11 @@ def test_a_full_disk_costs_a_monitor_only_rows(tmp_path, monkeypatch, caplog):
         monitor.set_link("c", "d")
     assert [row["epoch"] for row in rows_of(table)] == ["1", "3"]
     assert "No space left on device, so rows are missing" in caplog.text
+
+
+def test_a_refused_run_leaves_earlier_telemetry_alone(tmp_path):
+    links, table = write(tmp_path / "in.txt", "a b\nb c\n"), tmp_path / "epochs.csv"
+    cutwatch("run", links, "--csv", table)
+    before = table.read_text()
+    cutwatch("run", links, "--csv", table, "--gateway", "nope", status=2)
+    assert (table.read_text(), before.count("\n")) == (before, 3)

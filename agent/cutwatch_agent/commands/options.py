@@ -116,7 +116,7 @@ class Thinning(Sampling):
     method: Annotated[
         Method,
         Option(
-            help="The monitor's own H, a sample by connectivity, or a subgraph that keeps the "
+            help="An H like a monitor's, a sample by connectivity, or a subgraph that keeps the "
             "small cuts."
         ),
     ] = Method.FORESTS

@@ -17,7 +17,9 @@ _log = logging.getLogger("cutwatch")
 
 
 def _say_findings(found: Findings, history: History) -> None:
-    epochs = f"{found.first_epoch:,} to {found.position.epoch:,}"
+    epochs = "none: it stops within its first checkpoint"
+    if found.first_epoch is not None:
+        epochs = f"{found.first_epoch:,} to {found.position.epoch:,}"
     rows = [
         ("Log", "valid" + ("" if found.is_complete else "; its run did not reach the end")),
         ("Epochs", epochs + ("; earlier segments are gone" if found.first_epoch else "")),

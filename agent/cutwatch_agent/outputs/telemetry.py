@@ -39,13 +39,15 @@ class TelemetryFile:
     """Rows are on disk at once, and whole or not at all."""
 
     def __init__(self, path: Path, keeps_up_to: int = 0) -> None:
-        """Any later rows go, since a resumed run gives those epochs again."""
+        """Any later rows go, since a resumed run gives those epochs again. They stay until the
+        first write, so that a run which is refused costs none."""
         self.path = path
         try:
             self._file = path.open("ab", buffering=0)
             self._is_regular = path.is_file()
+            self._size_to_keep: int | None = None
             if self._is_regular:
-                self._file.truncate(_size_up_to(path, keeps_up_to) if keeps_up_to else 0)
+                self._size_to_keep = _size_up_to(path, keeps_up_to) if keeps_up_to else 0
         except OSError as error:
             raise self._failure(error) from None
         self._append(b"" if self._is_regular else _HEADER)
@@ -67,6 +69,13 @@ class TelemetryFile:
 
     def write(self, records: Iterable[Record], min_cuts_h: Mapping[int, object]) -> None:
         """The minimum cuts of H are by epoch."""
+        if self._size_to_keep is not None:
+            try:
+                size = os.fstat(self._file.fileno()).st_size
+                self._file.truncate(min(self._size_to_keep, size))
+            except OSError as error:
+                raise self._failure(error) from None
+            self._size_to_keep = None
         rows = []
         for record in records:
             changes, swaps, steps, rebuilds = record.recourse
