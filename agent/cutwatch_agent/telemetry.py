@@ -12,8 +12,7 @@ from cutwatch_agent.model.errors import InputError
 from cutwatch_agent.model.options import LogOptions, TelemetryOptions
 from cutwatch_agent.model.units import format_amount
 from cutwatch_agent.outputs.telemetry import TelemetryFile, holds_something_else
-
-_MIN_EPOCHS_APART = 1000
+from cutwatch_agent.questions.drift import epochs_between_samples
 
 
 def _min_cut_of_h(engine: Engine) -> int | None:
@@ -49,8 +48,8 @@ class Telemetry:
         self._plan_sample(epoch, edges=0)
 
     def _plan_sample(self, epoch: int, edges: int) -> None:
-        if self._every is None:  # Each costs about as much as loading H.
-            self._due = epoch + max(_MIN_EPOCHS_APART, edges)
+        if self._every is None:
+            self._due = epoch + epochs_between_samples(edges)
         else:
             self._due = (epoch // self._every + 1) * self._every if self._every else 2**64
 

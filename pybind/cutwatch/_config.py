@@ -12,7 +12,7 @@ from cutwatch._errors import ConfigError
 
 _DEFAULTS = lib.cw_default_config()
 _CORE_FIELDS = [name for name, _ in ffi.typeof("cw_config").fields]
-_MAX_TOTAL = lib.cw_get_build_limits().max_total
+MAX_TOTAL: int = lib.cw_get_build_limits().max_total
 
 
 class _Unchosen(int):
@@ -71,7 +71,7 @@ class Config:
             object.__setattr__(self, "k_forests", k)
         if not is_k_chosen:
             object.__setattr__(self, "k_forests", _Unchosen(self.k_forests))
-        if self.warning_threshold and not self.threshold < self.warning_threshold <= _MAX_TOTAL:
+        if self.warning_threshold and not self.threshold < self.warning_threshold <= MAX_TOTAL:
             raise ConfigError(
                 f"warning_threshold must be above the threshold, {self.threshold}, and at most "
                 f"2^62, not {self.warning_threshold}"

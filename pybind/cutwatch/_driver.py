@@ -144,11 +144,15 @@ class Driver:
                 error.row = done
                 raise error
 
+    def seek_min_cut(
+        self, exact: bool, epsilon: float | None
+    ) -> tuple[int, Verdict, Sequence[Notice]]:
+        """The engine's own answer, for a caller that tells of the notices itself."""
+        ppm = epsilon_ppm(exact, epsilon)
+        return self.engine.min_cut(exact) if ppm is None else self.engine.min_cut_within(ppm)
+
     def min_cut(self, exact: bool, epsilon: float | None = None) -> Cut:
-        engine, ppm = self.engine, epsilon_ppm(exact, epsilon)
-        status, verdict, notices = (
-            engine.min_cut(exact) if ppm is None else engine.min_cut_within(ppm)
-        )
+        status, verdict, notices = self.seek_min_cut(exact, epsilon)
         if status:
             raise refusal(status, self.engine.limits)
         cut = self.cut_on_record(verdict)

@@ -34,7 +34,6 @@ from cutwatch._results import Delta, Drift, Edge, Reach, Recourse
 
 ENGINE_VERSION: int = Config().engine_version
 MAX_CAPACITY: int = lib.cw_get_build_limits().max_capacity
-MAX_TOTAL: int = lib.cw_get_build_limits().max_total
 
 # Python handles Ctrl-C only between calls.
 _UPDATES_PER_CALL = 1 << 16

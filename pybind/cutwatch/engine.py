@@ -5,7 +5,7 @@ An *engine* is the core behind one interface, whether it runs in this process or
 
 from cutwatch._analysis import Descent, FlowNetwork, Scanner, Vertices, descend
 from cutwatch._checks import epsilon_ppm, present_vertex, refusal, rows_to_updates, too_few_vertices
-from cutwatch._config import core_settings, to_c
+from cutwatch._config import MAX_TOTAL, core_settings, to_c
 from cutwatch._driver import Driver, is_warned, sorted_edges
 from cutwatch._engine import (
     STATES,
@@ -31,7 +31,7 @@ from cutwatch._engine import (
     make_verdict,
     read_notice,
 )
-from cutwatch._native import ENGINE_VERSION, MAX_CAPACITY, MAX_TOTAL, NativeEngine
+from cutwatch._native import ENGINE_VERSION, MAX_CAPACITY, NativeEngine
 from cutwatch._reach import list_reach
 from cutwatch._records import (
     Placement,

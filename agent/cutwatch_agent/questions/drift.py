@@ -24,6 +24,11 @@ def disagreement(on_g: int, on_h: int) -> float:
     return abs(on_h - on_g) / on_g if on_g else float(on_h > 0)
 
 
+def epochs_between_samples(edges: int) -> int:
+    """A sample costs a recomputation, so samples lie as many epochs apart as G has edges."""
+    return max(_MIN_EPOCHS_APART, edges)
+
+
 class DriftWatch:
     def __init__(self) -> None:
         self._sampled_at = 0
@@ -32,8 +37,7 @@ class DriftWatch:
         self._streaks = dict.fromkeys((_DISAGREES, _LAGS), 0)
 
     def is_due(self, epoch: int, edges: int) -> bool:
-        """A sample costs a recomputation, so samples lie as many epochs apart as G has edges."""
-        if epoch < self._sampled_at + max(_MIN_EPOCHS_APART, edges):
+        if epoch < self._sampled_at + epochs_between_samples(edges):
             return False
         self._sampled_at = epoch
         return True

@@ -12,16 +12,7 @@ from cutwatch import (
     ReachEvent,
     WarningEvent,
 )
-from cutwatch.engine import (
-    Driver,
-    Engine,
-    Events,
-    Notice,
-    Progress,
-    ReachNotice,
-    State,
-    epsilon_ppm,
-)
+from cutwatch.engine import Driver, Engine, Events, Notice, Progress, ReachNotice, State
 from cutwatch_agent.model.batch import Batch
 from cutwatch_agent.model.changes import Topic, Trouble
 from cutwatch_agent.model.errors import OldFirmwareError
@@ -163,10 +154,7 @@ class Questions:
         self, time: int | None, exact: bool = True, epsilon: float | None = None
     ) -> Cut | None:
         """None if there are fewer than two vertices. It also brings the verdict."""
-        engine, ppm = self._driver.engine, epsilon_ppm(exact, epsilon)
-        status, verdict, notices = (
-            engine.min_cut(exact) if ppm is None else engine.min_cut_within(ppm)
-        )
+        status, verdict, notices = self._driver.seek_min_cut(exact, epsilon)
         cut = None if status else self._driver.cut_on_record(verdict)
         self.hear_notices(notices, time)
         return cut
