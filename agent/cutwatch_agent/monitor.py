@@ -20,6 +20,7 @@ from cutwatch.engine import checked_settings, is_warned, too_few_vertices
 from cutwatch_agent.call_times import CallTimes, When
 from cutwatch_agent.instants import Instants
 from cutwatch_agent.log.labels import stored_label
+from cutwatch_agent.logged_settings import CORE_OPTIONS
 from cutwatch_agent.model.amounts import (
     Amount,
     parse_amount,
@@ -87,7 +88,7 @@ class Monitor:
         warning_threshold: Amount | None = None,
         gateways: Iterable[Hashable] = (),
         paths: int | None = None,
-        hold: Amount | timedelta = 0,
+        hold: Amount | timedelta | None = None,
         accept_after: Amount | timedelta | None = None,
         window: Amount | timedelta | None = None,
         forget_isolated: bool = False,
@@ -104,6 +105,9 @@ class Monitor:
         csv: str | Path | None = None,
         mincut_every: int | None = None,
     ) -> None:
+        holds = {"hold": hold, "accept_after": accept_after}
+        left_open = frozenset(option for option, value in holds.items() if value is None)
+        left_open |= CORE_OPTIONS if config is None else frozenset()
         config = checked_settings(config, b"", epsilon)
         if config.threshold or config.warning_threshold:
             which = "threshold" if config.threshold else "warning threshold"
@@ -111,7 +115,7 @@ class Monitor:
         if log is None and (resume or overwrite or key_file):
             raise InputError("resume, overwrite and key_file need a log")
         demand = demand_of(parse_threshold(threshold), paths, has_gateways=False)
-        reach = reach_options([AUTO] if gateways == AUTO else gateways, hold, accept_after)
+        reach = reach_options([AUTO] if gateways == AUTO else gateways, hold, accept_after, resume)
         if reach and log is not None:
             stored_label(reach.gateways)
         seconds = parse_duration("the window", window)
@@ -129,6 +133,7 @@ class Monitor:
             log=None if log is None else LogOptions(Path(log), resume, overwrite, key_path),
             telemetry=telemetry_options(csv, mincut_every),
             warning_threshold=parse_warning_threshold(warning_threshold),
+            left_open=left_open,
             outlasts_disk=True,
         )
         self._start(settings, Calls(), Listeners())

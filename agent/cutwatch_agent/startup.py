@@ -11,14 +11,14 @@ from cutwatch_agent.engines.loading import START
 from cutwatch_agent.log.checkpoint import Checkpoint
 from cutwatch_agent.log.recorder import Recorder
 from cutwatch_agent.log.writer import LogWriter
+from cutwatch_agent.logged_settings import completed
 from cutwatch_agent.model.bookmark import Bookmark
 from cutwatch_agent.model.changes import Change
-from cutwatch_agent.model.errors import InputError
-from cutwatch_agent.model.gateways import Demand, check_warning_threshold, demand_of
+from cutwatch_agent.model.gateways import check_warning_threshold
 from cutwatch_agent.model.options import LogOptions, Rules, Size
 from cutwatch_agent.model.reach_memory import ReachMemory
 from cutwatch_agent.model.told import Told
-from cutwatch_agent.model.units import MICROSECONDS, format_amount
+from cutwatch_agent.model.units import MICROSECONDS
 from cutwatch_agent.model.wording import counted
 from cutwatch_agent.network.labels import Labels
 from cutwatch_agent.network.links import Links
@@ -31,48 +31,6 @@ from cutwatch_agent.sources.source import Source, Start
 from cutwatch_agent.telemetry import Telemetry, check_path
 
 _log = logging.getLogger("cutwatch")
-
-
-def _as_options(rules: Rules) -> list[str]:
-    window = "no --window" if rules.window is None else f"--window {format_amount(rules.window, 6)}"
-    forget = "--forget-isolated" if rules.forget_isolated else "no --forget-isolated"
-    paths = "--paths" if rules.counts_links else "capacities (--threshold, not --paths)"
-    return [window, paths, f"--repeats {rules.repeats.value}", forget]
-
-
-def _completed(settings: Settings, saved: Checkpoint | None) -> Settings:
-    """What the user has left open is as in the log, or else as is usual with gateways."""
-    if saved and (version := saved.config.engine_version) < settings.config.engine_version:
-        _log.info("the log was written by engine %d, and goes on with it", version)
-        settings = replace(settings, config=replace(settings.config, engine_version=version))
-    elif saved and version > settings.config.engine_version:
-        _log.info("the log goes on with engine %d from here", settings.config.engine_version)
-    if saved and saved.told.reach and not settings.reach:
-        settings = replace(settings, reach=saved.told.reach.options)
-    if settings.threshold is not None:
-        return settings
-    demand = demand_of(None, None, has_gateways=settings.reach is not None)
-    if saved and saved.threshold is not None:
-        demand = Demand(saved.threshold, saved.rules.counts_links)
-    rules = replace(settings.rules, counts_links=demand.counts_links)
-    return replace(settings, threshold=demand.threshold, rules=rules)
-
-
-def _with_warning(settings: Settings, saved: Checkpoint | None) -> Settings:
-    is_logs = settings.warning_threshold is None and saved is not None
-    if saved and is_logs:
-        settings = replace(settings, warning_threshold=saved.warning_threshold)
-    try:
-        check_warning_threshold(
-            settings.warning_threshold, settings.threshold, bool(settings.reach)
-        )
-    except InputError as error:
-        other = "" if settings.reach else "another, or "
-        way_out = f". The log has this warning threshold: give {other}0 for none"
-        raise InputError(f"{error}{way_out * is_logs}") from None
-    if saved and not settings.warning_threshold:
-        saved.told.is_warned = False
-    return replace(settings, warning_threshold=settings.warning_threshold or None)
 
 
 def _memory_for(settings: Settings, saved: Checkpoint | None) -> ReachMemory | None:
@@ -93,9 +51,6 @@ def _memory_for(settings: Settings, saved: Checkpoint | None) -> ReachMemory | N
 
 
 def _network_of(saved: Checkpoint, rules: Rules) -> Network:
-    if saved.rules != rules:
-        others = " and ".join(x for x in _as_options(saved.rules) if x not in _as_options(rules))
-        raise InputError(f"the log was written with {others}. Resume with that, or start a new log")
     network = Network(rules, saved.decimals)
     network.held = Links.of(saved.vertices, saved.links, rules.window is not None)
     network.labels = Labels(saved.labels, network.links.degrees)
@@ -126,11 +81,12 @@ def start(
     """Whatever must be closed afterwards goes on `resources`."""
     # These two come before a log can be replaced.
     check_path(settings.telemetry, settings.log)
-    _with_warning(settings, None)
+    has_gateways = bool(settings.reach and settings.reach.gateways)
+    check_warning_threshold(settings.warning_threshold, settings.threshold, has_gateways)
     writer = _open_log(settings.log, resources) if settings.log else None
     recovered = writer.recovered if writer else None
     saved = recovered.state if recovered else None
-    settings = _with_warning(_completed(settings, saved), saved)
+    settings = completed(settings, saved)
     network = Network(settings.rules, 0 if settings.rules.counts_links else source.decimals)
     position, bookmark, told, where = START, Bookmark(), Told(), Start(writer is not None)
     if writer and recovered and saved:
@@ -166,7 +122,7 @@ def start(
     factory = resources.enter_context(open_factory(settings.device, room, held))
     telemetry = None
     if settings.telemetry:
-        telemetry = Telemetry(settings.telemetry, position.epoch, warn)
+        telemetry = Telemetry(settings.telemetry, settings.log, position.epoch, warn)
         resources.callback(telemetry.close)
     pipeline = Pipeline(
         settings, factory, announcer, network, position, bookmark._replace(read=read), telemetry

@@ -1,18 +1,32 @@
 """A monitor's telemetry: which epochs get H's minimum cut, and what a full disk does."""
 
+import logging
 from collections.abc import Callable
+from itertools import count
+from pathlib import Path
 
 import numpy as np
 
 from cutwatch import CapacityError, Config
 from cutwatch.engine import Driver, Engine, Listing, Progress, decode_records, split_records
 from cutwatch_agent.engines.loading import loaded
+from cutwatch_agent.log.lookup import logged_records
 from cutwatch_agent.model.changes import Topic, Trouble
 from cutwatch_agent.model.errors import InputError
 from cutwatch_agent.model.options import LogOptions, TelemetryOptions
 from cutwatch_agent.model.units import format_amount
-from cutwatch_agent.outputs.telemetry import TelemetryFile, holds_something_else
+from cutwatch_agent.outputs.telemetry import (
+    TelemetryFile,
+    holds_something_else,
+    last_rows,
+    row_start,
+)
 from cutwatch_agent.questions.drift import epochs_between_samples
+
+_ROWS_COMPARED = 1000
+_NEVER = 2**64  # As an epoch.
+
+_log = logging.getLogger("cutwatch")
 
 
 def _min_cut_of_h(engine: Engine) -> int | None:
@@ -37,12 +51,42 @@ def check_path(options: TelemetryOptions | None, log: LogOptions | None = None) 
         raise InputError(f"{path} is not a file of telemetry. Write the telemetry to another file")
 
 
+def _is_of_another_run(path: Path, log: LogOptions, epoch: int) -> bool:
+    if not path.is_file():
+        return False
+    if not (rows := last_rows(path, epoch, _ROWS_COMPARED)):
+        return bool(last_rows(path, _NEVER, 1))  # It starts after the log's end.
+    records = logged_records(log, max(min(rows), max(rows) - _ROWS_COMPARED), max(rows))
+    return any(
+        not rows[each.epoch].startswith(row_start(each)) for each in records if each.epoch in rows
+    )
+
+
+def _set_aside_if_foreign(path: Path, log: LogOptions, epoch: int) -> None:
+    """Going on in such a file would pass two runs off as one."""
+    try:
+        if not _is_of_another_run(path, log, epoch):
+            return
+        names = (path.with_name(f"{path.stem}.other-{n}{path.suffix}") for n in count(1))
+        aside = path.rename(next(name for name in names if not name.exists()))
+    except OSError as error:
+        raise InputError(f"cannot write {path}: {error.strerror}") from None
+    message = "%s holds another run's rows, not those of %s. They are now in %s, and it starts anew"
+    _log.warning(message, path, log.path, aside)
+
+
 class Telemetry:
     """With `warn`, rows that cannot be written are lost. Without it, that raises."""
 
     def __init__(
-        self, options: TelemetryOptions, epoch: int, warn: Callable[[Trouble], None] | None
+        self,
+        options: TelemetryOptions,
+        log: LogOptions | None,
+        epoch: int,
+        warn: Callable[[Trouble], None] | None,
     ) -> None:
+        if log and epoch:
+            _set_aside_if_foreign(options.path, log, epoch)
         self._file = TelemetryFile(options.path, keeps_up_to=epoch)
         self._every, self._warn = options.mincut_every, warn
         self._plan_sample(epoch, edges=0)
@@ -51,7 +95,7 @@ class Telemetry:
         if self._every is None:
             self._due = epoch + epochs_between_samples(edges)
         else:
-            self._due = (epoch // self._every + 1) * self._every if self._every else 2**64
+            self._due = (epoch // self._every + 1) * self._every if self._every else _NEVER
 
     def epochs_to_sample(self, epoch: int) -> int:
         """The engine must stop after that many."""

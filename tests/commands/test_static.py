@@ -6,7 +6,7 @@ import pytest
 
 from cutwatch_agent import read_graph
 from cutwatch_agent.commands import bench
-from support import as_stream, clique, cutwatch, json_lines, write
+from support import as_stream, clique, cutwatch, cutwatch_here, json_lines, write
 
 
 @pytest.mark.parametrize(
@@ -65,6 +65,31 @@ def test_sparsify_keeps_labels_units_and_lone_vertices(tmp_path, name):
     assert h.number_of_edges() == sizes["h_edges"] < sizes["edges"] / 2
     assert (h["n50"]["n0"]["weight"], h.degree["n60"], len(h)) == (0.75, 0, 42)
     assert h.size("weight") == pytest.approx(780 * 0.25, rel=0.15)
+
+
+@pytest.mark.parametrize("method", ["forests", "benczur-karger", "nagamochi-ibaraki"])
+@pytest.mark.parametrize(
+    ("option", "usual", "other"),
+    [("--k-forests", 4, 1), ("--seed", 0, 1), ("--sample-base", 2, 4), ("--engine-version", 2, 1)],
+)
+def test_sparsify_warns_of_just_the_options_without_effect(
+    method, option, usual, other, tmp_path, lines_of, caplog
+):
+    rows = [(u, v, 1 + (u * v % 7 == 1) * 5) for u, v, _ in clique(range(70))]
+    file, out = write(tmp_path / "in.txt", as_stream(rows)), tmp_path / "h.txt"
+    one, two = (
+        lines_of("sparsify", file, "-o", out, "--method", method, option, value)
+        for value in (usual, other)
+    )
+    assert caplog.text.count(f"--method {method} does not use {option}") == 2 * (one == two)
+
+
+def test_sparsify_warns_of_a_k_beside_up_to(tmp_path, caplog):
+    command = "sparsify", write(tmp_path / "in.txt", "a b\n"), "-o", tmp_path / "h.txt"
+    cutwatch_here(*command, "--method", "nagamochi-ibaraki", "--up-to", 3)
+    assert "does not use" not in caplog.text
+    cutwatch_here(*command, "--method", "nagamochi-ibaraki", "--up-to", 3, "-k", 2)
+    assert "does not use --k-forests when it has --up-to" in caplog.text
 
 
 SMALL = ["--vertices", 200, "--edges", 1500, "--updates", 2500]

@@ -88,6 +88,41 @@ def test_a_resumed_run_goes_on_from_the_epoch_of_its_log(tail, tmp_path):
     assert len(rows_of(table)) == 1
 
 
+@pytest.mark.parametrize("other", ["shorter", "longer", "later"])
+def test_a_resumed_run_sets_the_rows_of_another_aside(other, tmp_path, caplog):
+    table, rows = tmp_path / "epochs.csv", churn(1, 12, 30, 200)
+    options = ["--log", tmp_path / "log", "--resume", "--csv", table]
+    cutwatch_here("run", write(tmp_path / "in.txt", as_stream(rows[:100])), *options)
+    if other == "later":
+        cutwatch_here("bench", "--vertices", 20, "--edges", 150, "--updates", 4, "--csv", table)
+    else:
+        others = as_stream(churn(2, 12, 30, 50 if other == "shorter" else 150))
+        cutwatch_here("run", write(tmp_path / "other.txt", others), "--csv", table)
+    foreign, taken = table.read_text(), write(tmp_path / "epochs.other-1.csv", "dear")
+    cutwatch_here("run", write(tmp_path / "in.txt", as_stream(rows)), *options)
+    assert [int(row["epoch"]) for row in rows_of(table)] == list(range(101, 201))
+    assert ((tmp_path / "epochs.other-2.csv").read_text(), taken.read_text()) == (foreign, "dear")
+    assert "another run's rows" in caplog.text
+
+
+@pytest.mark.parametrize("is_own", [True, False])
+def test_rows_far_behind_are_compared_with_an_earlier_segment(is_own, tmp_path):
+    table, log, rows = tmp_path / "epochs.csv", tmp_path / "log", churn(1, 12, 30, 240)
+
+    def resume(count, *more):
+        file = write(tmp_path / "in.txt", as_stream(rows[:count]))
+        cutwatch_here("run", file, "--log", log, "--resume", "--rotate-mib", 0, *more)
+
+    resume(80, "--csv", table)
+    resume(160)
+    if not is_own:
+        write(table, table.read_text().replace("\n1,insert,0", "\n1,insert,9"))
+    resume(240, "--csv", table)
+    assert (tmp_path / "log.000002").exists()
+    epochs = [int(row["epoch"]) for row in rows_of(table)]
+    assert epochs == [*range(1, 81)] * is_own + [*range(161, 241)]
+
+
 def test_no_other_file_is_replaced(timed, tmp_path):
     notes, log = write(tmp_path / "notes", "dear"), tmp_path / "log"
     for options, words in [

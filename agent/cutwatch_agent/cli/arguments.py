@@ -91,6 +91,7 @@ def demo(
 @app.command()
 @with_groups
 def run(
+    context: Context,
     files: Files,
     *,
     incidents: Incidents,
@@ -120,7 +121,10 @@ def run(
     from cutwatch_agent.commands.run import run_files
 
     groups = reading, watching, forewarning, incidents, unattended, telling, logging, measuring
-    run_files(files, sampling.config(budgets), exact, *groups, device)
+    left_open = frozenset(
+        context.params.keys() - given_options(context, (*groups, sampling, budgets))
+    )
+    run_files(files, sampling.config(budgets), exact, *groups, device, left_open)
 
 
 @app.command()
@@ -190,6 +194,7 @@ def mincut(
 @app.command()
 @with_groups
 def sparsify(
+    context: Context,
     file: File,
     *,
     output: Annotated[str, Option("--output", "-o", metavar="OUT", help="- is standard output.")],
@@ -204,7 +209,8 @@ def sparsify(
     """Write H, a sparse graph whose cuts approximate the final graph's."""
     from cutwatch_agent.commands.sparsify import write_sparsifier
 
-    write_sparsifier(file, reading, thinning, output, output_format, json)
+    given = given_options(context, [thinning]).keys()
+    write_sparsifier(file, reading, thinning, output, output_format, json, given)
 
 
 @app.command()

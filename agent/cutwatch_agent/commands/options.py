@@ -309,7 +309,10 @@ class Incidents(Reaching):
         str, Option(metavar="SECONDS", help="A change must last this long to be news.")
     ] = "0"
     accept_after: Annotated[
-        str | None, Option(metavar="SECONDS", help="An incident this old becomes the new normal.")
+        str | None,
+        Option(
+            metavar="SECONDS", help="An incident this old becomes the new normal. Default: never."
+        ),
     ] = None
 
 

@@ -18,6 +18,8 @@ from cutwatch_agent.commands.options import (
     Watching,
 )
 from cutwatch_agent.commands.output_guard import check_output
+from cutwatch_agent.log.lookup import logged_rules
+from cutwatch_agent.logged_settings import with_logged_rules
 from cutwatch_agent.model.amounts import parse_duration, parse_threshold, parse_warning_threshold
 from cutwatch_agent.model.errors import InputError
 from cutwatch_agent.model.gateways import demand_of, reach_options
@@ -63,21 +65,27 @@ def run_files(
     logs: Logging,
     measuring: Measuring,
     device: Device,
+    left_open: frozenset[str],
 ) -> None:
+    """`left_open` names the options that the command line lacks."""
     check_output(measuring.csv or "-", *files)
     demand = demand_of(parse_threshold(watching.threshold), incidents.paths, has_gateways=False)
+    rules, log = watching.rules(reading), logs.options()
+    if log and log.resume and (logged := logged_rules(log)):
+        rules = with_logged_rules(rules, logged, left_open)
     settings = Settings(
         config,
         demand.threshold,
         is_exact,
-        replace(watching.rules(reading), counts_links=demand.counts_links),
-        reach_options(incidents.gateway or (), incidents.hold, incidents.accept_after),
+        replace(rules, counts_links=demand.counts_links),
+        reach_options(incidents.gateway or (), incidents.hold, incidents.accept_after, logs.resume),
         watching.max_vertices,
         watching.max_edges,
         device.options(),
-        logs.options(),
+        log,
         measuring.options(),
         parse_warning_threshold(forewarning.warning_threshold),
+        left_open,
         skips_bad_rows=unattended.skip_bad_rows or unattended.follow,
         outlasts_disk=unattended.follow,
         repeats_alarm=not unattended.follow,
@@ -86,7 +94,10 @@ def run_files(
     if forewarning.on_warning and not (settings.warning_threshold or is_left_to_log):
         raise InputError("--on-warning needs --warning-threshold")
     options = replace(
-        reading.options(), is_resuming=logs.resume, skips_bad_rows=settings.skips_bad_rows
+        reading.options(),
+        repeats=rules.repeats,
+        is_resuming=logs.resume,
+        skips_bad_rows=settings.skips_bad_rows,
     )
     stale_after = parse_duration("--stale-after", unattended.stale_after)
     feed = FeedOptions(unattended.follow, settings.rules.window, stale_after, settings.clock)

@@ -24,7 +24,13 @@ from cutwatch_agent.connections import verifying_context
 from cutwatch_agent.model.amounts import parse_duration, parse_threshold, parse_warning_threshold
 from cutwatch_agent.model.clock import Clock
 from cutwatch_agent.model.errors import InputError
-from cutwatch_agent.model.gateways import AUTO, Demand, check_warning_threshold, demand_of
+from cutwatch_agent.model.gateways import (
+    AUTO,
+    Demand,
+    check_warning_threshold,
+    demand_of,
+    parse_accept_after,
+)
 from cutwatch_agent.model.options import ReachOptions, Rules
 from cutwatch_agent.outputs.alarm_commands import ON_DENY, ON_INCIDENT, AlarmCommands
 from cutwatch_agent.outputs.courier import Courier
@@ -88,10 +94,13 @@ def _settings(choices: Choices, is_demo: bool) -> Settings:
     with choices.checking("warning_threshold"):
         warning_threshold = parse_warning_threshold(choices.get("warning_threshold"))
         check_warning_threshold(warning_threshold, demand.threshold, has_gateways=True)
+    accept_after = None
+    with choices.checking("accept_after"):
+        accept_after = parse_accept_after("it", incidents.accept_after)
     reach = ReachOptions(
         tuple(dict.fromkeys(incidents.gateway or [AUTO])),
         _duration(choices, "hold", DEMO_HOLD if is_demo else None) or 0,
-        _duration(choices, "accept_after"),
+        accept_after,
     )
     telemetry = None
     with choices.checking("csv" if choices.get("csv") else "mincut_every"):

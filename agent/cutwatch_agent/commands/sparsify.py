@@ -1,7 +1,7 @@
 """`sparsify`."""
 
 import logging
-from collections.abc import Callable
+from collections.abc import Callable, Set
 from dataclasses import replace
 from functools import partial
 
@@ -17,6 +17,12 @@ from cutwatch_agent.model.wording import printable
 from cutwatch_agent.outputs.graph_files import write_graph
 from cutwatch_agent.outputs.narration import sizes_of
 from cutwatch_agent.outputs.terminal import say, to_json
+
+_UNUSED: dict[Method, list[str]] = {
+    Method.FORESTS: [],
+    Method.BENCZUR_KARGER: ["k_forests", "sample_base", "engine_version"],
+    Method.NAGAMOCHI_IBARAKI: ["seed", "sample_base", "engine_version"],
+}
 
 _log = logging.getLogger("cutwatch")
 
@@ -47,6 +53,14 @@ def _sparsifying(thinning: Thinning) -> Callable[[Graph], Graph]:
     )
 
 
+def _warn_of_unused(thinning: Thinning, given: Set[str]) -> None:
+    method = f"--method {thinning.method.value}"
+    if unused := [f"--{x.replace('_', '-')}" for x in _UNUSED[thinning.method] if x in given]:
+        _log.warning("%s does not use %s", method, " or ".join(unused))
+    if thinning.up_to is not None and thinning.k_forests is not None:
+        _log.warning("%s does not use --k-forests when it has --up-to", method)
+
+
 def write_sparsifier(
     file: str,
     reading: Reading,
@@ -54,11 +68,14 @@ def write_sparsifier(
     output: str,
     format: str | None,
     json: bool,
+    given: Set[str],
 ) -> None:
+    """`given` names the options that the command line has."""
     if json and output == "-":
         raise InputError("--json and -o - would both use standard output. Name a file")
     check_output(output, file)
     sparsify = _sparsifying(thinning)
+    _warn_of_unused(thinning, given)
     graph = read_final_graph(file, reading)
     h = sparsify(graph)
     write_graph(h, output, format)

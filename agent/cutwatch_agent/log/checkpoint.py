@@ -2,7 +2,7 @@
 
 import zlib
 from collections.abc import Hashable
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from decimal import Decimal
 from typing import Any
 
@@ -81,6 +81,10 @@ def read_bookmark(fields: dict[str, Any]) -> Bookmark:
     )
 
 
+def read_rules(fields: dict[str, Any]) -> Rules:
+    return replace(Rules(**fields), repeats=Repeats(fields["repeats"]))
+
+
 def _read_told(fields: dict[str, Any]) -> Told:
     """Version 1 has none."""
     if "told" not in fields:
@@ -127,13 +131,12 @@ def encode_checkpoint(saved: Checkpoint) -> tuple[dict[str, Any], bytes]:
 def decode_checkpoint(fields: dict[str, Any], data: bytes) -> Checkpoint:
     vertices, links, h_edges = fields["counts"]
     numbers = unpack_integers(data, vertices + 4 * links + 3 * h_edges)
-    rules = fields["rules"]
     return Checkpoint(
         position=read_position(fields),
         bookmark=read_bookmark(fields["mark"]),
         is_reload=fields["is_reload"],
         config=Config(**{"engine_version": 1} | fields["config"]),
-        rules=Rules(**rules | {"repeats": Repeats(rules["repeats"])}),
+        rules=read_rules(fields["rules"]),
         threshold=_amount_in(fields["threshold"]),
         warning_threshold=_amount_in(fields.get("warning_threshold")),
         decimals=fields["decimals"],

@@ -56,14 +56,24 @@ def reach_options(
     gateways: Iterable[Hashable],
     hold: Amount | timedelta | None,
     accept_after: Amount | timedelta | None,
+    is_resuming: bool,
 ) -> ReachOptions | None:
+    """A run that resumes may leave the gateways to its log."""
     if isinstance(gateways, str | bytes) or not isinstance(gateways, Iterable):
         raise InputError(f"gateways must be a list of nodes, such as [{gateways!r}]")
     options = ReachOptions(
         tuple(dict.fromkeys(gateways)),
         parse_duration("the hold time", hold, may_be_zero=True) or 0,
-        parse_duration("the time to accept an incident", accept_after),
+        parse_accept_after("the time to accept an incident", accept_after),
     )
+    return options if is_resuming else if_it_has_gateways(options)
+
+
+def parse_accept_after(name: str, value: Amount | timedelta | None) -> int | None:
+    return None if value == "never" else parse_duration(name, value)
+
+
+def if_it_has_gateways(options: ReachOptions) -> ReachOptions | None:
     if options.timed_option and not options.gateways:
         raise InputError(
             "a time to hold or accept is for incidents, which need a gateway. Name one, or auto"

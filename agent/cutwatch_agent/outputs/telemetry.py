@@ -3,7 +3,8 @@
 import contextlib
 import mmap
 import os
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
+from itertools import islice
 from pathlib import Path
 
 from cutwatch.engine import Kind, Record
@@ -20,19 +21,35 @@ def holds_something_else(path: Path) -> bool:
         return not _HEADER.startswith(file.read(len(_HEADER)))
 
 
-def _size_up_to(path: Path, epoch: int) -> int:
-    """Of the header and the whole rows up to that epoch."""
+def row_start(record: Record) -> str:
+    """All of a row but H's minimum cut."""
+    changes, swaps, steps, rebuilds = record.recourse
+    return f"{record.epoch},{_KIND_NAMES[record.kind]},{steps},{swaps},{changes},{rebuilds},"
+
+
+def _rows_back_from(path: Path, epoch: int) -> Iterator[tuple[int, bytes, int]]:
+    """The epoch, text and end of each whole row up to that epoch, latest first."""
     if path.stat().st_size <= len(_HEADER):
-        return 0
+        return
     with path.open("rb") as file, mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ) as text:
         end = text.rfind(b"\n") + 1
         while end > len(_HEADER):
             start = text.rfind(b"\n", 0, end - 1) + 1
             number = text[start:end].partition(b",")[0]
             if number.isdigit() and int(number) <= epoch:
-                break
+                yield int(number), text[start:end], end
             end = start
-        return end
+
+
+def last_rows(path: Path, epoch: int, count: int) -> dict[int, str]:
+    """Up to that epoch, and by their own."""
+    rows = islice(_rows_back_from(path, epoch), count)
+    return {number: text.decode(errors="replace") for number, text, _ in rows}
+
+
+def _size_up_to(path: Path, epoch: int) -> int:
+    """Of the header and the whole rows up to that epoch."""
+    return next((end for _, _, end in _rows_back_from(path, epoch)), 0)
 
 
 class TelemetryFile:
@@ -76,11 +93,7 @@ class TelemetryFile:
             except OSError as error:
                 raise self._failure(error) from None
             self._size_to_keep = None
-        rows = []
-        for record in records:
-            changes, swaps, steps, rebuilds = record.recourse
-            kind, min_cut = _KIND_NAMES[record.kind], min_cuts_h.get(record.epoch, "")
-            rows.append(f"{record.epoch},{kind},{steps},{swaps},{changes},{rebuilds},{min_cut}\n")
+        rows = (f"{row_start(each)}{min_cuts_h.get(each.epoch, '')}\n" for each in records)
         self._append("".join(rows).encode())
 
     def close(self) -> None:
