@@ -4,11 +4,14 @@ import contextlib
 
 import pytest
 
-from cutwatch import Config, Reach, Sparsifier
+from cutwatch import Config, GraphFullError, Reach, Sparsifier
 from cutwatch_agent import DeviceError, connect
+from cutwatch_agent.engines.board.board import Board
+from cutwatch_agent.engines.board.connection import Connection
+from cutwatch_agent.engines.board.remote_engine import RemoteEngine, say_hello
 from reach_world import IDS, ReachWorld
 from serial_lines import Line, board_on
-from support import clique
+from support import Model, clique
 
 pytestmark = pytest.mark.slow
 
@@ -47,6 +50,63 @@ def test_a_board_that_took_all_its_edges_makes_room_or_says_that_it_cannot():
         with pytest.raises(DeviceError, match=r"no room left for reach.*connect\(\)"):
             board.set_gateways([0])
         assert (board.gateways, board.min_cut().value) == ((), 61)
+
+
+def default_build(line):
+    """It asks for all the edges that fit, which a huge witness ring keeps to a few thousand."""
+    connection = Connection(line, 20)
+    ring = say_hello(connection).arena_bytes - 200_000
+    return Board(RemoteEngine(connection, Config(threshold=3), 128, 0, ring))
+
+
+def check_states(board, model):
+    wanted = model.states([0], 3)
+    assert set(wanted.values()) == {"ok", "weak", "cut_off"}
+    assert {v: board.state(v).value for v in wanted} == wanted
+    assert board.graph_edges().tolist() == model.rows()
+    board.check()
+
+
+def test_late_gateways_take_just_the_unused_slots_of_a_default_build():
+    """There the slots are used from both ends, and reach gets the gap between."""
+    rows = [(0, 125, 1), (126, 127, 1), *clique(range(125))]
+    with contextlib.closing(Line("mps2-an505")) as line:
+        board = default_build(line)
+        before = board.max_edges
+        board.set_gateways([0])
+        left = board.max_edges
+        assert 100 < left < before < len(rows)
+
+        board, model = default_build(line), Model(rows[:left])
+        board.apply_many(rows[: left - 1])
+        board.set_gateways([0])
+        board.insert(*rows[left - 1])
+        assert board.stats().edges == board.max_edges == left
+        with pytest.raises(GraphFullError):
+            board.insert(*rows[left])
+        check_states(board, model)
+        for row in [(*rows[left - 1][:2], 0), (1, 125, 2), (0, 1, 0), (2, 124, 1)]:
+            board.apply_many([row])
+            model.set(*row)
+            assert board.state(125).value == model.states([0], 3)[125]
+        model.set(1, 125, 1)
+        line.restart()
+        board.insert(1, 125, 1)
+        check_states(board, model)
+        assert board.restarts == 1
+
+
+def test_a_full_default_build_refuses_late_gateways_and_keeps_its_graph():
+    with contextlib.closing(Line("mps2-an505")) as line:
+        board = default_build(line)
+        model = Model(rows := clique(range(128))[: board.max_edges])
+        board.apply_many(rows)
+        with pytest.raises(DeviceError, match="no room left for reach"):
+            board.set_gateways([0])
+        assert (board.gateways, board.max_edges) == ((), len(rows))
+        assert board.graph_edges().tolist() == model.rows()
+        assert board.min_cut().value == model.min_cut()
+        board.check()
 
 
 @pytest.fixture
