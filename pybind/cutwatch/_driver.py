@@ -160,15 +160,19 @@ class Driver:
             self.dispatch(notices)
         return cut
 
-    def drift(self) -> Drift:
-        while True:
+    def seek_drift(self, hear: Callable[[Sequence[Notice]], None]) -> tuple[int, Drift | None]:
+        """Slice by slice, until there is a sample or a refusal. `hear` gets each one's notices."""
+        status, drift = 0, None
+        while not status and drift is None:
             status, drift, notices = self.engine.sample_drift()
-            if notices:
-                self.dispatch(notices)
-            if status:
-                raise refusal(status, self.engine.limits)
-            if drift is not None:
-                return drift
+            hear(notices)
+        return status, drift
+
+    def drift(self) -> Drift:
+        status, drift = self.seek_drift(self.dispatch)
+        if status or drift is None:
+            raise refusal(status, self.engine.limits)
+        return drift
 
     def estimate_min_cut(self) -> int:
         status, value = self.engine.estimate_min_cut()

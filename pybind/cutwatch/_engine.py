@@ -151,8 +151,13 @@ class Progress(NamedTuple):
 
 class Engine(Protocol):
     config: Config
-    limits: Limits
-    warning_threshold: int  # 0, whatever `config` says, until it is set.
+
+    @property
+    def limits(self) -> Limits: ...
+
+    @property
+    def warning_threshold(self) -> int:
+        """0, whatever `config` says, until it is set."""
 
     def observe(self, events: Events) -> None: ...
 

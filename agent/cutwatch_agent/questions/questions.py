@@ -163,18 +163,12 @@ class Questions:
         return self._driver.cut_on_record(state.verdict) if state.vertices >= 2 else None
 
     def _measure_drift(self, time: int | None) -> Drift | None:
-        status, drift = 0, None
-        while not status and drift is None:
-            try:
-                status, drift, notices = self._driver.engine.sample_drift()
-            except OldFirmwareError as error:
-                if self._drift.is_first_time(
-                    message := f"{error}. Until then there are no samples"
-                ):
-                    self._warn(Trouble(Topic.DRIFT, message))
-                return None
-            self.hear_notices(notices, time)
-        return drift
+        try:
+            return self._driver.seek_drift(lambda notices: self.hear_notices(notices, time))[1]
+        except OldFirmwareError as error:
+            if self._drift.is_first_time(message := f"{error}. Until then there are no samples"):
+                self._warn(Trouble(Topic.DRIFT, message))
+            return None
 
     def sample_drift(self, epoch: int, time: int | None, edges: int) -> None:
         if self.reach or not self._drift.is_due(epoch, edges):  # Reach does not rest on H.
