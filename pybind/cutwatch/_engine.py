@@ -230,14 +230,17 @@ def make_state(position: Position, settled: bool, verdict: Verdict, stats: Seque
     return State._make((position, settled, verdict, *stats[:11], total, worst, *stats[19:21]))
 
 
+_OF_SETS: dict[int, bool] = {Events.WEAK: True, Events.HEALED: False}  # Whether the set is weak.
+
+
 def read_notice(next_number: Callable[[], int]) -> Notice:
-    kind, epoch = Events(next_number()), next_number()
-    if kind in (Events.DECISION, Events.MIN_CUT, Events.CUT):
-        return CutNotice(kind, epoch, make_verdict(*(next_number() for _ in range(5))))
+    kind, epoch = next_number(), next_number()
+    if kind in _OF_SETS:  # By far the most, where many nodes are joining.
+        value = next_number()
+        side = sorted([next_number() for _ in range(next_number())])
+        return BoundaryEvent(epoch, _OF_SETS[kind], tuple(side), value)
     if kind == Events.REACH:
         return ReachNotice(epoch)
     if kind == Events.WARNING:
         return WarningNotice(epoch)
-    value = next_number()
-    side = sorted(next_number() for _ in range(next_number()))
-    return BoundaryEvent(epoch, kind == Events.WEAK, tuple(side), value)
+    return CutNotice(Events(kind), epoch, make_verdict(*(next_number() for _ in range(5))))

@@ -5,7 +5,7 @@ import pytest
 from browser import probed
 from cutwatch_agent.log.history import History
 from cutwatch_agent.report import weakest
-from cutwatch_agent.report.content import read_content
+from cutwatch_agent.report.content import MAX_LINES, read_content
 from cutwatch_agent.report.series import Series
 from support import HOSTILE, as_stream, churn, clique, cutwatch, cutwatch_here, write
 
@@ -74,3 +74,14 @@ def test_a_long_series_keeps_its_extremes_and_slopes():
     assert len(series.points) <= 1500
     assert (min(p[1] for p in series.points), max(p[2] for p in series.points)) == (0, 9)
     assert {point[3] for point in total.slopes().points} == {2}
+
+
+def test_the_first_lines_are_those_of_the_run_and_the_rest_are_counted(tmp_path, capsys):
+    text = "+ a b\n+ x y\n+ y z\n+ c d\n+ d e\n+ e f\n" + "+ b c\n- b c\n+ z c\n- z c\n" * 300
+    cutwatch_here("run", write(tmp_path / "in.txt", text), "--log", tmp_path / "log")
+    printed = capsys.readouterr().out.partition("\n\n")[0].splitlines()
+    content = read_content(History(tmp_path / "log", b""))
+    shown = [f"{line.when}  {line.word:<7} {line.text}" for line in content.lines]
+    assert shown == printed[:MAX_LINES]
+    assert content.lines_left_out == len(printed) - MAX_LINES
+    assert any(" weak " in line for line in printed[MAX_LINES:])

@@ -20,6 +20,8 @@ _HEAD_BYTES = _SIZES.size + 4
 _SECTOR_BYTES = 512
 _ZEROS_BEYOND_CHANCE = 4
 
+_to_json = json.JSONEncoder(separators=(",", ":"), check_circular=False).encode
+
 
 class DamagedLogError(LogError):
     """Before its end, so it is no torn tail."""
@@ -84,7 +86,7 @@ def encode_entry(
     kind: EntryKind, fields: dict[str, Any], data: bytes, previous: bytes, key: bytes
 ) -> bytes:
     """Its last bytes are the chain's new head."""
-    text = json.dumps(fields, separators=(",", ":")).encode()
+    text = _to_json(fields).encode()
     sizes = _SIZES.pack(kind, len(text), len(data))
     body = sizes + struct.pack("<I", zlib.crc32(sizes)) + text + data
     return body + _chain(previous, body, key)

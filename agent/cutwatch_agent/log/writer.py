@@ -62,7 +62,10 @@ class LogWriter:
         try:
             yield
         except OSError as error:
-            raise LogWriteError(f"cannot write {self.path}: {error.strerror}") from None
+            raise self._failure(error) from None
+
+    def _failure(self, error: OSError) -> LogWriteError:
+        return LogWriteError(f"cannot write {self.path}: {error.strerror}")
 
     def _is_all_zeros(self) -> bool:
         with self.path.open("rb") as file:
@@ -111,8 +114,10 @@ class LogWriter:
         self._first_checkpoint_end = found.first_checkpoint_end
 
     def append(self, kind: EntryKind, fields: dict[str, Any], data: bytes = b"") -> None:
-        with self._explaining():
+        try:  # `_explaining` would cost as much as the write.
             self._segment.append(kind, fields, data)
+        except OSError as error:
+            raise self._failure(error) from None
 
     def _begin(self, segment: Segment, number: int, previous: bytes, saved: Checkpoint) -> None:
         header = {

@@ -218,7 +218,8 @@ def logged_fields(event: TimedEvent) -> dict[str, Any]:
 
 def logged_event(fields: dict[str, Any]) -> TimedEvent:
     """The reverse of `logged_fields`. Raises LookupError or TypeError if they are no event."""
-    return _LOGGED[fields["event"]](**{key: fields[key] for key in fields if key != "event"})
+    own = dict(fields)
+    return _LOGGED[own.pop("event")](**own)
 
 
 def side_and_edges(cut: Cut | None) -> tuple[Sequence[Node], Sequence[CutEdge]]:

@@ -57,7 +57,7 @@ class Legend(NamedTuple):
         return format_time(time, "date") if self.time_style == "date" else unscale(time, 6)
 
     def nodes(self, vertices: Iterable[int]) -> list[Any]:
-        return [self.labels[vertex] for vertex in vertices]
+        return list(map(self.labels.__getitem__, vertices))
 
     def links(self, edges: Iterable[Edge]) -> list[tuple[Any, Any, Decimal]]:
         return [(self.labels[u], self.labels[v], self.amount(units)) for u, v, units in edges]

@@ -29,6 +29,8 @@ _DIGITS = re.compile(r"(\d+)")
 
 def printable(value: object) -> str:
     """Control characters in a label must not reach a terminal."""
+    if type(value) is str and value.isprintable():
+        return value
     text = f"{value:f}" if isinstance(value, Decimal) else str(value)
     if text.isprintable():
         return text
@@ -43,6 +45,8 @@ def list_some(items: Sequence[Any], show: Callable[[Any], str], most: int) -> st
 def _natural_order(label: object) -> str:
     """Puts node-2 before node-10."""
     parts = _DIGITS.split(str(label))
+    if len(parts) == 3:  # One number is so usual that it pays to spare it the loop.
+        return parts[0] + parts[1].rjust(20, "0") + parts[2]
     for at in range(1, len(parts), 2):
         parts[at] = parts[at].rjust(20, "0")
     return "".join(parts)

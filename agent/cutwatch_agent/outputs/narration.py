@@ -59,6 +59,7 @@ class Narrator:
         self.alarms = 0
         self.asked = asked
         self.is_warned = self.has_shown_warning = False
+        self.is_only_counted = False  # Then the lines about groups, which are many, get no text.
         self._verbose = verbose
         self._warned_at = -1
         self._lowest: Value = 0  # In this alarm.
@@ -133,8 +134,13 @@ class Narrator:
             self._weak_groups.add(side)
         else:
             return None
-        text = f"{counted(len(side), 'node')} ({name_nodes(side)}), cut {printable(event.value)}"
-        return "weak" if event.weak else "mended", text
+        word = "weak" if event.weak else "mended"
+        if self.is_only_counted:
+            return word, ""
+        return (
+            word,
+            f"{counted(len(side), 'node')} ({name_nodes(side)}), cut {printable(event.value)}",
+        )
 
     def _drift(self, event: DriftSampled) -> tuple[str, str] | None:
         on_h, on_g = printable(event.min_cut_h), printable(event.min_cut)

@@ -141,6 +141,7 @@ class _Gatherer:
             line = Line(when_of(shown), "warning", printable(shown.message))
         if line and len(content.lines) < MAX_LINES:
             content.lines.append(line)
+            self.narrator.is_only_counted = len(content.lines) == MAX_LINES
         elif line:
             content.lines_left_out += 1
 

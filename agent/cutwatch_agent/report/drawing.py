@@ -18,9 +18,11 @@ def _spring_layout(ties: NDArray[np.float64], pull: NDArray[np.float64]) -> NDAr
     ties = ties / np.sqrt(np.outer(ties.sum(0), ties.sum(0)) + 1e-9) * 12
     spacing = 2 / np.sqrt(count)
     for heat in np.linspace(0.3, 0.004, _ROUNDS):
-        apart = places[:, None] - places[None]
-        distance = np.linalg.norm(apart, axis=2) + 1e-3
-        force = (apart * (spacing**2 / distance**2 - ties * distance / spacing)[..., None]).sum(1)
+        # An axis at a time: NumPy is slow along a dimension of two.
+        apart = [along - along[:, None] for along in places.T]
+        distance = np.sqrt(apart[0] ** 2 + apart[1] ** 2) + 1e-3
+        push = spacing**2 / distance**2 - ties * distance / spacing
+        force = np.column_stack([(along * push).sum(0) for along in apart])
         force -= 3 * places
         force[:, 0] += pull
         places += force * np.minimum(heat / (np.linalg.norm(force, axis=1) + 1e-9), 1)[:, None]

@@ -6,7 +6,6 @@ from cutwatch_agent.model.wording import name_nodes
 from cutwatch_agent.outputs.narration import describe_cut, sizes_of, when_of
 from cutwatch_agent.report import charts, drawing
 from cutwatch_agent.report.content import ReportContent
-from cutwatch_agent.report.reach_section import reach_section
 from cutwatch_agent.report.templates import template
 
 _MAX_NODES_NAMED = 60
@@ -30,13 +29,21 @@ def _cut_section(content: ReportContent) -> dict[str, Any]:
     }
 
 
+def _section(content: ReportContent) -> dict[str, Any]:
+    if not content.reach:
+        return _cut_section(content)
+    from cutwatch_agent.report.reach_section import reach_section  # Its layout loads SciPy.
+
+    return reach_section(content, content.reach)
+
+
 def render(content: ReportContent) -> str:
     return template("page.html").render(
         content=content,
         frame=charts,
         at_the_end=sizes_of(content.figures),
         stale=name_nodes(content.stale),
-        section=reach_section(content, content.reach) if content.reach else _cut_section(content),
+        section=_section(content),
         sizes=charts.chart(content, [content.g_edges, content.h_edges], 190),
         recourse=charts.chart(content, [content.recourse], 150),
     )
