@@ -44,6 +44,9 @@ cw_network *cw_listed_network_init(void *memory, uint32_t vertex_count,
     cw_network *network = memory;
     cw_store *store = &network->store;
     lay_out_listed(network, memory, vertex_count, edge_count);
+    for (cw_vertex v = 0; v < vertex_count; v++) {
+        cw_store_add_vertex(store, v);
+    }
     for (const cw_weighted_edge *edge = edges; edge < edges + edge_count; edge++) {
         uint32_t slot = cw_store_find(store, edge->u, edge->v);
         if (slot != CW_NONE) {

@@ -7,6 +7,7 @@ import pytest
 
 from cut_oracles import as_graph, as_igraph, pair_value, rewiring, seeded_graph
 from cutwatch import Config, Decision, Sparsifier, Tier, VertexError
+from cutwatch.engine import FlowNetwork
 from cutwatch_agent import read_graph
 from cutwatch_agent.analysis import Analysis
 from cutwatch_agent.bench.graphs import planted_clusters
@@ -139,6 +140,16 @@ def test_gomory_hu_on_real_files(data_dir, name):
     found = [value * 10**graph.decimals for _, _, value in Analysis(graph).cut_tree().edges]
     peer = as_igraph(graph.edges).gomory_hu_tree("capacity")
     assert found == sorted(map(round, peer.es["flow"]))
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_gomory_hu_of_a_listed_network(seed):
+    rows = seeded_graph(seed, 30, 50, 30)
+    peer = as_igraph(rows, 30)
+    tree = FlowNetwork.of_rows(30, rows).gomory_hu(0, list(range(1, 30)))
+    expected = peer.gomory_hu_tree("capacity").es["flow"]
+    assert sorted(value for _, _, value in tree) == sorted(expected)
+    assert all(value == pair_value(peer, u, v) for u, v, value in tree)
 
 
 def test_a_level_is_rebuilt_only_once_its_core_is_full():
