@@ -6,30 +6,52 @@
 #define SAMPLES_A_CUT 4u
 #define NODES_AHEAD 3u
 #define SLOTS_AHEAD 16u
+#define BATCH 128u
+
+/* Arcs out of one tree, to nodes that were not taken before their tails. */
+typedef struct {
+    cw_scan_arc arcs[BATCH];
+    uint32_t tails[BATCH];
+} batch;
 
 typedef struct {
-    cw_scan *scan;
+    const cw_scan *scan;
     cw_tree_level *level;
-    uint32_t *roots;   /* By node. */
+    cw_buckets queue;  /* Of trees. They count from 1, so that their keys lie close together. */
+    uint32_t *tree_of; /* By node. CW_NONE once it is taken. */
+    uint32_t *roots;   /* By tree. */
     uint32_t *members; /* The nodes, tree by tree. */
-    uint32_t *starts; /* By root: where its tree begins among them. The next number's is its end. */
+    uint32_t *starts;  /* By tree: where it begins among them. The next one's is its end. */
     uint64_t seed;
-    uint32_t kept;
 } sampling;
 
-static void group_by_tree(const sampling *core) {
-    uint32_t count = core->scan->vertex_count;
-    memset(core->starts, 0, ((size_t)count + 1) * sizeof *core->starts);
-    for (uint32_t node = 0; node < count; node++) {
-        core->roots[node] = core->level->tree.nodes[node].root;
-        core->starts[core->roots[node]]++;
+/* Returns a number above all trees. The unused node 0 makes up tree 0. */
+static uint32_t group_by_tree(const sampling *core) {
+    const cw_scan *scan = core->scan;
+    const uint32_t count = scan->vertex_count;
+    uint32_t trees = 1;
+    core->starts[CW_NONE] = 0;
+    for (uint32_t at = count; at-- > 0;) {
+        uint32_t node = scan->ordering.nodes[at];
+        uint32_t tree = CW_NONE;
+        if (scan->parent[node] != node) {
+            tree = core->tree_of[scan->parent[node]];
+        } else if (node != CW_NONE) {
+            tree = trees++;
+            core->roots[tree] = node;
+            core->starts[tree] = 0;
+        }
+        core->tree_of[node] = tree;
+        core->starts[tree]++;
+    }
+    core->starts[trees] = 0;
+    for (uint32_t tree = 0; tree < trees; tree++) {
+        core->starts[tree + 1] += core->starts[tree];
     }
     for (uint32_t node = 0; node < count; node++) {
-        core->starts[node + 1] += core->starts[node];
+        core->members[--core->starts[core->tree_of[node]]] = node;
     }
-    for (uint32_t node = 0; node < count; node++) {
-        core->members[--core->starts[core->roots[node]]] = node;
-    }
+    return trees;
 }
 
 /* How often a weight can double and stay within `most`. */
@@ -39,75 +61,121 @@ static uint32_t doublings(cw_capacity weight, cw_capacity most) {
     return shift - (weight << shift > most ? 1 : 0);
 }
 
-/* The edge doubles for as long as it tosses heads, and must to stay. Until the end, the next
- * level's slots are places in this level's graph. */
-static void sample(sampling *core, uint32_t root, uint32_t far_root, const cw_scan_arc *arc) {
-    cw_tree_level *next = core->level + 1;
-    cw_capacity index = cw_buckets_raise(&core->scan->buckets, far_root, arc->weight);
-    uint32_t tosses = doublings(arc->weight, index / SAMPLES_A_CUT);
-    next->edges[core->kept] = (cw_weighted_edge){root, far_root, arc->weight << tosses};
-    next->slots[core->kept] = arc->edge;
-    core->kept += (cw_mix(core->seed + arc->edge) & (((uint64_t)1 << tosses) - 1)) == 0 ? 1 : 0;
+/* An edge doubles for as long as it can within `most`, and stays if it tosses heads each time. */
+static bool stays(cw_capacity weight, cw_capacity most, uint64_t coins) {
+    uint32_t heads = cw_lowest_bit(coins | (uint64_t)1 << 63);
+    return most >> heads >> 1 < weight;
 }
 
-static void take_node(sampling *core, uint32_t node) {
-    cw_scan *scan = core->scan;
-    const uint32_t root = core->roots[node];
-    const uint32_t end = scan->first_arc[node + 1];
-    scan->is_taken[node] = true;
-    for (uint32_t first = scan->first_arc[node]; first < end; first += CW_SCAN_BATCH) {
-        for (uint64_t open = cw_scan_open_arcs(scan, first, end, core->roots, sizeof *core->roots);
-             open != 0; open &= open - 1) {
-            const cw_scan_arc *arc = &scan->arcs[first + cw_lowest_bit(open)];
-            uint32_t far_root = core->roots[arc->head];
-            if (far_root == root) {
-                cw_j_tree_enclose(&core->level->tree, node, arc->head, arc->weight);
-            } else {
-                sample(core, root, far_root, arc);
+/* Until the end, the next level's slots are places in this level's graph. */
+static void sample(sampling *core, uint32_t tree, const batch *open, size_t count) {
+    const cw_arc_format format = core->scan->format;
+    const uint32_t *tree_of = core->tree_of;
+    const uint64_t seed = core->seed;
+    cw_buckets queue = core->queue;
+    cw_capacity index[BATCH];
+    uint32_t far_tree[BATCH];
+    /* Places in the batch. Noting these spares two branches that cannot be predicted. */
+    uint8_t rising[BATCH], staying[BATCH];
+    size_t risen = 0, kept = 0;
+    for (size_t at = 0; at < count; at++) {
+        const cw_scan_arc arc = open->arcs[at];
+        const cw_capacity weight = cw_scan_weight(&format, arc);
+        const uint32_t head = cw_scan_head(&format, arc), far = far_tree[at] = tree_of[head];
+        if (far == tree || far == CW_NONE) {
+            cw_j_tree_enclose(&core->level->tree, open->tails[at], head, weight);
+        } else {
+            const cw_capacity before = queue.items[far].key, key = before + weight;
+            queue.items[far].key = index[at] = key;
+            rising[risen] = staying[kept] = (uint8_t)at;
+            risen += cw_share_a_bucket(before, key) ? 0 : 1;
+            uint64_t coins = cw_mix(seed + cw_scan_edge(&format, arc));
+            kept += stays(weight, key / SAMPLES_A_CUT, coins) ? 1 : 0;
+        }
+    }
+    for (size_t at = 0; at < risen; at++) {
+        cw_buckets_place(&queue, far_tree[rising[at]], index[rising[at]]);
+    }
+    core->queue = queue;
+    cw_tree_level *next = core->level + 1;
+    const uint32_t root = core->roots[tree], first = next->count;
+    for (size_t at = 0; at < kept; at++) {
+        const cw_scan_arc arc = open->arcs[staying[at]];
+        const cw_capacity weight = cw_scan_weight(&format, arc);
+        next->edges[first + at] =
+            (cw_weighted_edge){root, core->roots[far_tree[staying[at]]],
+                               weight << doublings(weight, index[staying[at]] / SAMPLES_A_CUT)};
+        next->slots[first + at] = cw_scan_edge(&format, arc);
+    }
+    next->count += (uint32_t)kept;
+}
+
+/* No processor could predict which arcs are open, so they are collected without a branch. */
+static void take_tree(sampling *core, uint32_t tree) {
+    const cw_scan *scan = core->scan;
+    const cw_arc_format format = scan->format;
+    const cw_scan_arc *arcs = scan->arcs;
+    uint32_t *tree_of = core->tree_of;
+    const uint32_t end = core->starts[tree + 1];
+    batch open;
+    size_t count = 0;
+    for (uint32_t at = core->starts[tree], fetched = at; at < end; at++) {
+        for (; fetched < end && fetched <= at + NODES_AHEAD; fetched++) {
+            cw_scan_prefetch(scan, core->members[fetched]);
+            CW_PREFETCH(&core->level->tree.nodes[core->members[fetched]]);
+        }
+        const uint32_t node = core->members[at];
+        const size_t last = scan->first_arc[node + 1];
+        tree_of[node] = CW_NONE;
+        for (size_t arc = scan->first_arc[node]; arc < last;) {
+            for (size_t stop = (size_t)cw_min(last, arc + BATCH / 2); arc < stop; arc++) {
+                const cw_scan_arc own = open.arcs[count] = arcs[arc];
+                open.tails[count] = node;
+                count += tree_of[cw_scan_head(&format, own)] != CW_NONE ? 1 : 0;
+            }
+            if (count > BATCH / 2) {
+                sample(core, tree, &open, count);
+                count = 0;
             }
         }
     }
+    sample(core, tree, &open, count);
 }
 
-static void take_tree(sampling *core, uint32_t root) {
-    uint32_t end = core->starts[root + 1];
-    for (uint32_t at = core->starts[root], fetched = at; at < end; at++) {
-        for (; fetched < end && fetched <= at + NODES_AHEAD; fetched++) {
-            cw_scan_prefetch(core->scan, core->members[fetched]);
-        }
-        take_node(core, core->members[at]);
-    }
-}
-
-static void list_kept(const sampling *core, const cw_chain *chain) {
+static void list_kept(const sampling *core, cw_chain *chain) {
     cw_tree_level *next = core->level + 1;
-    next->count = core->kept;
-    for (uint32_t at = 0; at < next->count; at++) {
+    const uint32_t number = chain->built + 1, count = next->count;
+    const uint64_t now = next->made = ++chain->clock;
+    for (uint32_t at = 0; at < count; at++) {
         next->slots[at] = core->level->slots[next->slots[at]];
     }
-    for (uint32_t at = 0; at < next->count; at++) {
-        uint32_t coming = next->slots[cw_min(at + SLOTS_AHEAD, next->count - 1)];
-        CW_PREFETCH(&cw_positions_of(chain, coming)[chain->built + 1]);
-        cw_positions_of(chain, next->slots[at])[chain->built + 1] = at;
+    for (uint32_t at = 0; at < count; at++) {
+        cw_listing *coming = cw_listing_of(chain, next->slots[cw_min(at + SLOTS_AHEAD, count - 1)]);
+        CW_PREFETCH(coming);
+        CW_PREFETCH(&coming->positions[number]);
+        cw_listing *listing = cw_listing_of(chain, next->slots[at]);
+        listing->time = now;
+        listing->positions[number] = at;
     }
 }
 
 void cw_sample_core(cw_hierarchy *hierarchy, cw_chain *chain, uint64_t seed) {
-    cw_scan *scan = &hierarchy->scan;
-    sampling core = {scan,
-                     &chain->levels[chain->built],
-                     hierarchy->roots,
-                     hierarchy->queue,
-                     hierarchy->tree_starts,
-                     cw_mix(seed),
-                     0};
-    group_by_tree(&core);
-    cw_scan_reset(scan);
-    for (uint32_t count = 0; count < scan->vertex_count; count++) {
-        uint32_t root = core.roots[(seed % scan->vertex_count + count) % scan->vertex_count];
-        for (root = scan->is_taken[root] ? CW_NO_ITEM : root; root != CW_NO_ITEM;
-             root = cw_buckets_take(&scan->buckets)) {
-            take_tree(&core, root);
+    const uint32_t count = hierarchy->scan.vertex_count;
+    sampling core = {.scan = &hierarchy->scan,
+                     .level = &chain->levels[chain->built],
+                     .queue = hierarchy->scan.buckets,
+                     .tree_of = hierarchy->tree_of,
+                     .roots = hierarchy->roots,
+                     .members = hierarchy->queue,
+                     .starts = hierarchy->tree_starts,
+                     .seed = cw_mix(seed)};
+    core.level[1].count = 0;
+    cw_buckets_reset(&core.queue, group_by_tree(&core));
+    for (uint32_t first = (uint32_t)(seed % count), at = first; at < first + count; at++) {
+        uint32_t tree = core.tree_of[at < count ? at : at - count];
+        for (tree = tree == CW_NONE ? CW_NO_ITEM : tree; tree != CW_NO_ITEM;
+             tree = cw_buckets_take(&core.queue)) {
+            take_tree(&core, tree);
         }
     }
     list_kept(&core, chain);

@@ -53,11 +53,12 @@ static uint32_t step(descent *search, uint32_t at) {
         return leave(search, at);
     }
     cw_scan_arc arc = search->graph.arcs[search->next_arc[at]++];
-    uint32_t head = search->place[arc.head];
+    cw_vertex far = cw_scan_head(&search->graph.format, arc);
+    uint32_t head = search->place[far];
     if (head == 0) {
-        return enter(search, arc.head, at);
+        return enter(search, far, at);
     }
-    if (head != visit->parent || arc.weight > 1) {
+    if (head != visit->parent || cw_scan_weight(&search->graph.format, arc) > 1) {
         search->low[at] = (uint32_t)cw_min(search->low[at], head);
     }
     return at;

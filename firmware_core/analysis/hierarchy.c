@@ -3,14 +3,16 @@
 
 #include "api/sparsifier.h"
 
+#define FOLLOWERS 64u
+
 /* Returns the room for nodes on the first level, which has the most. */
 static uint32_t lay_out_chain(cw_chain *chain, cw_arena *arena, const cw_limits *limits) {
     uint32_t items = limits->max_vertices;
     uint32_t nodes = items;
     for (uint32_t at = 0; at <= CW_HIERARCHY_LEVELS; at++) {
         cw_tree_level *level = &chain->levels[at];
-        chain->row_length = at + 1;
-        level->slots = cw_arena_take(arena, limits->max_edges, sizeof(uint32_t));
+        chain->listing_bytes = (uint32_t)(sizeof(cw_listing) + (at / 2 + 1) * sizeof(uint64_t));
+        level->slots = cw_arena_take(arena, limits->max_edges + 1, sizeof(uint32_t));
         level->edges = cw_arena_take(arena, limits->max_edges, sizeof(cw_weighted_edge));
         if (nodes == 0) {
             break;
@@ -21,8 +23,7 @@ static uint32_t lay_out_chain(cw_chain *chain, cw_arena *arena, const cw_limits 
         items = nodes + limit + 1;
         nodes = 2 * limit;
     }
-    chain->positions =
-        cw_arena_take(arena, limits->max_edges + 1, chain->row_length * (uint32_t)sizeof(uint32_t));
+    chain->listings = cw_arena_take(arena, limits->max_edges + 1, chain->listing_bytes);
     return chain->levels[0].tree.max_nodes;
 }
 
@@ -36,8 +37,8 @@ static size_t lay_out(cw_hierarchy *hierarchy, void *memory, const cw_store *g) 
         nodes = lay_out_chain(&hierarchy->chains[chain], &arena, &limits);
     }
     cw_scan_layout(&hierarchy->scan, &arena, nodes + 1, limits.max_edges);
-    hierarchy->edges = cw_arena_take(&arena, limits.max_edges, sizeof(cw_weighted_edge));
     hierarchy->queue = cw_arena_take(&arena, nodes + 1, sizeof(uint32_t));
+    hierarchy->tree_of = cw_arena_take(&arena, nodes + 1, sizeof(uint32_t));
     hierarchy->roots = cw_arena_take(&arena, nodes + 1, sizeof(uint32_t));
     hierarchy->tree_starts = cw_arena_take(&arena, nodes + 2, sizeof(uint32_t));
     return (size_t)arena.used;
@@ -50,7 +51,7 @@ size_t cw_hierarchy_size(const cw_sparsifier *sp) {
 
 /* The item's node, which is new to the core if it had none. A core that would outgrow its limit
  * gives up its level, and those above, until the next query. */
-static uint32_t node_or_new_root(cw_chain *chain, uint32_t level, uint32_t item) {
+static inline uint32_t node_or_new_root(cw_chain *chain, uint32_t level, uint32_t item) {
     cw_j_tree *tree = &chain->levels[level].tree;
     uint32_t node = tree->node_of[item];
     if (node == CW_NONE && tree->core_size < tree->core_limit) {
@@ -63,49 +64,36 @@ static uint32_t node_or_new_root(cw_chain *chain, uint32_t level, uint32_t item)
     return node;
 }
 
-static bool is_listed(const cw_tree_level *level, uint32_t position, uint32_t slot) {
-    return position < level->count && level->slots[position] == slot;
-}
-
-/* Takes an edge out of every level's loads. It stays listed. A level that lacks it has none above
- * that has it. */
+/* Takes an edge out of every level's graph and loads. */
 static void unroute(cw_chain *chain, uint32_t slot) {
-    const uint32_t *positions = cw_positions_of(chain, slot);
-    for (uint32_t at = 0; at < chain->built && is_listed(&chain->levels[at], positions[at], slot);
-         at++) {
-        cw_j_tree *tree = &chain->levels[at].tree;
-        const cw_weighted_edge *edge = &chain->levels[at].edges[positions[at]];
-        cw_j_tree_route(tree, tree->node_of[edge->u], tree->node_of[edge->v], 0 - edge->weight);
-    }
-}
-
-static void unlist(cw_chain *chain, uint32_t slot) {
-    const uint32_t *positions = cw_positions_of(chain, slot);
-    for (uint32_t at = 0; at <= chain->built && is_listed(&chain->levels[at], positions[at], slot);
-         at++) {
+    cw_listing *listing = cw_listing_of(chain, slot);
+    for (uint32_t at = 0; at <= chain->built && chain->levels[at].made <= listing->time; at++) {
         cw_tree_level *level = &chain->levels[at];
-        uint32_t position = positions[at];
+        cw_j_tree *tree = &level->tree;
+        const uint32_t position = listing->positions[at];
+        const cw_weighted_edge edge = level->edges[position];
+        if (at < chain->built) {
+            cw_j_tree_route(tree, tree->node_of[edge.u], tree->node_of[edge.v], 0 - edge.weight);
+        }
         level->edges[position] = level->edges[--level->count];
         level->slots[position] = level->slots[level->count];
-        cw_positions_of(chain, level->slots[position])[at] = position;
+        cw_listing_of(chain, level->slots[position])->positions[at] = position;
     }
+    listing->time = 0;
 }
 
 /* Puts an edge into every level's graph, unsampled. One of its ends must be alone in every core. */
 static void route(cw_chain *chain, const cw_store *h, uint32_t slot) {
     const cw_edge *stored = &h->edges[slot];
     cw_weighted_edge edge = {stored->end[0], stored->end[1], stored->capacity};
-    uint32_t *positions = cw_positions_of(chain, slot);
-    bool was_listed = true;
+    cw_listing *listing = cw_listing_of(chain, slot);
+    listing->time = chain->clock;
     for (uint32_t at = 0;; at++) {
         cw_tree_level *level = &chain->levels[at];
         cw_j_tree *tree = &level->tree;
-        was_listed = was_listed && is_listed(level, positions[at], slot);
-        if (!was_listed) {
-            positions[at] = level->count;
-            level->slots[level->count++] = slot;
-        }
-        level->edges[positions[at]] = edge;
+        listing->positions[at] = level->count;
+        level->slots[level->count] = slot;
+        level->edges[level->count++] = edge;
         if (at == chain->built || (edge.u = node_or_new_root(chain, at, edge.u)) == CW_NONE ||
             (edge.v = node_or_new_root(chain, at, edge.v)) == CW_NONE) {
             return;
@@ -129,6 +117,78 @@ static uint32_t *lowest_shared_node(const cw_chain *chain, cw_vertex v) {
     return NULL;
 }
 
+/* An edge of a moving vertex, on its way up the levels. */
+typedef struct {
+    cw_listing *listing;
+    uint64_t listed; /* The listing's time before the move. */
+    cw_capacity weight;
+    cw_capacity old_weight; /* On the level in hand; 0 if it was not there. */
+    uint32_t arc;
+    uint32_t far; /* Its other end, as an item of the level in hand. */
+} follower;
+
+/* Lists the edges in a level's graph, unsampled, with `item` for their near end. No processor could
+ * predict which are there already, so this has no branch on that. */
+static void relist(cw_chain *chain, uint32_t number, uint32_t item, follower *first,
+                   const follower *end) {
+    cw_tree_level *level = &chain->levels[number];
+    const uint64_t made = level->made;
+    uint32_t count = level->count;
+    for (follower *edge = first; edge < end; edge++) {
+        const uint64_t was_there = 0 - (uint64_t)(made <= edge->listed);
+        const uint32_t position =
+            count ^ ((count ^ edge->listing->positions[number]) & (uint32_t)was_there);
+        const uint32_t swap = (item ^ edge->far) & (0 - (edge->arc & 1));
+        edge->old_weight = level->edges[position].weight & was_there;
+        level->edges[position] = (cw_weighted_edge){item ^ swap, edge->far ^ swap, edge->weight};
+        edge->listing->positions[number] = position;
+        level->slots[count] = edge->arc >> 1;
+        count += 1 + (uint32_t)was_there;
+    }
+    level->count = count;
+}
+
+/* Hands the edges over from one node to another that is alone, or to the same one. */
+static void reroute(cw_chain *chain, uint32_t number, uint32_t from, uint32_t to, follower *first,
+                    const follower *end) {
+    cw_j_tree *tree = &chain->levels[number].tree;
+    const uint32_t old_root = tree->nodes[from].root;
+    cw_capacity lost = 0, gained = 0;
+    for (follower *edge = first; edge < end; edge++) {
+        const uint32_t far = node_or_new_root(chain, number, edge->far);
+        if (far == CW_NONE) {
+            return;
+        }
+        if (number > 0) {
+            cw_j_tree_add_end(tree, far, edge->weight - edge->old_weight);
+        }
+        edge->far = tree->nodes[far].root;
+        if (edge->far == old_root && edge->old_weight != 0) {
+            cw_j_tree_join_ends(tree, from, far, 0 - edge->old_weight);
+        }
+        lost += edge->old_weight;
+        gained += edge->weight;
+    }
+    if (lost != 0) {
+        cw_j_tree_add_end(tree, from, 0 - lost);
+    }
+    cw_j_tree_add_end(tree, to, gained);
+}
+
+/* A level at a time, so that the edges' cache misses overlap. The first level's graph is H, so it
+ * stays as it is. */
+static void move_edges(cw_chain *chain, cw_vertex v, const uint32_t *old_nodes, follower *first,
+                       const follower *end) {
+    for (uint32_t level = 0, item = v; level < chain->built;) {
+        if ((item = node_or_new_root(chain, level, item)) != CW_NONE) {
+            reroute(chain, level, old_nodes[level], item, first, end);
+        }
+        if (++level <= chain->built) {
+            relist(chain, level, item, first, end);
+        }
+    }
+}
+
 /* Splits the vertex off from its company. The node that it leaves keeps its place in the forest, so
  * no other vertex moves. Sampling may have left too few of its edges to tell where it belongs, so
  * all come back. */
@@ -138,12 +198,21 @@ static void move_into_cores(cw_hierarchy *hierarchy, cw_chain *chain, cw_vertex 
     if (node == NULL) {
         return;
     }
-    for (uint32_t arc = h->vertices[v].first; arc != CW_NONE; arc = cw_arc_next(h, arc)) {
-        unroute(chain, arc >> 1);
+    uint32_t old_nodes[CW_HIERARCHY_LEVELS] = {CW_NONE};
+    for (uint32_t level = 0, item = v; level < chain->built; level++) {
+        old_nodes[level] = chain->levels[level].tree.node_of[item];
+        item = chain->levels[level].tree.nodes[old_nodes[level]].root;
     }
     *node = CW_NONE;
-    for (uint32_t arc = h->vertices[v].first; arc != CW_NONE; arc = cw_arc_next(h, arc)) {
-        route(chain, h, arc >> 1);
+    for (uint32_t arc = h->vertices[v].first; arc != CW_NONE;) {
+        follower edges[FOLLOWERS], *end = edges;
+        for (; arc != CW_NONE && end < edges + FOLLOWERS; arc = cw_arc_next(h, arc)) {
+            cw_listing *listing = cw_listing_of(chain, arc >> 1);
+            cw_capacity weight = cw_arc_edge(h, arc)->capacity;
+            *end++ = (follower){listing, listing->time, weight, weight, arc, cw_arc_head(h, arc)};
+            listing->time = chain->clock;
+        }
+        move_edges(chain, v, old_nodes, edges, end);
     }
 }
 
@@ -170,7 +239,6 @@ static void set_edge(cw_hierarchy *hierarchy, const cw_weighted_edge *edge) {
     for (cw_chain *chain = hierarchy->chains; chain < end; chain++) {
         move_ends(hierarchy, chain, edge);
         unroute(chain, slot);
-        unlist(chain, slot);
     }
     if (edge->weight == 0) {
         cw_store_detach(h, slot);
@@ -204,6 +272,7 @@ cw_hierarchy *cw_hierarchy_init(void *memory, const cw_sparsifier *sp) {
     hierarchy->g = &sp->store;
     hierarchy->update = &sp->current.update;
     for (uint32_t chain = 0; chain < CW_HIERARCHY_CHAINS; chain++) {
+        hierarchy->chains[chain].levels[0].made = hierarchy->chains[chain].clock = 1;
         hierarchy->chains[chain].random = cw_mix(cw_mix(sp->config.global_seed) + chain + 1);
     }
     while (cw_list_edges(sp, CW_EDGES_H, &cursor, &edge, 1) == 1) {

@@ -14,17 +14,25 @@ typedef struct {
     cw_weighted_edge *edges;
     uint32_t *slots;
     uint32_t count;
+    uint64_t made; /* When the graph was last made afresh, by the chain's clock. */
     uint64_t builds;
 } cw_tree_level;
+
+/* Where an edge stands in the levels' graphs. Each graph is made after those below it, so the edge
+ * is in just those that were made no later than it was last listed. */
+typedef struct {
+    uint64_t time; /* 0 for a free slot. */
+    uint32_t positions[];
+} cw_listing;
 
 typedef struct {
     /* The j-trees of the first `built` levels are current, and so is the graph of one more. */
     cw_tree_level levels[CW_HIERARCHY_LEVELS + 1];
     uint32_t built;
     uint64_t random;
-    /* For each slot, a row of its places in the levels' graphs. One counts if it points back. */
-    uint32_t *positions;
-    uint32_t row_length;
+    uint64_t clock;    /* Counts the graphs made. */
+    uint8_t *listings; /* By slot. */
+    uint32_t listing_bytes;
 } cw_chain;
 
 struct cw_hierarchy {
@@ -34,8 +42,8 @@ struct cw_hierarchy {
     cw_chain chains[CW_HIERARCHY_CHAINS];
     /* Scratch. */
     cw_scan scan;
-    cw_weighted_edge *edges;
     uint32_t *queue;
+    uint32_t *tree_of;
     uint32_t *roots;
     uint32_t *tree_starts;
 };
@@ -48,8 +56,8 @@ void cw_sample_core(cw_hierarchy *hierarchy, cw_chain *chain, uint64_t seed);
  */
 void cw_hierarchy_prefetch(const cw_hierarchy *hierarchy, cw_vertex u, cw_vertex v);
 
-static inline uint32_t *cw_positions_of(const cw_chain *chain, uint32_t slot) {
-    return &chain->positions[(size_t)slot * chain->row_length];
+static inline cw_listing *cw_listing_of(const cw_chain *chain, uint32_t slot) {
+    return (cw_listing *)(void *)&chain->listings[(size_t)slot * chain->listing_bytes];
 }
 
 /* Each level's core may grow to a quarter of the one below. */

@@ -128,22 +128,15 @@ void cw_j_tree_enclose(cw_j_tree *tree, uint32_t u, uint32_t v, cw_capacity weig
     tree->nodes[meeting_of(tree, u, v)].unpaid -= 2 * weight;
 }
 
-static void owe(cw_j_tree *tree, uint32_t node, cw_capacity load) {
-    cw_j_node *own = &tree->nodes[node];
-    if (own->next_debtor == CW_NONE) {
-        own->next_debtor = tree->nodes[own->root].next_debtor;
-        tree->nodes[own->root].next_debtor = node;
-    }
-    own->unpaid += load;
+void cw_j_tree_join_ends(cw_j_tree *tree, uint32_t u, uint32_t v, cw_capacity weight) {
+    cw_j_tree_owe(tree, meeting_of(tree, u, v), 0 - 2 * weight);
 }
 
 void cw_j_tree_route(cw_j_tree *tree, uint32_t u, uint32_t v, cw_capacity weight) {
-    tree->nodes[u].strength += weight;
-    tree->nodes[v].strength += weight;
-    owe(tree, u, weight);
-    owe(tree, v, weight);
+    cw_j_tree_add_end(tree, u, weight);
+    cw_j_tree_add_end(tree, v, weight);
     if (tree->nodes[u].root == tree->nodes[v].root) {
-        owe(tree, meeting_of(tree, u, v), 0 - 2 * weight);
+        cw_j_tree_join_ends(tree, u, v, weight);
     }
 }
 

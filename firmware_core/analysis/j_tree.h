@@ -50,6 +50,23 @@ void cw_j_tree_plant(cw_j_tree *tree, cw_scan *scan, uint32_t roots, uint64_t se
 /* Routes an edge between two different nodes. Weights are modular, so this also takes one out. */
 void cw_j_tree_route(cw_j_tree *tree, uint32_t u, uint32_t v, cw_capacity weight);
 
+static inline void cw_j_tree_owe(const cw_j_tree *tree, uint32_t node, cw_capacity load) {
+    cw_j_node *own = &tree->nodes[node];
+    if (own->next_debtor == CW_NONE) {
+        own->next_debtor = tree->nodes[own->root].next_debtor;
+        tree->nodes[own->root].next_debtor = node;
+    }
+    own->unpaid += load;
+}
+
+/* The steps of routing: each end is added, and then they are joined if they are in one tree. */
+static inline void cw_j_tree_add_end(const cw_j_tree *tree, uint32_t node, cw_capacity weight) {
+    tree->nodes[node].strength += weight;
+    cw_j_tree_owe(tree, node, weight);
+}
+
+void cw_j_tree_join_ends(cw_j_tree *tree, uint32_t u, uint32_t v, cw_capacity weight);
+
 /* For a forest just planted, in place of routing: each edge within a tree must be shown to
  * cw_j_tree_enclose, and then cw_j_tree_load gives the first loads. */
 void cw_j_tree_enclose(cw_j_tree *tree, uint32_t u, uint32_t v, cw_capacity weight);

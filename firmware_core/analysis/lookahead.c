@@ -4,8 +4,6 @@
 #include "hierarchy.h"
 
 #define MOST_EDGES 64u
-/* A level with no more edges than this stays in the cache. */
-#define FEW_EDGES 16384u
 
 typedef struct {
     uint32_t count;
@@ -34,8 +32,8 @@ static void gather(const cw_hierarchy *hierarchy, const cw_vertex end[2], party 
             for (uint32_t chain = 0; chain < CW_HIERARCHY_CHAINS; chain++) {
                 const cw_chain *own = &hierarchy->chains[chain];
                 edges->far[chain][edges->count] = cw_arc_head(h, arc);
-                CW_PREFETCH(cw_positions_of(own, arc >> 1));
-                CW_PREFETCH(cw_positions_of(own, arc >> 1) + own->built);
+                CW_PREFETCH(cw_listing_of(own, arc >> 1));
+                CW_PREFETCH(&cw_listing_of(own, arc >> 1)->positions[own->built]);
                 CW_PREFETCH(&own->levels[0].tree.node_of[cw_arc_head(h, arc)]);
             }
             edges->slots[edges->count++] = arc >> 1;
@@ -44,23 +42,21 @@ static void gather(const cw_hierarchy *hierarchy, const cw_vertex end[2], party 
 }
 
 static void find_nodes(const cw_chain *chain, uint32_t number, const party *edges, uint32_t *far) {
-    const cw_tree_level *level = &chain->levels[number];
+    const cw_j_tree *tree = &chain->levels[number].tree;
     for (uint32_t at = 0; at < edges->count; at++) {
-        uint32_t position = cw_positions_of(chain, edges->slots[at])[number];
-        position = position < level->count ? position : 0;
-        far[at] = level->tree.node_of[far[at]];
-        CW_PREFETCH(&level->tree.nodes[far[at]]);
-        CW_PREFETCH(&level->slots[position]);
-        CW_PREFETCH(&level->edges[position]);
+        far[at] = tree->node_of[far[at]];
+        CW_PREFETCH(&tree->nodes[far[at]]);
     }
 }
 
 static void find_roots(const cw_chain *chain, uint32_t number, const party *edges, uint32_t *far) {
-    const cw_tree_level *level = &chain->levels[number];
+    const cw_tree_level *level = &chain->levels[number], *next = level + 1;
     for (uint32_t at = 0; at < edges->count; at++) {
+        const cw_listing *listing = cw_listing_of(chain, edges->slots[at]);
         far[at] = level->tree.nodes[far[at]].root;
-        CW_PREFETCH(&level->tree.nodes[far[at]]);
-        CW_PREFETCH(&level[1].tree.node_of[far[at]]);
+        CW_PREFETCH(&level->tree.nodes[number > 0 ? far[at] : CW_NONE]);
+        CW_PREFETCH(&next->tree.node_of[far[at]]);
+        CW_PREFETCH(&next->edges[listing->positions[number + 1] * (next->made <= listing->time)]);
     }
 }
 
@@ -73,7 +69,7 @@ void cw_hierarchy_prefetch(const cw_hierarchy *hierarchy, cw_vertex u, cw_vertex
     for (uint32_t chain = 0; chain < CW_HIERARCHY_CHAINS; chain++) {
         built = (uint32_t)cw_min(built, chains[chain].built);
     }
-    while (levels + 1 < built && chains[0].levels[levels].count > FEW_EDGES) {
+    while (levels + 1 < built && chains[0].levels[levels].count > CW_CACHED_EDGES) {
         levels++;
     }
     if (levels == 0) {

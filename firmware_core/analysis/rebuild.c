@@ -11,21 +11,30 @@
 
 static uint64_t draw(cw_chain *chain) { return cw_mix(++chain->random); }
 
-static uint32_t node_for(cw_j_tree *tree, uint32_t item) {
-    return tree->node_of[item] != CW_NONE ? tree->node_of[item] : cw_j_tree_add(tree, item);
+static inline uint32_t node_for(cw_j_tree *tree, const cw_scan *scan, uint32_t item) {
+    uint32_t node = tree->node_of[item];
+    if (node == CW_NONE) {
+        node = cw_j_tree_add(tree, item);
+        cw_scan_add_vertex(scan, node);
+    }
+    return node;
 }
 
-/* Makes a node of each item with an edge, and writes the edges out between nodes. Returns false if
- * the nodes do not fit. */
-static bool number_nodes(cw_tree_level *level, cw_weighted_edge *out) {
-    for (uint32_t at = 0; at < level->count; at++) {
-        out[at].u = node_for(&level->tree, level->edges[at].u);
-        out[at].v = node_for(&level->tree, level->edges[at].v);
-        out[at].weight = level->edges[at].weight;
-        if (out[at].u == CW_NONE || out[at].v == CW_NONE) {
+/* Makes a node of each item with an edge, and loads the scan with the edges between nodes. Returns
+ * false if the nodes do not fit. */
+static bool load_nodes(cw_scan *scan, cw_tree_level *level) {
+    const cw_weighted_edge *in = level->edges, *const end = in + level->count;
+    cw_scan_add_vertex(scan, CW_NONE);
+    for (; in < end; in++) {
+        uint32_t u = node_for(&level->tree, scan, in->u);
+        uint32_t v = node_for(&level->tree, scan, in->v);
+        if (u == CW_NONE || v == CW_NONE) {
             return false;
         }
+        cw_scan_count_edge(scan, u, v);
     }
+    cw_scan_list_arcs(scan, level->tree.node_count + 1, level->edges, level->count,
+                      level->tree.node_of);
     return true;
 }
 
@@ -36,11 +45,10 @@ static bool build_level(cw_hierarchy *hierarchy, cw_chain *chain) {
     uint32_t roots = (uint32_t)cw_max(limit / CORE_SHARE, cw_min(limit / 2, FEW_ROOTS));
     uint32_t room = cw_core_limit(hierarchy->h.edge_count / EDGES_A_VERTEX, chain->built);
     cw_j_tree_clear(tree, (uint32_t)cw_min(limit, roots + room));
-    if (!number_nodes(level, hierarchy->edges)) {
+    cw_scan *scan = &hierarchy->scan;
+    if (!load_nodes(scan, level)) {
         return false;
     }
-    cw_scan *scan = &hierarchy->scan;
-    cw_scan_load(scan, tree->node_count + 1, hierarchy->edges, level->count);
     cw_scan_run_roughly(scan, (cw_vertex)(draw(chain) % scan->vertex_count));
     cw_j_tree_plant(tree, scan, roots, draw(chain), hierarchy->queue);
     cw_sample_core(hierarchy, chain, draw(chain));

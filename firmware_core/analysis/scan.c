@@ -1,57 +1,84 @@
 #include "scan.h"
 
 #define EDGES_AHEAD 16u
+#define BATCH 64u
 
 void cw_scan_layout(cw_scan *scan, cw_arena *arena, uint32_t max_vertices, uint32_t max_edges) {
     scan->ordering.nodes = cw_arena_take(arena, max_vertices, sizeof(cw_index));
     scan->ordering.position = cw_arena_take(arena, max_vertices, sizeof(cw_index));
     scan->ordering.attached = cw_arena_take(arena, max_vertices, sizeof(cw_capacity));
-    scan->buckets.items = cw_arena_take(arena, max_vertices + CW_BUCKETS, sizeof(cw_bucket_item));
-    scan->is_taken = cw_arena_take(arena, max_vertices, sizeof(bool));
+    cw_buckets_layout(&scan->buckets, arena, max_vertices);
+    scan->is_open = cw_arena_take(arena, max_vertices, sizeof(bool));
     scan->first_arc = cw_arena_take(arena, max_vertices + 1, sizeof(uint32_t));
     scan->arcs = cw_arena_take(arena, max_edges, 2 * sizeof(cw_scan_arc));
     scan->strength = cw_arena_take(arena, max_vertices, sizeof(cw_capacity));
     scan->parent = cw_arena_take(arena, max_vertices, sizeof(cw_vertex));
 }
 
-void cw_scan_load(cw_scan *scan, uint32_t vertex_count, const cw_weighted_edge *edges,
-                  uint32_t edge_count) {
+static cw_arc_format format_for(uint32_t vertex_count, const cw_weighted_edge *edges,
+                                uint32_t edge_count) {
+    uint32_t head_bits = cw_highest_bit(vertex_count | 1) + 1;
+    uint32_t edge_bits = cw_highest_bit(edge_count | 1) + 1;
+    return (cw_arc_format){edges, UINT32_MAX >> (32 - head_bits), UINT32_MAX >> (32 - edge_bits),
+                           head_bits, head_bits + edge_bits};
+}
+
+void cw_scan_list_arcs(cw_scan *scan, uint32_t vertex_count, const cw_weighted_edge *edges,
+                       uint32_t edge_count, const uint32_t *vertex_of) {
+    const cw_arc_format format = scan->format = format_for(vertex_count, edges, edge_count);
+    const cw_capacity heaviest = UINT64_MAX >> format.weight_shift;
     uint32_t *first_arc = scan->first_arc;
-    memset(first_arc, 0, ((size_t)vertex_count + 1) * sizeof *first_arc);
-    memset(scan->strength, 0, vertex_count * sizeof *scan->strength);
-    for (const cw_weighted_edge *edge = edges; edge < edges + edge_count; edge++) {
-        first_arc[edge->u]++;
-        first_arc[edge->v]++;
-        scan->strength[edge->u] += edge->weight;
-        scan->strength[edge->v] += edge->weight;
+    cw_scan_arc *arcs = scan->arcs;
+    for (cw_vertex v = 1; v < vertex_count; v++) {
+        first_arc[v] += first_arc[v - 1];
+    }
+    first_arc[vertex_count] = 2 * edge_count;
+    const cw_weighted_edge *const end = edges + edge_count;
+    const cw_weighted_edge *fetch_end = edge_count > CW_CACHED_EDGES ? end - EDGES_AHEAD : edges;
+    /* Multiplying spares the loop a shift by a count in a register, which is slower. */
+    const uint64_t edge_unit = (uint64_t)1 << format.edge_shift;
+    const uint64_t weight_unit = (uint64_t)1 << format.weight_shift;
+    for (uint64_t place = 0; edges < end; edges++, place += edge_unit) {
+        if (edges < fetch_end) {
+            CW_PREFETCH(&arcs[first_arc[vertex_of[edges[EDGES_AHEAD].u]]] - 1);
+            CW_PREFETCH(&arcs[first_arc[vertex_of[edges[EDGES_AHEAD].v]]] - 1);
+        }
+        const cw_vertex u = vertex_of[edges->u], v = vertex_of[edges->v];
+        const cw_scan_arc arc =
+            (edges->weight <= heaviest ? edges->weight : 0) * weight_unit + place;
+        arcs[--first_arc[u]] = arc + v;
+        arcs[--first_arc[v]] = arc + u;
     }
     for (cw_vertex v = 0; v < vertex_count; v++) {
-        first_arc[v + 1] += first_arc[v];
         scan->ordering.position[v] = CW_UNSEEN;
-        scan->parent[v] = v;
-    }
-    for (uint32_t at = 0; at < edge_count; at++) {
-        const cw_weighted_edge *coming =
-            &edges[at + EDGES_AHEAD < edge_count ? at + EDGES_AHEAD : at];
-        CW_PREFETCH(&scan->arcs[first_arc[coming->u] - 1]);
-        CW_PREFETCH(&scan->arcs[first_arc[coming->v] - 1]);
-        scan->arcs[--first_arc[edges[at].u]] = (cw_scan_arc){edges[at].v, at, edges[at].weight};
-        scan->arcs[--first_arc[edges[at].v]] = (cw_scan_arc){edges[at].u, at, edges[at].weight};
     }
     scan->ordering.cap = CW_UNBOUNDED;
     scan->ordering.untaken = scan->vertex_count = vertex_count;
+}
+
+void cw_scan_load(cw_scan *scan, uint32_t vertex_count, const cw_weighted_edge *edges,
+                  uint32_t edge_count) {
+    for (cw_vertex v = 0; v < vertex_count; v++) {
+        cw_scan_add_vertex(scan, v);
+    }
+    for (uint32_t at = 0; at < edge_count; at++) {
+        cw_scan_count_edge(scan, edges[at].u, edges[at].v);
+    }
+    /* Each vertex is still its own parent. */
+    cw_scan_list_arcs(scan, vertex_count, edges, edge_count, scan->parent);
 }
 
 static void take_next(cw_scan *scan) {
     cw_vertex v = cw_ordering_take(&scan->ordering);
     for (uint32_t at = scan->first_arc[v]; at < scan->first_arc[v + 1]; at++) {
         cw_scan_arc arc = scan->arcs[at];
-        if (!cw_ordering_is_taken(&scan->ordering, arc.head)) {
-            cw_ordering_attach(&scan->ordering, arc.head, arc.weight);
+        cw_vertex head = cw_scan_head(&scan->format, arc);
+        if (!cw_ordering_is_taken(&scan->ordering, head)) {
+            cw_ordering_attach(&scan->ordering, head, cw_scan_weight(&scan->format, arc));
             if (scan->indices != NULL) {
-                scan->indices[arc.edge] = scan->ordering.attached[arc.head];
+                scan->indices[cw_scan_edge(&scan->format, arc)] = scan->ordering.attached[head];
             }
-            scan->parent[arc.head] = v;
+            scan->parent[head] = v;
         }
     }
 }
@@ -67,36 +94,53 @@ static void run_exactly(cw_scan *scan, cw_vertex first) {
     }
 }
 
-void cw_scan_reset(cw_scan *scan) {
-    memset(scan->is_taken, 0, scan->vertex_count * sizeof *scan->is_taken);
-    cw_buckets_clear(&scan->buckets, scan->vertex_count);
-}
-
-static void take_roughly(cw_scan *scan, cw_vertex v) {
-    const uint32_t end = scan->first_arc[v + 1];
-    scan->is_taken[v] = true;
+/* No processor could predict which heads are open, so those arcs are collected without a branch. */
+static void take_roughly(cw_scan *scan, cw_buckets *queue, cw_vertex v) {
+    const cw_arc_format format = scan->format;
+    const cw_scan_arc *arc = &scan->arcs[scan->first_arc[v]];
+    const cw_scan_arc *const end = &scan->arcs[scan->first_arc[v + 1]];
+    cw_vertex *parent = scan->parent;
+    bool *is_open = scan->is_open;
+    cw_capacity strength = queue->items[v].key;
+    is_open[v] = false;
     scan->ordering.nodes[--scan->ordering.untaken] = v;
-    for (uint32_t first = scan->first_arc[v]; first < end; first += CW_SCAN_BATCH) {
-        for (uint64_t open =
-                 cw_scan_open_arcs(scan, first, end, scan->buckets.items, sizeof(cw_bucket_item));
-             open != 0; open &= open - 1) {
-            const cw_scan_arc *arc = &scan->arcs[first + cw_lowest_bit(open)];
-            scan->parent[arc->head] = v;
-            cw_buckets_raise(&scan->buckets, arc->head, arc->weight);
+    while (arc < end) {
+        cw_scan_arc open[BATCH];
+        size_t count = 0;
+        for (const cw_scan_arc *stop = arc + cw_min((uint64_t)(end - arc), BATCH); arc < stop;
+             arc++) {
+            CW_PREFETCH(&queue->items[cw_scan_head(&format, *arc)]);
+            open[count] = *arc;
+            count += is_open[cw_scan_head(&format, *arc)] ? 1 : 0;
+        }
+        for (size_t at = 0; at < count; at++) {
+            cw_vertex head = cw_scan_head(&format, open[at]);
+            cw_capacity weight = cw_scan_weight(&format, open[at]);
+            parent[head] = v;
+            strength += weight;
+            cw_buckets_raise(queue, head, weight);
         }
     }
+    scan->strength[v] = strength;
 }
 
 void cw_scan_run_roughly(cw_scan *scan, cw_vertex first) {
-    cw_scan_reset(scan);
+    cw_buckets queue = scan->buckets;
+    const bool is_large = scan->first_arc[scan->vertex_count] / 2 > CW_CACHED_EDGES;
+    cw_buckets_reset(&queue, scan->vertex_count);
+    for (cw_vertex v = 0; v < scan->vertex_count; v++) {
+        scan->is_open[v] = true;
+    }
     for (cw_vertex start = first; scan->ordering.untaken > 0;
-         start = (start + 1) % scan->vertex_count) {
-        for (cw_vertex v = scan->is_taken[start] ? CW_NO_ITEM : start; v != CW_NO_ITEM;
-             v = cw_buckets_take(&scan->buckets)) {
-            cw_vertex likely = cw_buckets_first(&scan->buckets);
-            cw_scan_prefetch(scan, v);
-            cw_scan_prefetch(scan, likely == CW_NO_ITEM ? v : likely);
-            take_roughly(scan, v);
+         start = start + 1 < scan->vertex_count ? start + 1 : 0) {
+        for (cw_vertex v = scan->is_open[start] ? start : CW_NO_ITEM; v != CW_NO_ITEM;
+             v = cw_buckets_take(&queue)) {
+            if (is_large) {
+                cw_vertex likely = cw_buckets_first(&queue);
+                cw_scan_prefetch(scan, v);
+                cw_scan_prefetch(scan, likely == CW_NO_ITEM ? v : likely);
+            }
+            take_roughly(scan, &queue, v);
         }
     }
 }
@@ -130,6 +174,11 @@ void cw_scan_growth(void *memory, uint32_t vertex_count, const cw_weighted_edge 
     cw_capacity strongest = 0;
     lay_out(&scan, memory, vertex_count, edge_count);
     cw_scan_load(&scan, vertex_count, edges, edge_count);
+    memset(scan.strength, 0, vertex_count * sizeof *scan.strength);
+    for (const cw_weighted_edge *edge = edges; edge < edges + edge_count; edge++) {
+        scan.strength[edge->u] += edge->weight;
+        scan.strength[edge->v] += edge->weight;
+    }
     for (cw_vertex v = 0; v < vertex_count; v++) {
         strongest = cw_max(strongest, scan.strength[v]);
     }

@@ -10,20 +10,28 @@
 #include "hooks/ordering.h"
 #include "support/arena.h"
 
-#define CW_SCAN_BATCH 64u
+/* A graph with no more edges than this stays in the cache, and prefetching only slows it. */
+#define CW_CACHED_EDGES 16384u
+
+/* From the lowest bits up: the head, the edge's place in the list, and its weight. A weight that
+ * does not fit is 0 here, and is read from the list. */
+typedef uint64_t cw_scan_arc;
 
 typedef struct {
-    cw_vertex head;
-    uint32_t edge;
-    cw_capacity weight;
-} cw_scan_arc;
+    const cw_weighted_edge *edges;
+    uint32_t head_mask;
+    uint32_t edge_mask;
+    uint32_t edge_shift;
+    uint32_t weight_shift;
+} cw_arc_format;
 
 typedef struct {
     cw_ordering ordering; /* Afterwards, `nodes` holds the order from last to first. */
     cw_buckets buckets;   /* A rough scan's queue. Afterwards, its keys are the attached weights. */
-    bool *is_taken;
+    bool *is_open;        /* Not yet taken by a rough scan. */
     uint32_t *first_arc;
     cw_scan_arc *arcs;
+    cw_arc_format format;
     cw_capacity *strength;
     cw_vertex *parent;    /* Along the edge of highest index; itself if it came first. */
     cw_capacity *indices; /* Where an exact scan writes them, or NULL. */
@@ -32,34 +40,47 @@ typedef struct {
 
 void cw_scan_layout(cw_scan *scan, cw_arena *arena, uint32_t max_vertices, uint32_t max_edges);
 
-/* The list may have parallel edges, but no loops. */
+/* The list may have parallel edges, but no loops. It must outlast the scan. */
 void cw_scan_load(cw_scan *scan, uint32_t vertex_count, const cw_weighted_edge *edges,
                   uint32_t edge_count);
 
-/* A rough scan is several times as fast, but takes next a vertex that is only within a part in 32
- * of the most attached. This one gives the order, the parents and the attached weights. */
-void cw_scan_run_roughly(cw_scan *scan, cw_vertex first);
-
-/* For a rough scan of the caller's own, which keeps the lists and the order. */
-void cw_scan_reset(cw_scan *scan);
-
-/* Of the first CW_SCAN_BATCH arcs up to `end`, a bit for each whose head is not taken. No processor
- * could predict a branch on that. It fetches the heads' entries in the array that is `needed` next.
- */
-static inline uint64_t cw_scan_open_arcs(const cw_scan *scan, uint32_t first, uint32_t end,
-                                         const void *needed, size_t bytes_each) {
-    uint64_t open = 0;
-    for (uint32_t at = first + (uint32_t)cw_min(end - first, CW_SCAN_BATCH); at-- > first;) {
-        CW_PREFETCH((const char *)needed + bytes_each * scan->arcs[at].head);
-        open = 2 * open + (scan->is_taken[scan->arcs[at].head] ? 0 : 1);
-    }
-    return open;
+/* The steps of that, for a caller that finds the vertices as it makes the list. */
+static inline void cw_scan_add_vertex(const cw_scan *scan, cw_vertex v) {
+    scan->first_arc[v] = 0;
+    scan->parent[v] = v;
 }
 
-/* The first twenty arcs; the processor sees the rest coming. */
+static inline void cw_scan_count_edge(const cw_scan *scan, cw_vertex u, cw_vertex v) {
+    scan->first_arc[u]++;
+    scan->first_arc[v]++;
+}
+
+/* `vertex_of` translates the ends of the edges. */
+void cw_scan_list_arcs(cw_scan *scan, uint32_t vertex_count, const cw_weighted_edge *edges,
+                       uint32_t edge_count, const uint32_t *vertex_of);
+
+/* A rough scan is several times as fast, but takes next a vertex that is only within a part in 32
+ * of the most attached. This one gives the order, the parents, the attached weights and the
+ * strengths. */
+void cw_scan_run_roughly(cw_scan *scan, cw_vertex first);
+
+static inline cw_vertex cw_scan_head(const cw_arc_format *format, cw_scan_arc arc) {
+    return (uint32_t)arc & format->head_mask;
+}
+
+static inline uint32_t cw_scan_edge(const cw_arc_format *format, cw_scan_arc arc) {
+    return (uint32_t)(arc >> format->edge_shift) & format->edge_mask;
+}
+
+static inline cw_capacity cw_scan_weight(const cw_arc_format *format, cw_scan_arc arc) {
+    cw_capacity weight = arc >> format->weight_shift;
+    return weight != 0 ? weight : format->edges[cw_scan_edge(format, arc)].weight;
+}
+
+/* The first three lines of its arcs; the processor sees the rest coming. */
 static inline void cw_scan_prefetch(const cw_scan *scan, cw_vertex v) {
-    for (uint32_t line = 0; line < 5; line++) {
-        CW_PREFETCH(&scan->arcs[cw_min(scan->first_arc[v] + 4 * line, scan->first_arc[v + 1])]);
+    for (uint32_t line = 0; line < 3; line++) {
+        CW_PREFETCH(&scan->arcs[cw_min(scan->first_arc[v] + 8 * line, scan->first_arc[v + 1])]);
     }
 }
 
