@@ -50,7 +50,7 @@ MODULES = {
     "Gate, flows and cut values": r"hooks/.*",
     "Witness": r"witness/.*|support/blake2s",
     "Invariant checker": r"api/check",
-    "Public calls and shared helpers": r"api/.*",
+    "Public calls and shared helpers": r"(api|scout)/.*",
     "Serial server": r"wire/.*",
     "Link table": r"kit/(links|table|hold)",
     "Log on flash": r"kit/.*log.*",

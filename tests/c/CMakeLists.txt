@@ -17,7 +17,7 @@ target_compile_options(core_fuzzed PUBLIC -fsanitize=fuzzer-no-link)
 
 set(programs_default answers api texts checker large_cuts shapes sizes simulate reach)
 set(programs_compact ${programs_default})
-list(APPEND programs_default batches)
+list(APPEND programs_default batches loft)
 set(programs_small answers api texts small sizes simulate reach)
 set(programs_reach_only answers small sizes reach)
 foreach(build default compact small reach_only)

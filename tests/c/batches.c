@@ -1,5 +1,5 @@
 /* A batch on a large graph, which scouts run ahead of, does what its updates do one at a time. */
-#include "api/prefetch.h"
+#include "scout/scouts.h"
 #include "testing.h"
 
 #define VERTICES 2500u

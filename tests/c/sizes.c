@@ -3,8 +3,11 @@
 
 static void check_covers(uint32_t vertices, uint32_t edges) {
     const cw_limits limits = {vertices, edges, 0};
-    const cw_config config = cw_default_config();
+    cw_config config = cw_default_config();
+    size_t without_budget = cw_arena_size(&limits, &config);
+    config.gate_budget = 1;
     size_t plain = cw_arena_size(&limits, &config);
+    CHECK(without_budget > 0 && without_budget <= plain);
     size_t needed = plain + cw_reach_size(vertices);
     CHECK(plain > 0 && plain <= CW_ARENA_SIZE(vertices, edges) - CW_REACH_SIZE(vertices));
     CHECK(needed <= CW_ARENA_SIZE(vertices, edges));

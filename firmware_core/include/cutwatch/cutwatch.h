@@ -108,8 +108,9 @@ cw_config cw_default_config(void);
 const char *cw_config_problem(const cw_limits *limits, const cw_config *config);
 
 /* Bytes of arena, at any alignment, that cw_init needs; 0 if the arguments are invalid or the size
- * exceeds SIZE_MAX. Within the limits, no call ever runs out of memory. For a static array,
- * CW_ARENA_SIZE in sizes.h gives a constant. */
+ * exceeds SIZE_MAX. Within the limits, no call ever runs out of memory. Pass the configuration that
+ * cw_init will get: on a 64-bit host, a gate_budget takes more. For a static array, CW_ARENA_SIZE
+ * in sizes.h gives a constant that covers either. */
 size_t cw_arena_size(const cw_limits *limits, const cw_config *config);
 
 /* Builds an empty graph inside the arena, which must not move afterwards. Cost: O(arena). */

@@ -146,6 +146,7 @@ cw_status cw_connected(cw_sparsifier *sp, cw_vertex u, cw_vertex v, bool *connec
             uint32_t budget = UINT32_MAX;
             result = cw_flow_run(&sp->gate.flow, &budget);
         }
+        cw_workspace_vacate(&sp->gate.workspace);
         *connected = result == CW_FLOW_REACHED;
     }
     return CW_OK;

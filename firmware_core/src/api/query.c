@@ -24,9 +24,11 @@ cw_capacity cw_edge_capacity(const cw_sparsifier *sp, cw_vertex u, cw_vertex v) 
 
 void cw_get_stats(const cw_sparsifier *sp, cw_stats *stats) {
     const cw_ropes *ropes = &sp->sampler.forests.ropes;
+    /* In the loft, the child lists are workspace too. */
+    size_t node_bytes = sizeof *ropes->nodes +
+                        (cw_workspace_is_lodged(&sp->gate.workspace) ? 0 : sizeof *ropes->children);
     uint64_t unused = (uint64_t)(sp->store.max_edges - sp->store.last_slot) * CW_SLOT_BYTES +
-                      (uint64_t)(ropes->max_nodes - ropes->last_node) *
-                          (sizeof *ropes->nodes + sizeof *ropes->children);
+                      (uint64_t)(ropes->max_nodes - ropes->last_node) * node_bytes;
     *stats = sp->stats;
     stats->vertices = sp->store.present.count;
     stats->edges = sp->store.edge_count;
@@ -141,8 +143,11 @@ cw_status cw_sample_drift(cw_sparsifier *sp, cw_drift *drift) {
     if (!sp->is_sampling_drift) {
         cw_gate_begin_on_h(gate, CW_GRAPH_H_WEIGHTED, CW_UNBOUNDED);
     }
-    uint32_t budget = sp->config.gate_budget > 0 ? sp->config.gate_budget : UINT32_MAX;
-    drift->is_complete = cw_recompute_run(&gate->recompute, &budget);
+    do { /* In the loft it cannot pause. */
+        uint32_t budget = sp->config.gate_budget > 0 ? sp->config.gate_budget : UINT32_MAX;
+        drift->is_complete = cw_recompute_run(&gate->recompute, &budget);
+    } while (CW_HAS_LOFT && !drift->is_complete && sp->config.gate_budget == 0);
+    cw_workspace_vacate(&gate->workspace);
     sp->is_sampling_drift = !drift->is_complete;
     drift->on_h = gate->recompute.contraction.best;
     return sp->is_sampling_drift || gate->recompute.snapshot.fits ? CW_OK

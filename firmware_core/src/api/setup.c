@@ -1,5 +1,6 @@
 /* Configuration, sizing and start-up. */
 #include "api/sparsifier.h"
+#include "hooks/lodging.h"
 
 /* Texts follow one another, since a table of pointers would take more flash. */
 CW_HOT const char *nth_text(const char *texts, unsigned number) {
@@ -117,11 +118,27 @@ typedef struct {
     cw_witness *witness;
 } parts;
 
+static CW_TINY void lay_out_forests_and_workspace(const parts *part, cw_arena *arena,
+                                                  const cw_config *config) {
+#if CW_HAS_LOFT
+    if (cw_lodging_applies(part->store, config)) {
+        size_t extension = cw_loft_extension(part->store, cw_lodging_bytes(part->store));
+        cw_forests_layout(part->forests, arena, part->store, config->k_forests, extension);
+        cw_lodging_layout(part->workspace, arena, part->store);
+        if (arena->base != NULL) {
+            cw_loft_start(&part->workspace->loft, part->forests, extension);
+        }
+        return;
+    }
+#endif
+    cw_forests_layout(part->forests, arena, part->store, config->k_forests, 0);
+    cw_workspace_layout(part->workspace, arena, part->store);
+}
+
 static void lay_out(const parts *part, cw_arena *arena, const cw_limits *limits,
                     const cw_config *config) {
     cw_store_layout(part->store, arena, limits);
-    cw_forests_layout(part->forests, arena, part->store, config->k_forests);
-    cw_workspace_layout(part->workspace, arena, part->store);
+    lay_out_forests_and_workspace(part, arena, config);
     if (CW_HAS_GATE) {
         cw_bounds_layout(part->bounds, arena, part->store, config->gate_backlog);
         cw_boundary_layout(part->boundary, arena, limits->max_vertices);

@@ -2,11 +2,11 @@
 #ifndef CW_SPARSIFIER_H
 #define CW_SPARSIFIER_H
 
-#include "api/prefetch.h"
 #include "hooks/boundary.h"
 #include "hooks/gate.h"
 #include "hooks/marks.h"
 #include "hooks/reach.h"
+#include "scout/scouts.h"
 #include "witness/record.h"
 #include "witness/witness.h"
 

@@ -179,7 +179,7 @@ cw_status cw_apply_many(cw_sparsifier *sp, const cw_update *updates, size_t coun
     sp->observing.pause = false;
     while (*applied < count && !sp->observing.pause) {
         bool done = true;
-        cw_prefetch_updates(sp->scouts, &sp->sampler, updates + *applied, count - *applied);
+        cw_scouts_run(sp->scouts, &sp->sampler, updates + *applied, count - *applied);
         sp->current.update = updates[*applied];
         cw_status status = step(sp, &done);
         if (status != CW_OK) {

@@ -1,18 +1,19 @@
 #include "forest/forests.h"
 
-void cw_forests_layout(cw_forests *forests, cw_arena *arena, cw_store *store, uint32_t k) {
+void cw_forests_layout(cw_forests *forests, cw_arena *arena, cw_store *store, uint32_t k,
+                       size_t extension) {
     forests->store = store;
     forests->k = k;
-    forests->levels = cw_arena_take(arena, CW_MAX_LEVELS, sizeof(cw_level));
-    forests->sizes =
-        cw_arena_take(arena, CW_MAX_LEVELS * k,
-                      cw_forests_count_trees(forests) ? 2 * sizeof(cw_id) : sizeof(cw_id));
     forests->ropes.edges = store->edges;
     forests->ropes.links = store->links;
     forests->ropes.is_flat = store->max_vertices <= CW_MOST_FLAT_VERTICES_;
     if (!cw_tours_are_flat(&forests->ropes)) {
-        cw_rope_layout(&forests->ropes, arena, store->max_edges);
+        cw_rope_layout(&forests->ropes, arena, store->max_edges, extension);
     }
+    forests->levels = cw_arena_take(arena, CW_MAX_LEVELS, sizeof(cw_level));
+    forests->sizes =
+        cw_arena_take(arena, CW_MAX_LEVELS * k,
+                      cw_forests_count_trees(forests) ? 2 * sizeof(cw_id) : sizeof(cw_id));
 }
 
 /* The link that holds v's handle in the forest, or the empty link at the end of its lane. */
@@ -70,6 +71,9 @@ uint32_t cw_forests_first_open(const cw_forests *forests, uint32_t level, cw_ver
                                bool nested) {
     uint32_t low = 0;
     uint32_t high = forests->levels[level].tree_edges == 0 ? 0 : forests->k;
+    if (CW_SPARES_MISSES && nested && u != v) {
+        high = (uint32_t)cw_min(high, cw_forests_first_missing(forests, level, u, v));
+    }
     /* In a dense graph the last forest usually joins them, which decides it in one test. */
     uint32_t probe = nested ? high - 1 : low;
     while (low < high) {

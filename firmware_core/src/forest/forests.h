@@ -32,7 +32,9 @@ typedef struct {
     cw_ropes ropes;
 } cw_forests;
 
-void cw_forests_layout(cw_forests *forests, cw_arena *arena, cw_store *store, uint32_t k);
+/* The ropes come first, with the extension of cw_rope_layout. */
+void cw_forests_layout(cw_forests *forests, cw_arena *arena, cw_store *store, uint32_t k,
+                       size_t extension);
 
 /* An arc out of v in the forest, or CW_NONE. */
 uint32_t cw_forests_handle(const cw_forests *forests, cw_forest forest, cw_vertex v);
@@ -107,6 +109,19 @@ CW_TINY bool cw_forests_holds(const cw_forests *forests, cw_forest forest, uint3
  */
 CW_TINY uint32_t cw_forest_lane(const cw_forests *forests, cw_forest forest) {
     return (cw_forest_number(forests, forest) + cw_level_of(forest) / 2u) % CW_HANDLE_LANES;
+}
+
+/* The first of a level's forests whose lane is empty at u or v, or k. It cannot join them. */
+CW_TINY uint32_t cw_forests_first_missing(const cw_forests *forests, uint32_t level, cw_vertex u,
+                                          cw_vertex v) {
+    const cw_vertex_record *vertices = forests->store->vertices;
+    uint32_t first = forests->k;
+    for (uint32_t index = (uint32_t)cw_min(forests->k, CW_HANDLE_LANES); index-- > 0;) {
+        uint32_t lane = cw_forest_lane(forests, cw_forest_at(level, index));
+        first =
+            cw_min(vertices[u].handles[lane], vertices[v].handles[lane]) == CW_NONE ? index : first;
+    }
+    return first;
 }
 
 CW_TINY cw_forest cw_edge_forest(const cw_edge *edge) {

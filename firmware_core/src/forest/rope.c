@@ -11,20 +11,11 @@ typedef struct {
     uint32_t at;
 } seam;
 
-/* A rope of e >= 3 edges has at most e / 3 nodes (the worst are 3, 9 and 12 edges), and smaller
- * tours are rings. Until it is mended, a splice leaves two thin nodes a level. */
-static uint32_t nodes_needed(uint32_t max_edges) {
-    uint32_t spare = 8;
-    for (uint32_t arcs = 2 * max_edges; arcs >= CW_ROPE_FANOUT; arcs /= CW_ROPE_MIN_FILL) {
-        spare += 4;
-    }
-    return max_edges / 3 + spare;
-}
-
-void cw_rope_layout(cw_ropes *ropes, cw_arena *arena, uint32_t max_edges) {
-    ropes->max_nodes = nodes_needed(max_edges);
-    ropes->nodes = cw_arena_take(arena, ropes->max_nodes + 1, sizeof *ropes->nodes);
+void cw_rope_layout(cw_ropes *ropes, cw_arena *arena, uint32_t max_edges, size_t extension) {
+    ropes->max_nodes = cw_rope_most_nodes(max_edges);
     ropes->children = cw_arena_take(arena, ropes->max_nodes + 1, sizeof *ropes->children);
+    arena->used += CW_HAS_LOFT ? extension : 0;
+    ropes->nodes = cw_arena_take(arena, ropes->max_nodes + 1, sizeof *ropes->nodes);
 }
 
 static uint32_t allocate(cw_ropes *ropes, uint32_t height) {
@@ -60,10 +51,10 @@ uint32_t cw_rope_index(const cw_ropes *ropes, uint32_t node, uint32_t child) {
     }
     int mask = _mm_movemask_epi8(
         _mm_packs_epi16(_mm_packs_epi32(equal[0], equal[1]), _mm_packs_epi32(equal[2], equal[3])));
-    return (uint32_t)__builtin_ctz((unsigned)mask);
+    return (uint32_t)__builtin_ctz((unsigned)mask | 1u << CW_ROPE_FANOUT);
 #else
     uint32_t at = 0;
-    while (ropes->children[node][at] != child) {
+    while ((!CW_SPARES_MISSES || at < CW_ROPE_FANOUT) && ropes->children[node][at] != child) {
         at++;
     }
     return at;

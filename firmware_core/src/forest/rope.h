@@ -37,7 +37,8 @@ typedef struct {
     cw_index scratch[CW_ROPE_FANOUT + 2]; /* Here, since the stack is deepest in a link. */
 } cw_ropes;
 
-void cw_rope_layout(cw_ropes *ropes, cw_arena *arena, uint32_t max_edges);
+/* The child lists come first, and then so many bytes more for the loft. */
+void cw_rope_layout(cw_ropes *ropes, cw_arena *arena, uint32_t max_edges, size_t extension);
 
 /* A rope of one leaf. */
 void cw_rope_create(cw_ropes *ropes, const cw_index *arcs, uint32_t count);
@@ -46,6 +47,7 @@ void cw_rope_release(cw_ropes *ropes, uint32_t node);
 /* Releases a root, and lists its children round from the one at `at`. Returns their number. */
 uint32_t cw_rope_dissolve(cw_ropes *ropes, uint32_t root, uint32_t at, cw_index *items);
 
+/* The child's place. For a scout it may be absent: then this is no less than the node's count. */
 uint32_t cw_rope_index(const cw_ropes *ropes, uint32_t node, uint32_t child);
 
 /* The arc that follows; the first follows the last. */
@@ -63,6 +65,16 @@ void cw_rope_splice(cw_ropes *ropes, uint32_t arc, uint32_t other);
 
 /* Refills the thin nodes from a leaf up, and returns the root. */
 uint32_t cw_rope_mend(cw_ropes *ropes, uint32_t leaf);
+
+/* A rope of e >= 3 edges has at most e / 3 nodes (the worst are 3, 9 and 12 edges), and smaller
+ * tours are rings. Until it is mended, a splice leaves two thin nodes a level. */
+CW_TINY uint32_t cw_rope_most_nodes(uint32_t max_edges) {
+    uint32_t spare = 8;
+    for (uint32_t arcs = 2 * max_edges; arcs >= CW_ROPE_FANOUT; arcs /= CW_ROPE_MIN_FILL) {
+        spare += 4;
+    }
+    return max_edges / 3 + spare;
+}
 
 CW_TINY uint32_t cw_rope_leaf(const cw_ropes *ropes, uint32_t arc) {
     return CW_LINKS(ropes, arc)->tour;

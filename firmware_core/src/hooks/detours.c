@@ -52,8 +52,9 @@ CW_HOT void follow_arc(packing *p, uint32_t number, bool offers) {
 
 bool cw_detours_carry(const cw_store *store, cw_workspace *workspace, const cw_id end[2],
                       cw_sum bound) {
-    cw_index **arrays = workspace->indices;
-    packing p = {store, arrays[0], arrays[1], arrays[2], cw_scale_for(bound), 1, 0};
+    const cw_set *idle = &workspace->sides[1]; /* Whatever it is left holding does no harm. */
+    packing p = {
+        store, workspace->indices[0], idle->members, idle->position, cw_scale_for(bound), 1, 0};
     uint32_t offering = 0;
     memset(p.marks, 0, store->id_bound * sizeof *p.marks);
     p.marks[end[0]] = MARK_IS_FIXED | MARK_OFFERS_ALL;

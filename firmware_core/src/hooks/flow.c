@@ -1,17 +1,46 @@
 #include "hooks/flow.h"
 
+#include "hooks/lodging.h"
+
 #define MAX_STEPS_ON_H 256u
 /* A phase goes on without success for this many times what its first success took. */
 #define PATIENCE 8u
+
+static CW_TINY void bind_edge_arrays(cw_flow *flow, const cw_workspace *workspace) {
+    flow->position = workspace->per_edge;
+    flow->along = workspace->per_arc;
+    flow->amount = workspace->amounts;
+}
+
+#if CW_HAS_LOFT
+static void lodge(cw_flow *flow) {
+    flow->room = UINT32_MAX;
+    if (cw_workspace_is_lodged(flow->workspace)) {
+        flow->room = cw_lodge_flow(flow->workspace);
+        bind_edge_arrays(flow, flow->workspace);
+    }
+}
+
+static void make_room_for_edge(cw_flow *flow) {
+    if (flow->carrying == flow->room) {
+        cw_lodge_larger_flow(flow->workspace, flow->carrying);
+        bind_edge_arrays(flow, flow->workspace);
+    }
+}
+#else
+#define lodge(flow) ((void)0)
+#define make_room_for_edge(flow) ((void)0)
+#endif
 
 void cw_flow_bind(cw_flow *flow, const cw_sampler *sampler, cw_workspace *workspace) {
     flow->sampler = sampler;
     flow->store = sampler->store;
     flow->sides = workspace->sides;
     flow->parent_arc = workspace->indices[0];
-    flow->position = workspace->per_edge;
-    flow->along = workspace->per_arc;
-    flow->amount = workspace->amounts;
+    bind_edge_arrays(flow, workspace);
+#if CW_HAS_LOFT
+    flow->workspace = workspace;
+#endif
 }
 
 static void begin_phase(cw_flow *flow) {
@@ -30,6 +59,7 @@ static void begin_phase(cw_flow *flow) {
 }
 
 void cw_flow_begin(cw_flow *flow, cw_vertex u, cw_vertex v, cw_sum target) {
+    lodge(flow);
     flow->end[0] = u;
     flow->end[1] = v;
     flow->target = target;
@@ -43,6 +73,7 @@ void cw_flow_begin(cw_flow *flow, cw_vertex u, cw_vertex v, cw_sum target) {
 void cw_flow_push(cw_flow *flow, uint32_t arc, cw_sum amount) {
     uint32_t at = flow->position[arc >> 1];
     if (!cw_flow_carries(flow, arc)) {
+        make_room_for_edge(flow);
         at = flow->carrying++;
         flow->position[arc >> 1] = (cw_index)at;
     } else if (flow->along[at] == arc) {

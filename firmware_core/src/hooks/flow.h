@@ -23,6 +23,10 @@ typedef struct {
     cw_index *along;
     cw_amount *amount;
     uint32_t carrying;
+#if CW_HAS_LOFT
+    uint32_t room; /* For edges with flow, if the workspace is lodged. */
+    cw_workspace *workspace;
+#endif
     cw_vertex end[2];
     cw_sum target;
     cw_sum value;

@@ -311,6 +311,9 @@ static void work(cw_gate *gate, uint32_t limit, bool yields) {
             run_recomputation(gate, &budget);
             break;
         }
+        if (CW_HAS_LOFT && gate->task == CW_GATE_IDLE) {
+            cw_workspace_vacate(&gate->workspace);
+        }
     }
     if (!cw_gate_has_work(gate)) {
         gate->escalated = false;
@@ -330,6 +333,7 @@ static void solve_on_h(cw_gate *gate, cw_graph_kind kind, cw_sum bound) {
     for (uint32_t budget = UINT32_MAX; !cw_recompute_run(&gate->recompute, &budget);) {
         budget = UINT32_MAX;
     }
+    cw_workspace_vacate(&gate->workspace);
 }
 
 static bool bounds_meet(const cw_gate *gate) {

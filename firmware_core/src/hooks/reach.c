@@ -211,6 +211,7 @@ static void run(cw_reach *reach, uint32_t limit, bool doubts_only) {
             place_next_vertex(reach, &budget);
         }
     }
+    cw_workspace_vacate(&reach->gate->workspace);
 }
 
 void cw_reach_start(cw_reach *reach, cw_gate *gate) {

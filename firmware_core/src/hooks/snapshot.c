@@ -32,6 +32,9 @@ static void copy_edge(cw_snapshot *snapshot, uint32_t slot) {
     if (weight == 0) {
         return;
     }
+#if CW_HAS_LOFT
+    slot = snapshot->copied++;
+#endif
     for (uint32_t side = 0; side < 2; side++) {
         cw_vertex v = edge->end[side];
         snapshot->slots[snapshot->start[v] + snapshot->length[v]++] = (cw_index)slot;

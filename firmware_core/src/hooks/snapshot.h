@@ -29,6 +29,9 @@ typedef struct {
     uint32_t next_id;
     uint32_t next_slot;
     uint32_t reserved;
+#if CW_HAS_LOFT
+    uint32_t copied; /* Edges are then numbered as they are copied, and not by their slots. */
+#endif
     cw_sum total;
 } cw_snapshot;
 
@@ -57,6 +60,9 @@ CW_TINY void cw_snapshot_begin(cw_snapshot *snapshot, cw_graph_kind kind) {
     snapshot->next_id = 0;
     snapshot->next_slot = 1;
     snapshot->reserved = 0;
+#if CW_HAS_LOFT
+    snapshot->copied = 0;
+#endif
     snapshot->total = 0;
     snapshot->fits = true;
     if (CW_HAS_SHORTCUTS) {

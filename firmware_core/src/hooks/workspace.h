@@ -2,6 +2,7 @@
 #ifndef CW_WORKSPACE_H
 #define CW_WORKSPACE_H
 
+#include "hooks/loft.h"
 #include "hooks/units.h"
 #include "sample/sampler.h"
 
@@ -19,7 +20,23 @@ typedef struct {
     cw_id *ids[CW_ID_ARRAYS];
     cw_sum *sums[2];
     cw_set sides[2];
+#if CW_HAS_LOFT
+    cw_loft loft;
+#endif
 } cw_workspace;
+
+#if CW_HAS_LOFT
+/* Then each search takes its own arrays: see lodging.h. */
+CW_TINY bool cw_workspace_is_lodged(const cw_workspace *workspace) {
+    return workspace->loft.end != NULL;
+}
+
+/* After a search, and before the edge table or a forest is next consulted. */
+#define cw_workspace_vacate(workspace) cw_loft_vacate(&(workspace)->loft)
+#else
+#define cw_workspace_is_lodged(workspace) false
+#define cw_workspace_vacate(workspace) ((void)0)
+#endif
 
 /* Without recomputations, the flow and reach need only a part. */
 CW_TINY void cw_workspace_layout(cw_workspace *workspace, cw_arena *arena, const cw_store *store) {

@@ -10,11 +10,11 @@ void cw_store_layout(cw_store *store, cw_arena *arena, const cw_limits *limits) 
     }
     store->vertices = cw_arena_take(arena, limits->max_vertices, sizeof(cw_vertex_record));
     store->degree = cw_arena_take(arena, limits->max_vertices, sizeof(cw_id));
+    cw_set_layout(&store->present, arena, limits->max_vertices);
     if (!CW_WALKS_LISTS) {
         store->bucket_count = limits->max_edges / 2 + 1;
         store->buckets = cw_arena_take(arena, store->bucket_count, sizeof(cw_index));
     }
-    cw_set_layout(&store->present, arena, limits->max_vertices);
 }
 
 #if !CW_WALKS_LISTS
@@ -35,6 +35,17 @@ static void enter_table(cw_store *store, uint32_t slot) {
     edge->next_in_bucket = *bucket;
     *bucket = (cw_index)slot;
 }
+
+#if CW_HAS_LOFT
+void cw_store_rebuild_table(cw_store *store) {
+    memset(store->buckets, 0, store->bucket_count * sizeof *store->buckets);
+    for (uint32_t slot = 1; slot <= store->last_slot; slot++) {
+        if (store->edges[slot].capacity > 0) {
+            enter_table(store, slot);
+        }
+    }
+}
+#endif
 
 static void leave_table(cw_store *store, uint32_t slot) {
     const cw_edge *edge = &store->edges[slot];

@@ -102,10 +102,14 @@ typedef struct {
     uint32_t free_slot;
 } cw_store;
 
+/* The edge table comes last. */
 void cw_store_layout(cw_store *store, cw_arena *arena, const cw_limits *limits);
 
 /* The slot of {u, v}, or CW_NONE. The ids may be out of range. */
 uint32_t cw_store_find(const cw_store *store, cw_vertex u, cw_vertex v);
+
+/* Only with CW_HAS_LOFT, after a search has overwritten the buckets. */
+void cw_store_rebuild_table(cw_store *store);
 
 /* A new edge takes the slot that was freed last. It is in no adjacency list until attached. */
 uint32_t cw_store_create(cw_store *store, cw_vertex u, cw_vertex v, cw_sum capacity);

@@ -127,6 +127,9 @@ typedef uint64_t cw_sum;
 /* Whether to spend code and memory on sparing cache misses: on a host, in the default build. */
 #define CW_SPARES_MISSES (CW_HAS_PREFETCH && SIZE_MAX > UINT32_MAX && CW_MOST_FLAT_VERTICES_ == 0)
 
+/* Whether searches may borrow memory from the store and the forests: see hooks/loft.h. */
+#define CW_HAS_LOFT (CW_SPARES_MISSES && CW_HAS_GATE)
+
 CW_TINY uint64_t cw_min(uint64_t a, uint64_t b) { return a < b ? a : b; }
 
 CW_TINY uint64_t cw_max(uint64_t a, uint64_t b) { return a > b ? a : b; }

@@ -58,7 +58,10 @@ static void read_settings(cw_reader *request, cw_limits *limits, cw_config *conf
 
 uint8_t cw_serve_hello(cw_server *server, cw_writer *reply) {
     const cw_server_setup *setup = server->setup;
-    const cw_config defaults = cw_default_config();
+    cw_config defaults = cw_default_config();
+#if CW_HAS_LOFT
+    defaults.gate_budget = 1; /* The edges named must fit with a budget too. */
+#endif
     cw_write_varint32(reply, UNASKED_ENGINE);
     cw_write_text(reply, setup->name, NAME_MAX_BYTES);
     cw_write_varint32(reply, setup->request_bytes);

@@ -4,21 +4,23 @@
  *
  * The graph changes under a scout, so what it holds may be stale. That does no harm: it only reads,
  * and every number that it follows is within its pool. */
-#ifndef CW_PREFETCH_H
-#define CW_PREFETCH_H
+#ifndef CW_SCOUTS_H
+#define CW_SCOUTS_H
 
 #include "sample/sampler.h"
+#include "scout/cutting.h"
 
 #if CW_SPARES_MISSES
 #define CW_SCOUTS 16u
-#define CW_SCOUT_TRAILS 10u
+#define CW_SCOUT_TRAILS 4u
 
 typedef struct {
     cw_vertex end[2];
-    uint32_t slot;    /* At first, the bucket. */
-    cw_forest forest; /* The edge's, or the first that an insertion is likely to try. */
+    uint32_t slot; /* At first, the bucket. */
+    uint8_t level; /* Where an inserted edge starts. */
     uint8_t errand;
-    uint32_t trails[CW_SCOUT_TRAILS]; /* Arcs, and later the tour nodes above them. */
+    /* By forest and side: handles, and later the tour nodes above them. */
+    uint32_t trails[CW_SCOUT_TRAILS];
 } cw_scout;
 
 /* They outlast a call, so that a batch which an observer pauses keeps them. */
@@ -26,16 +28,17 @@ typedef struct {
     uintptr_t next_update;
     uint32_t turn;
     cw_scout scouts[CW_SCOUTS];
+    cw_cut_scouts cutting;
 } cw_scouts;
 
 /* A graph of no more edges stays in the cache. */
 #define CW_UNSCOUTED_EDGES 8192u
 
 /* Before each epoch, with the rest of the batch. */
-void cw_prefetch_updates(cw_scouts *all, const cw_sampler *sampler, const cw_update *updates,
-                         size_t count);
+void cw_scouts_run(cw_scouts *all, const cw_sampler *sampler, const cw_update *updates,
+                   size_t count);
 #else
-#define cw_prefetch_updates(all, sampler, updates, count) ((void)0)
+#define cw_scouts_run(all, sampler, updates, count) ((void)0)
 #endif
 
 #endif
