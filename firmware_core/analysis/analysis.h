@@ -36,7 +36,7 @@ size_t cw_hierarchy_size(const cw_sparsifier *sparsifier);
 /* Copies H. From then on the hierarchy must be shown every epoch's delta. */
 cw_hierarchy *cw_hierarchy_init(void *memory, const cw_sparsifier *sparsifier);
 
-/* Cost of a change: O(log n) for each level and each edge of H at an end that is new to a core. */
+/* Cost of a change: O(log n) for each level and each edge of H at an end that moves into a core. */
 void cw_hierarchy_follow(cw_hierarchy *hierarchy, const cw_delta *delta);
 
 /* Rebuilds the levels whose cores have outgrown their limits. Call it before the queries below.

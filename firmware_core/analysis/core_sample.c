@@ -10,7 +10,7 @@
 
 /* Arcs out of one tree, to nodes that were not taken before their tails. */
 typedef struct {
-    cw_scan_arc arcs[BATCH];
+    const cw_arc_word *arcs[BATCH];
     uint32_t tails[BATCH];
 } batch;
 
@@ -79,7 +79,7 @@ static void sample(sampling *core, uint32_t tree, const batch *open, size_t coun
     uint8_t rising[BATCH], staying[BATCH];
     size_t risen = 0, kept = 0;
     for (size_t at = 0; at < count; at++) {
-        const cw_scan_arc arc = open->arcs[at];
+        const cw_arc_word *arc = open->arcs[at];
         const cw_capacity weight = cw_scan_weight(&format, arc);
         const uint32_t head = cw_scan_head(&format, arc), far = far_tree[at] = tree_of[head];
         if (far == tree || far == CW_NONE) {
@@ -100,7 +100,7 @@ static void sample(sampling *core, uint32_t tree, const batch *open, size_t coun
     cw_tree_level *next = core->level + 1;
     const uint32_t root = core->roots[tree], first = next->count;
     for (size_t at = 0; at < kept; at++) {
-        const cw_scan_arc arc = open->arcs[staying[at]];
+        const cw_arc_word *arc = open->arcs[staying[at]];
         const cw_capacity weight = cw_scan_weight(&format, arc);
         next->edges[first + at] =
             (cw_weighted_edge){root, core->roots[far_tree[staying[at]]],
@@ -114,24 +114,28 @@ static void sample(sampling *core, uint32_t tree, const batch *open, size_t coun
 static void take_tree(sampling *core, uint32_t tree) {
     const cw_scan *scan = core->scan;
     const cw_arc_format format = scan->format;
-    const cw_scan_arc *arcs = scan->arcs;
+    const cw_arc_word *arcs = scan->arcs;
     uint32_t *tree_of = core->tree_of;
     const uint32_t end = core->starts[tree + 1];
     batch open;
     size_t count = 0;
+    for (uint32_t at = core->starts[tree]; at < end; at++) {
+        CW_PREFETCH(&scan->first_arc[core->members[at]]);
+    }
     for (uint32_t at = core->starts[tree], fetched = at; at < end; at++) {
         for (; fetched < end && fetched <= at + NODES_AHEAD; fetched++) {
             cw_scan_prefetch(scan, core->members[fetched]);
             CW_PREFETCH(&core->level->tree.nodes[core->members[fetched]]);
         }
         const uint32_t node = core->members[at];
-        const size_t last = scan->first_arc[node + 1];
+        const cw_arc_word *const last = &arcs[scan->first_arc[node + 1]];
         tree_of[node] = CW_NONE;
-        for (size_t arc = scan->first_arc[node]; arc < last;) {
-            for (size_t stop = (size_t)cw_min(last, arc + BATCH / 2); arc < stop; arc++) {
-                const cw_scan_arc own = open.arcs[count] = arcs[arc];
+        for (const cw_arc_word *arc = &arcs[scan->first_arc[node]]; arc < last;) {
+            for (const cw_arc_word *stop = arc + cw_min((uint64_t)(last - arc), BATCH / 2);
+                 arc < stop; arc += format.words) {
+                open.arcs[count] = arc;
                 open.tails[count] = node;
-                count += tree_of[cw_scan_head(&format, own)] != CW_NONE ? 1 : 0;
+                count += tree_of[cw_scan_head(&format, arc)] != CW_NONE ? 1 : 0;
             }
             if (count > BATCH / 2) {
                 sample(core, tree, &open, count);

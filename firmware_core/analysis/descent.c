@@ -52,7 +52,8 @@ static uint32_t step(descent *search, uint32_t at) {
     if (search->next_arc[at] == search->graph.first_arc[visit->vertex + 1]) {
         return leave(search, at);
     }
-    cw_scan_arc arc = search->graph.arcs[search->next_arc[at]++];
+    const cw_arc_word *arc = &search->graph.arcs[search->next_arc[at]];
+    search->next_arc[at] += search->graph.format.words;
     cw_vertex far = cw_scan_head(&search->graph.format, arc);
     uint32_t head = search->place[far];
     if (head == 0) {

@@ -4,6 +4,8 @@
 #include "api/sparsifier.h"
 
 #define FOLLOWERS 64u
+/* Gains are slight while they add up to no more than this part of a vertex's strength. */
+#define SLIGHT_PART 8u
 
 /* Returns the room for nodes on the first level, which has the most. */
 static uint32_t lay_out_chain(cw_chain *chain, cw_arena *arena, const cw_limits *limits) {
@@ -37,6 +39,7 @@ static size_t lay_out(cw_hierarchy *hierarchy, void *memory, const cw_store *g) 
         nodes = lay_out_chain(&hierarchy->chains[chain], &arena, &limits);
     }
     cw_scan_layout(&hierarchy->scan, &arena, nodes + 1, limits.max_edges);
+    hierarchy->gains = cw_arena_take(&arena, limits.max_vertices, sizeof(cw_capacity));
     hierarchy->queue = cw_arena_take(&arena, nodes + 1, sizeof(uint32_t));
     hierarchy->tree_of = cw_arena_take(&arena, nodes + 1, sizeof(uint32_t));
     hierarchy->roots = cw_arena_take(&arena, nodes + 1, sizeof(uint32_t));
@@ -49,19 +52,22 @@ size_t cw_hierarchy_size(const cw_sparsifier *sp) {
     return lay_out(&measured, NULL, &sp->store);
 }
 
-/* The item's node, which is new to the core if it had none. A core that would outgrow its limit
- * gives up its level, and those above, until the next query. */
+/* A core that would outgrow its limit gives up its level, and those above, until the next query. */
+static bool take_room(cw_chain *chain, uint32_t level) {
+    cw_j_tree *tree = &chain->levels[level].tree;
+    if (tree->core_size >= tree->core_limit || tree->node_count == tree->max_nodes) {
+        chain->built = level;
+        return false;
+    }
+    tree->core_size++;
+    return true;
+}
+
+/* The item's node, which is new to the core if it had none. CW_NONE if the level was given up. */
 static inline uint32_t node_or_new_root(cw_chain *chain, uint32_t level, uint32_t item) {
     cw_j_tree *tree = &chain->levels[level].tree;
     uint32_t node = tree->node_of[item];
-    if (node == CW_NONE && tree->core_size < tree->core_limit) {
-        tree->core_size++;
-        node = cw_j_tree_add(tree, item);
-    }
-    if (node == CW_NONE) {
-        chain->built = level;
-    }
-    return node;
+    return node == CW_NONE && take_room(chain, level) ? cw_j_tree_add(tree, item) : node;
 }
 
 /* Takes an edge out of every level's graph and loads. */
@@ -82,15 +88,15 @@ static void unroute(cw_chain *chain, uint32_t slot) {
     listing->time = 0;
 }
 
-/* Puts an edge into every level's graph, unsampled. One of its ends must be alone in every core. */
+/* Puts an edge into the levels' graphs, unsampled, up to the one where its ends are in one tree. */
 static void route(cw_chain *chain, const cw_store *h, uint32_t slot) {
     const cw_edge *stored = &h->edges[slot];
     cw_weighted_edge edge = {stored->end[0], stored->end[1], stored->capacity};
     cw_listing *listing = cw_listing_of(chain, slot);
-    listing->time = chain->clock;
-    for (uint32_t at = 0;; at++) {
+    for (uint32_t at = 0; edge.u != edge.v; at++) {
         cw_tree_level *level = &chain->levels[at];
         cw_j_tree *tree = &level->tree;
+        listing->time = level->made;
         listing->positions[at] = level->count;
         level->slots[level->count] = slot;
         level->edges[level->count++] = edge;
@@ -104,17 +110,18 @@ static void route(cw_chain *chain, const cw_store *h, uint32_t slot) {
     }
 }
 
-/* The entry that names the lowest node in which the vertex has company, or NULL if it has none. */
-static uint32_t *lowest_shared_node(const cw_chain *chain, cw_vertex v) {
-    for (uint32_t level = 0, item = v; level < chain->built; level++) {
+/* The lowest level on which the vertex has company or no node, or `built`. Gives its item there. */
+static uint32_t lowest_shared_level(const cw_chain *chain, cw_vertex v, uint32_t *item) {
+    uint32_t level = 0;
+    for (*item = v; level < chain->built; level++) {
         const cw_j_tree *tree = &chain->levels[level].tree;
-        uint32_t *node = &tree->node_of[item];
-        if (*node == CW_NONE || !cw_j_tree_is_alone(tree, *node)) {
-            return node;
+        uint32_t node = tree->node_of[*item];
+        if (node == CW_NONE || !cw_j_tree_is_alone(tree, node)) {
+            break;
         }
-        item = *node;
+        *item = node;
     }
-    return NULL;
+    return level;
 }
 
 /* An edge of a moving vertex, on its way up the levels. */
@@ -194,8 +201,9 @@ static void move_edges(cw_chain *chain, cw_vertex v, const uint32_t *old_nodes, 
  * all come back. */
 static void move_into_cores(cw_hierarchy *hierarchy, cw_chain *chain, cw_vertex v) {
     const cw_store *h = &hierarchy->h;
-    uint32_t *node = lowest_shared_node(chain, v);
-    if (node == NULL) {
+    uint32_t shared_item;
+    const uint32_t shared = lowest_shared_level(chain, v, &shared_item);
+    if (shared == chain->built) {
         return;
     }
     uint32_t old_nodes[CW_HIERARCHY_LEVELS] = {CW_NONE};
@@ -203,7 +211,7 @@ static void move_into_cores(cw_hierarchy *hierarchy, cw_chain *chain, cw_vertex 
         old_nodes[level] = chain->levels[level].tree.node_of[item];
         item = chain->levels[level].tree.nodes[old_nodes[level]].root;
     }
-    *node = CW_NONE;
+    chain->levels[shared].tree.node_of[shared_item] = CW_NONE;
     for (uint32_t arc = h->vertices[v].first; arc != CW_NONE;) {
         follower edges[FOLLOWERS], *end = edges;
         for (; arc != CW_NONE && end < edges + FOLLOWERS; arc = cw_arc_next(h, arc)) {
@@ -216,30 +224,74 @@ static void move_into_cores(cw_hierarchy *hierarchy, cw_chain *chain, cw_vertex 
     }
 }
 
-/* The ends of the updated edge move. Repair changes other edges of H, but nothing about them in G,
- * so of those only one end does, as `route` needs, and none if the edge leaves. */
-static void move_ends(cw_hierarchy *hierarchy, cw_chain *chain, const cw_weighted_edge *edge) {
-    const cw_update *update = hierarchy->update;
-    const cw_vertex end[2] = {edge->u, edge->v};
-    for (uint32_t side = 0; side < 2; side++) {
-        if (end[side] == update->u || end[side] == update->v ||
-            (update->kind == CW_UPDATE_MOVE && end[side] == update->capacity)) {
-            move_into_cores(hierarchy, chain, end[side]);
-        }
-    }
-    if (edge->weight > 0 && lowest_shared_node(chain, edge->v) != NULL) {
-        move_into_cores(hierarchy, chain, edge->u);
+/* Takes the room in the cores that a move would, so that the levels are rebuilt as often. On the
+ * first level, a vertex needs that room only once. */
+static void count_as_moved(cw_chain *chain, cw_vertex v, bool has_gained_before) {
+    uint32_t item;
+    uint32_t level = lowest_shared_level(chain, v, &item);
+    for (level += level == 0 && has_gained_before ? 1 : 0; level < chain->built; level++) {
+        take_room(chain, level);
     }
 }
 
-static void set_edge(cw_hierarchy *hierarchy, const cw_weighted_edge *edge) {
-    cw_store *h = &hierarchy->h;
-    uint32_t slot = cw_store_find(h, edge->u, edge->v);
-    cw_chain *const end = hierarchy->chains + CW_HIERARCHY_CHAINS;
-    for (cw_chain *chain = hierarchy->chains; chain < end; chain++) {
-        move_ends(hierarchy, chain, edge);
-        unroute(chain, slot);
+/* A gain weakens no cut, so a vertex stays in its tree while its gains are slight. */
+static bool is_slight(const cw_hierarchy *hierarchy, cw_vertex v, cw_capacity gain) {
+    return gain > 0 &&
+           hierarchy->gains[v] + gain <= hierarchy->h.vertices[v].strength / SLIGHT_PART;
+}
+
+static bool is_updated(const cw_update *update, cw_vertex v) {
+    return v == update->u || v == update->v ||
+           (update->kind == CW_UPDATE_MOVE && v == update->capacity);
+}
+
+static bool is_alone(const cw_chain *chain, cw_vertex v) {
+    uint32_t item;
+    return lowest_shared_level(chain, v, &item) == chain->built;
+}
+
+/* A vertex is *displaced* when it moves, or stays and counts as moved. */
+static void displace(cw_hierarchy *hierarchy, cw_chain *chain, cw_vertex v, bool stays) {
+    if (stays) {
+        count_as_moved(chain, v, hierarchy->gains[v] > 0);
+    } else {
+        move_into_cores(hierarchy, chain, v);
     }
+}
+
+/* The ends of the updated edge are displaced. Repair changes other edges of H, but nothing about
+ * them in G, so of those only one end is, and none if the edge leaves. */
+static void displace_ends(cw_hierarchy *hierarchy, const cw_weighted_edge *edge, cw_capacity gain,
+                          bool looks_ahead) {
+    const cw_vertex end[2] = {edge->u, edge->v};
+    bool updated[2], stays[2];
+    for (uint32_t side = 0; side < 2; side++) {
+        updated[side] = is_updated(hierarchy->update, end[side]);
+        stays[side] = is_slight(hierarchy, end[side], gain);
+    }
+    if (looks_ahead) {
+        cw_hierarchy_prefetch_moves(hierarchy, end, stays);
+    }
+    for (cw_chain *chain = hierarchy->chains; chain < hierarchy->chains + CW_HIERARCHY_CHAINS;
+         chain++) {
+        for (uint32_t side = 0; side < 2; side++) {
+            if (updated[side]) {
+                displace(hierarchy, chain, end[side], stays[side]);
+            }
+        }
+        if (edge->weight > 0 && !updated[0] && !updated[1] && !is_alone(chain, edge->v)) {
+            displace(hierarchy, chain, edge->u, stays[0]);
+        }
+    }
+    for (uint32_t side = 0; side < 2; side++) {
+        cw_capacity *gains = &hierarchy->gains[end[side]];
+        *gains = updated[side] && !stays[side] ? 0 : *gains + gain;
+    }
+}
+
+/* `slot` is the edge's, or CW_NONE for a new one. Any other must be unrouted. */
+static void put_edge(cw_hierarchy *hierarchy, uint32_t slot, const cw_weighted_edge *edge) {
+    cw_store *h = &hierarchy->h;
     if (edge->weight == 0) {
         cw_store_detach(h, slot);
         cw_store_destroy(h, slot);
@@ -250,17 +302,24 @@ static void set_edge(cw_hierarchy *hierarchy, const cw_weighted_edge *edge) {
         cw_store_attach(h, slot, false);
     }
     cw_store_set_capacity(h, slot, edge->weight);
-    for (cw_chain *chain = hierarchy->chains; chain < end; chain++) {
-        route(chain, h, slot);
+    for (uint32_t chain = 0; chain < CW_HIERARCHY_CHAINS; chain++) {
+        route(&hierarchy->chains[chain], h, slot);
     }
 }
 
 void cw_hierarchy_follow(cw_hierarchy *hierarchy, const cw_delta *delta) {
-    if (delta->h_change_count > 0) {
-        cw_hierarchy_prefetch(hierarchy, delta->h_changes[0].u, delta->h_changes[0].v);
-    }
+    const cw_store *h = &hierarchy->h;
     for (uint32_t at = 0; at < delta->h_change_count; at++) {
-        set_edge(hierarchy, &delta->h_changes[at]);
+        const cw_weighted_edge *edge = &delta->h_changes[at];
+        cw_hierarchy_prefetch_end(hierarchy, edge->u);
+        cw_hierarchy_prefetch_end(hierarchy, edge->v);
+        uint32_t slot = cw_store_find(h, edge->u, edge->v);
+        cw_capacity before = slot == CW_NONE ? 0 : h->edges[slot].capacity;
+        displace_ends(hierarchy, edge, cw_subtract_clamped(edge->weight, before), at == 0);
+        for (uint32_t chain = 0; chain < CW_HIERARCHY_CHAINS; chain++) {
+            unroute(&hierarchy->chains[chain], slot);
+        }
+        put_edge(hierarchy, slot, edge);
     }
 }
 
@@ -276,7 +335,7 @@ cw_hierarchy *cw_hierarchy_init(void *memory, const cw_sparsifier *sp) {
         hierarchy->chains[chain].random = cw_mix(cw_mix(sp->config.global_seed) + chain + 1);
     }
     while (cw_list_edges(sp, CW_EDGES_H, &cursor, &edge, 1) == 1) {
-        set_edge(hierarchy, &edge);
+        put_edge(hierarchy, CW_NONE, &edge);
     }
     return hierarchy;
 }

@@ -39,6 +39,7 @@ struct cw_hierarchy {
     const cw_store *g;
     const cw_update *update; /* That of the epoch being followed. */
     cw_store h;
+    cw_capacity *gains; /* By vertex: the weight that it has gained since it last moved. */
     cw_chain chains[CW_HIERARCHY_CHAINS];
     /* Scratch. */
     cw_scan scan;
@@ -52,9 +53,11 @@ struct cw_hierarchy {
  * edges within its trees, and makes the next level's graph of a sample of the others. */
 void cw_sample_core(cw_hierarchy *hierarchy, cw_chain *chain, uint64_t seed);
 
-/* Before a change between u and v, brings into the cache what moving them into the cores will read.
- */
-void cw_hierarchy_prefetch(const cw_hierarchy *hierarchy, cw_vertex u, cw_vertex v);
+/* Before a change to an edge, these bring into the cache what is read about an end, and then what
+ * moving those ends that do not stay will read. */
+void cw_hierarchy_prefetch_end(const cw_hierarchy *hierarchy, cw_vertex v);
+void cw_hierarchy_prefetch_moves(const cw_hierarchy *hierarchy, const cw_vertex end[2],
+                                 const bool stays[2]);
 
 static inline cw_listing *cw_listing_of(const cw_chain *chain, uint32_t slot) {
     return (cw_listing *)(void *)&chain->listings[(size_t)slot * chain->listing_bytes];

@@ -32,7 +32,9 @@ typedef struct {
     uint32_t *node_of;
     uint32_t node_count;
     uint32_t max_nodes;
-    uint32_t core_size; /* Without the one root that each component has anyway. */
+    /* Without the one root that each component has anyway, but with the room taken by vertices
+     * that only count as moved. */
+    uint32_t core_size;
     uint32_t core_limit;
 } cw_j_tree;
 

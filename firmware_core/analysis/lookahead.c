@@ -13,11 +13,12 @@ typedef struct {
 } party;
 
 /* Walks both lists from both of their ends. */
-static void gather(const cw_hierarchy *hierarchy, const cw_vertex end[2], party *edges) {
+static void gather(const cw_hierarchy *hierarchy, const cw_vertex end[2], const bool stays[2],
+                   party *edges) {
     const cw_store *h = &hierarchy->h;
     uint32_t arcs[4] = {h->vertices[end[0]].first, h->vertices[end[1]].first,
                         h->vertices[end[0]].last, h->vertices[end[1]].last};
-    uint32_t left[2] = {h->degree[end[0]], h->degree[end[1]]};
+    uint32_t left[2] = {stays[0] ? 0 : h->degree[end[0]], stays[1] ? 0 : h->degree[end[1]]};
     edges->count = 0;
     while (left[0] + left[1] > 0 && edges->count + 4 <= MOST_EDGES) {
         for (uint32_t walk = 0; walk < 4; walk++) {
@@ -60,8 +61,19 @@ static void find_roots(const cw_chain *chain, uint32_t number, const party *edge
     }
 }
 
-void cw_hierarchy_prefetch(const cw_hierarchy *hierarchy, cw_vertex u, cw_vertex v) {
-    const cw_vertex end[2] = {u, v};
+void cw_hierarchy_prefetch_end(const cw_hierarchy *hierarchy, cw_vertex v) {
+    CW_PREFETCH(&hierarchy->h.vertices[v].strength);
+    CW_PREFETCH(&hierarchy->h.degree[v]);
+    CW_PREFETCH(&hierarchy->gains[v]);
+    for (uint32_t chain = 0; chain < CW_HIERARCHY_CHAINS; chain++) {
+        const cw_j_tree *tree = &hierarchy->chains[chain].levels[0].tree;
+        CW_PREFETCH(&tree->nodes[tree->node_of[v]]);
+        CW_PREFETCH(&tree->members[tree->node_of[v]]);
+    }
+}
+
+void cw_hierarchy_prefetch_moves(const cw_hierarchy *hierarchy, const cw_vertex end[2],
+                                 const bool stays[2]) {
     const cw_chain *chains = hierarchy->chains;
     uint32_t levels = 0;
     uint32_t built = CW_HIERARCHY_LEVELS;
@@ -75,8 +87,7 @@ void cw_hierarchy_prefetch(const cw_hierarchy *hierarchy, cw_vertex u, cw_vertex
     if (levels == 0) {
         return;
     }
-    CW_PREFETCH(cw_store_bucket(&hierarchy->h, u, v));
-    gather(hierarchy, end, &edges);
+    gather(hierarchy, end, stays, &edges);
     for (uint32_t level = 0; level < levels; level++) {
         for (uint32_t chain = 0; chain < CW_HIERARCHY_CHAINS; chain++) {
             find_nodes(&chains[chain], level, &edges, edges.far[chain]);

@@ -24,6 +24,7 @@ static inline uint32_t node_for(cw_j_tree *tree, const cw_scan *scan, uint32_t i
  * false if the nodes do not fit. */
 static bool load_nodes(cw_scan *scan, cw_tree_level *level) {
     const cw_weighted_edge *in = level->edges, *const end = in + level->count;
+    cw_capacity heaviest = 0;
     cw_scan_add_vertex(scan, CW_NONE);
     for (; in < end; in++) {
         uint32_t u = node_for(&level->tree, scan, in->u);
@@ -32,9 +33,10 @@ static bool load_nodes(cw_scan *scan, cw_tree_level *level) {
             return false;
         }
         cw_scan_count_edge(scan, u, v);
+        heaviest |= in->weight;
     }
     cw_scan_list_arcs(scan, level->tree.node_count + 1, level->edges, level->count,
-                      level->tree.node_of);
+                      level->tree.node_of, heaviest);
     return true;
 }
 

@@ -10,44 +10,51 @@ void cw_scan_layout(cw_scan *scan, cw_arena *arena, uint32_t max_vertices, uint3
     cw_buckets_layout(&scan->buckets, arena, max_vertices);
     scan->is_open = cw_arena_take(arena, max_vertices, sizeof(bool));
     scan->first_arc = cw_arena_take(arena, max_vertices + 1, sizeof(uint32_t));
-    scan->arcs = cw_arena_take(arena, max_edges, 2 * sizeof(cw_scan_arc));
+    scan->arcs = cw_arena_take(arena, max_edges, 4 * sizeof(cw_arc_word));
     scan->strength = cw_arena_take(arena, max_vertices, sizeof(cw_capacity));
     scan->parent = cw_arena_take(arena, max_vertices, sizeof(cw_vertex));
 }
 
-static cw_arc_format format_for(uint32_t vertex_count, const cw_weighted_edge *edges,
-                                uint32_t edge_count) {
+static cw_arc_format format_for(uint32_t vertex_count, uint32_t edge_count, cw_capacity heaviest) {
     uint32_t head_bits = cw_highest_bit(vertex_count | 1) + 1;
     uint32_t edge_bits = cw_highest_bit(edge_count | 1) + 1;
-    return (cw_arc_format){edges, UINT32_MAX >> (32 - head_bits), UINT32_MAX >> (32 - edge_bits),
-                           head_bits, head_bits + edge_bits};
+    bool fits = heaviest >> (64 - head_bits - edge_bits) == 0;
+    return (cw_arc_format){.words = fits ? 1 : 2,
+                           .head_mask = UINT32_MAX >> (32 - head_bits),
+                           .edge_mask = UINT32_MAX >> (32 - edge_bits),
+                           .edge_shift = head_bits,
+                           .weight_shift = fits ? head_bits + edge_bits : 0};
 }
 
 void cw_scan_list_arcs(cw_scan *scan, uint32_t vertex_count, const cw_weighted_edge *edges,
-                       uint32_t edge_count, const uint32_t *vertex_of) {
-    const cw_arc_format format = scan->format = format_for(vertex_count, edges, edge_count);
-    const cw_capacity heaviest = UINT64_MAX >> format.weight_shift;
+                       uint32_t edge_count, const uint32_t *vertex_of, cw_capacity heaviest) {
+    const cw_arc_format format = scan->format = format_for(vertex_count, edge_count, heaviest);
     uint32_t *first_arc = scan->first_arc;
-    cw_scan_arc *arcs = scan->arcs;
-    for (cw_vertex v = 1; v < vertex_count; v++) {
-        first_arc[v] += first_arc[v - 1];
+    cw_arc_word *arcs = scan->arcs;
+    uint32_t total = 0;
+    for (cw_vertex v = 0; v < vertex_count; v++) {
+        first_arc[v] = total += format.words * first_arc[v];
     }
-    first_arc[vertex_count] = 2 * edge_count;
+    first_arc[vertex_count] = total;
     const cw_weighted_edge *const end = edges + edge_count;
     const cw_weighted_edge *fetch_end = edge_count > CW_CACHED_EDGES ? end - EDGES_AHEAD : edges;
     /* Multiplying spares the loop a shift by a count in a register, which is slower. */
     const uint64_t edge_unit = (uint64_t)1 << format.edge_shift;
-    const uint64_t weight_unit = (uint64_t)1 << format.weight_shift;
+    const uint64_t weight_unit = format.words == 1 ? (uint64_t)1 << format.weight_shift : 0;
     for (uint64_t place = 0; edges < end; edges++, place += edge_unit) {
         if (edges < fetch_end) {
             CW_PREFETCH(&arcs[first_arc[vertex_of[edges[EDGES_AHEAD].u]]] - 1);
             CW_PREFETCH(&arcs[first_arc[vertex_of[edges[EDGES_AHEAD].v]]] - 1);
         }
         const cw_vertex u = vertex_of[edges->u], v = vertex_of[edges->v];
-        const cw_scan_arc arc =
-            (edges->weight <= heaviest ? edges->weight : 0) * weight_unit + place;
-        arcs[--first_arc[u]] = arc + v;
-        arcs[--first_arc[v]] = arc + u;
+        const cw_capacity weight = edges->weight;
+        cw_arc_word *out = &arcs[first_arc[u] -= format.words];
+        cw_arc_word *back = &arcs[first_arc[v] -= format.words];
+        out[0] = weight * weight_unit + place + v;
+        back[0] = weight * weight_unit + place + u;
+        if (format.words > 1) {
+            out[1] = back[1] = weight;
+        }
     }
     for (cw_vertex v = 0; v < vertex_count; v++) {
         scan->ordering.position[v] = CW_UNSEEN;
@@ -61,17 +68,19 @@ void cw_scan_load(cw_scan *scan, uint32_t vertex_count, const cw_weighted_edge *
     for (cw_vertex v = 0; v < vertex_count; v++) {
         cw_scan_add_vertex(scan, v);
     }
+    cw_capacity heaviest = 0;
     for (uint32_t at = 0; at < edge_count; at++) {
         cw_scan_count_edge(scan, edges[at].u, edges[at].v);
+        heaviest |= edges[at].weight;
     }
     /* Each vertex is still its own parent. */
-    cw_scan_list_arcs(scan, vertex_count, edges, edge_count, scan->parent);
+    cw_scan_list_arcs(scan, vertex_count, edges, edge_count, scan->parent, heaviest);
 }
 
 static void take_next(cw_scan *scan) {
     cw_vertex v = cw_ordering_take(&scan->ordering);
-    for (uint32_t at = scan->first_arc[v]; at < scan->first_arc[v + 1]; at++) {
-        cw_scan_arc arc = scan->arcs[at];
+    for (uint32_t at = scan->first_arc[v]; at < scan->first_arc[v + 1]; at += scan->format.words) {
+        const cw_arc_word *arc = &scan->arcs[at];
         cw_vertex head = cw_scan_head(&scan->format, arc);
         if (!cw_ordering_is_taken(&scan->ordering, head)) {
             cw_ordering_attach(&scan->ordering, head, cw_scan_weight(&scan->format, arc));
@@ -97,21 +106,22 @@ static void run_exactly(cw_scan *scan, cw_vertex first) {
 /* No processor could predict which heads are open, so those arcs are collected without a branch. */
 static void take_roughly(cw_scan *scan, cw_buckets *queue, cw_vertex v) {
     const cw_arc_format format = scan->format;
-    const cw_scan_arc *arc = &scan->arcs[scan->first_arc[v]];
-    const cw_scan_arc *const end = &scan->arcs[scan->first_arc[v + 1]];
+    const cw_arc_word *arc = &scan->arcs[scan->first_arc[v]];
+    const cw_arc_word *const end = &scan->arcs[scan->first_arc[v + 1]];
     cw_vertex *parent = scan->parent;
     bool *is_open = scan->is_open;
     cw_capacity strength = queue->items[v].key;
     is_open[v] = false;
     scan->ordering.nodes[--scan->ordering.untaken] = v;
     while (arc < end) {
-        cw_scan_arc open[BATCH];
+        const cw_arc_word *open[BATCH];
         size_t count = 0;
-        for (const cw_scan_arc *stop = arc + cw_min((uint64_t)(end - arc), BATCH); arc < stop;
-             arc++) {
-            CW_PREFETCH(&queue->items[cw_scan_head(&format, *arc)]);
-            open[count] = *arc;
-            count += is_open[cw_scan_head(&format, *arc)] ? 1 : 0;
+        for (const cw_arc_word *stop = arc + cw_min((uint64_t)(end - arc), BATCH); arc < stop;
+             arc += format.words) {
+            const cw_vertex head = cw_scan_head(&format, arc);
+            CW_PREFETCH(&queue->items[head]);
+            open[count] = arc;
+            count += is_open[head] ? 1 : 0;
         }
         for (size_t at = 0; at < count; at++) {
             cw_vertex head = cw_scan_head(&format, open[at]);

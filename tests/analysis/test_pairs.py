@@ -167,6 +167,26 @@ def test_a_level_is_rebuilt_only_once_its_core_is_full():
     assert max(builds) < 10
 
 
+def test_an_end_stays_in_its_tree_only_while_its_gains_are_slight():
+    """Each vertex of the ring has a strength of 200, all of it in H."""
+    sp = Sparsifier(400, 802)
+    sp.apply_many([(v, (v + step) % 400, 50) for v in range(400) for step in (1, 2)])
+    analysis = Analysis(sp)
+
+    def first_level():
+        analysis.pair_cut(0, 1, exact=False)
+        level = sp._engine.hierarchy.shapes()[0][0]
+        return np.array([level.nodes, level.core, level.builds])
+
+    fresh = first_level()
+    sp.insert(10, 200, 15)
+    assert (first_level() - fresh).tolist() == [0, 2, 0]
+    sp.insert(10, 300, 15)
+    assert (first_level() - fresh).tolist() == [1, 4, 0]
+    sp.apply_many([(100, 101, 49)])
+    assert (first_level() - fresh).tolist() == [3, 6, 0]
+
+
 def test_a_tree_names_a_node_that_it_lacks():
     sp = holding([(0, 1, 1), (1, 3, 1)])
     tree = Analysis(sp).cut_tree()

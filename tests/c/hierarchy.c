@@ -22,7 +22,9 @@ static size_t mark_side(cw_hierarchy *hierarchy, uint64_t id, bool *inside) {
     size_t size = cw_hierarchy_side(hierarchy, id, side);
     memset(inside, 0, hierarchy->g->max_vertices);
     for (size_t at = 0; at < size; at++) {
-        CHECK(!inside[side[at]] && cw_store_has_vertex(hierarchy->g, side[at]));
+        CHECK(!inside[side[at]]);
+        /* A vertex that has left G is in no cut but its own, which only this test asks for. */
+        CHECK(size == 1 || cw_store_has_vertex(hierarchy->g, side[at]));
         inside[side[at]] = true;
     }
     return size;
