@@ -46,7 +46,12 @@ static bool build_level(cw_hierarchy *hierarchy, cw_chain *chain) {
     uint32_t limit = cw_core_limit(hierarchy->g->present.count, chain->built);
     uint32_t roots = (uint32_t)cw_max(limit / CORE_SHARE, cw_min(limit / 2, FEW_ROOTS));
     uint32_t room = cw_core_limit(hierarchy->h.edge_count / EDGES_A_VERTEX, chain->built);
-    cw_j_tree_clear(tree, (uint32_t)cw_min(limit, roots + room));
+    room = (uint32_t)cw_min(room, limit - roots);
+    if (level == chain->levels && level->builds == 0 && level->count > CW_CACHED_EDGES) {
+        /* A large H is slow to rebuild, so its chains start out of step. */
+        room -= room / CW_HIERARCHY_CHAINS * (uint32_t)(chain - hierarchy->chains);
+    }
+    cw_j_tree_clear(tree, roots + room);
     cw_scan *scan = &hierarchy->scan;
     if (!load_nodes(scan, level)) {
         return false;

@@ -167,6 +167,19 @@ def test_a_level_is_rebuilt_only_once_its_core_is_full():
     assert max(builds) < 10
 
 
+def test_the_chains_rebuild_their_first_levels_in_turn():
+    sp = holding(seeded_graph(1, 3000, 30_000, 1))
+    analysis, builds = Analysis(sp), []
+    updates = rewiring(np.random.default_rng(1), sp.graph_edges(), locally=False)
+    for batch in np.array_split(updates[:6000], 50):
+        analysis.pair_cut(0, 1, exact=False)
+        builds.append([levels[0].builds for levels in sp._engine.hierarchy.shapes()])
+        sp.apply_many(batch)
+    rebuilt = np.diff(builds, axis=0)
+    assert rebuilt.sum(0).min() >= 2
+    assert rebuilt.sum(1).max() == 1
+
+
 def test_an_end_stays_in_its_tree_only_while_its_gains_are_slight():
     """Each vertex of the ring has a strength of 200, all of it in H."""
     sp = Sparsifier(400, 802)
