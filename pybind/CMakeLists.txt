@@ -3,6 +3,12 @@ find_package(Python REQUIRED COMPONENTS Interpreter Development.Module)
 # The layers call each other across files, in the hottest loops.
 include(CheckIPOSupported)
 check_ipo_supported(RESULT CMAKE_INTERPROCEDURAL_OPTIMIZATION)
+if(CMAKE_C_COMPILER_ID STREQUAL GNU)
+    # An update is many short calls, and GCC's own limits leave most of them out of line.
+    set(inlining --param=max-inline-insns-auto=120 --param=inline-unit-growth=200)
+    add_compile_options(${inlining})
+    add_link_options(${inlining})
+endif()
 set(CMAKE_POSITION_INDEPENDENT_CODE ON)
 set(CMAKE_C_VISIBILITY_PRESET hidden)
 add_subdirectory(../firmware_core firmware_core EXCLUDE_FROM_ALL)

@@ -2,8 +2,8 @@
 #include "scout/scouts.h"
 #include "testing.h"
 
-#define VERTICES 2500u
-#define EDGES 12000u
+#define VERTICES 8000u
+#define EDGES 38000u
 #define BATCH 400u
 
 static bool pause_at_times(void *random, const cw_event *event) {
@@ -48,11 +48,15 @@ static void compare(uint32_t k, uint32_t bits) {
     instance single = instance_open(VERTICES, EDGES, &config);
     uint64_t random = k;
     cw_observe(batched.sp, CW_EVENT_UPDATE, pause_at_times, &random);
-    for (uint32_t round = 0; round < 80; round++) {
+    for (uint32_t round = 0; round < 180; round++) {
         cw_update updates[BATCH];
         uint8_t heads[2][CW_HASH_BYTES];
         for (size_t at = 0; at < BATCH; at++) {
-            updates[at] = draw_update(&random, bits, round < 40);
+            updates[at] = draw_update(&random, bits, round < 130);
+        }
+        if (round >= 130 && round % 20 == 0) { /* A search leaves arbitrary numbers in the loft. */
+            cw_capacity estimate;
+            (void)cw_estimate_min_cut(batched.sp, &estimate);
         }
         CHECK(apply(batched.sp, updates, BATCH) == apply(single.sp, updates, 1));
         cw_witness_head(batched.sp, heads[0]);

@@ -71,9 +71,6 @@ uint32_t cw_forests_first_open(const cw_forests *forests, uint32_t level, cw_ver
                                bool nested) {
     uint32_t low = 0;
     uint32_t high = forests->levels[level].tree_edges == 0 ? 0 : forests->k;
-    if (CW_SPARES_MISSES && nested && u != v) {
-        high = (uint32_t)cw_min(high, cw_forests_first_missing(forests, level, u, v));
-    }
     /* In a dense graph the last forest usually joins them, which decides it in one test. */
     uint32_t probe = nested ? high - 1 : low;
     while (low < high) {

@@ -111,19 +111,6 @@ CW_TINY uint32_t cw_forest_lane(const cw_forests *forests, cw_forest forest) {
     return (cw_forest_number(forests, forest) + cw_level_of(forest) / 2u) % CW_HANDLE_LANES;
 }
 
-/* The first of a level's forests whose lane is empty at u or v, or k. It cannot join them. */
-CW_TINY uint32_t cw_forests_first_missing(const cw_forests *forests, uint32_t level, cw_vertex u,
-                                          cw_vertex v) {
-    const cw_vertex_record *vertices = forests->store->vertices;
-    uint32_t first = forests->k;
-    for (uint32_t index = (uint32_t)cw_min(forests->k, CW_HANDLE_LANES); index-- > 0;) {
-        uint32_t lane = cw_forest_lane(forests, cw_forest_at(level, index));
-        first =
-            cw_min(vertices[u].handles[lane], vertices[v].handles[lane]) == CW_NONE ? index : first;
-    }
-    return first;
-}
-
 CW_TINY cw_forest cw_edge_forest(const cw_edge *edge) {
     return cw_forest_at(edge->level, edge->forest);
 }

@@ -5,21 +5,10 @@
 
 #define UNKNOWN 2u
 /* A scout that set out later would not be back in time. */
-#define DEEPEST 2u
+#define DEEPEST 1u
 
 /* The steps, each named for what it fetches. */
-enum {
-    LEAVES,
-    PARENTS,
-    OFFER,
-    NEIGHBOURS_OFFER,
-    FAR_END,
-    FAR_HANDLE,
-    FAR_LEAF,
-    FAR_PARENT,
-    FAR_GRANDPARENT,
-    BACK
-};
+enum { LEAVES, PARENTS, OFFER, FAR_END, FAR_HANDLE, FAR_LEAF, FAR_PARENT, BACK };
 
 void cw_cutting_send(cw_cut_scouts *all, const cw_store *store, uint32_t slot, uint32_t depth) {
     const cw_edge *edge = &store->edges[slot];
@@ -31,11 +20,9 @@ void cw_cutting_send(cw_cut_scouts *all, const cw_store *store, uint32_t slot, u
     }
 }
 
-/* The child that lies so many places after the one at `at`, or CW_NONE. */
-static CW_TINY uint32_t child_after(const cw_ropes *ropes, uint32_t node, uint32_t at,
-                                    uint32_t places) {
-    uint32_t child = ropes->children[node][(at + places) % CW_ROPE_FANOUT];
-    return at + places < ropes->nodes[node].count ? child : CW_NONE;
+static CW_TINY uint32_t child_if_any(const cw_ropes *ropes, uint32_t node, uint32_t at) {
+    uint32_t child = ropes->children[node][at % CW_ROPE_FANOUT];
+    return at < ropes->nodes[node].count ? child : CW_NONE;
 }
 
 static CW_TINY void fetch_leaves(cw_cut_scout *scout, const cw_forests *forests) {
@@ -59,16 +46,16 @@ static CW_TINY void fetch_leaves(cw_cut_scout *scout, const cw_forests *forests)
 static CW_TINY void fetch_parents(cw_cut_scout *scout, const cw_forests *forests) {
     const cw_ropes *ropes = &forests->ropes;
     const uint32_t *leaves = scout->leaves;
-    uint8_t *at = scout->places;
+    uint32_t at[2];
     for (uint32_t side = 0; side < 2; side++) {
-        at[side] = (uint8_t)cw_rope_index(ropes, leaves[side], 2 * scout->slot + side);
-        cw_fetch_arc(forests->store, child_after(ropes, leaves[side], at[side], 1));
+        at[side] = cw_rope_index(ropes, leaves[side], 2 * scout->slot + side);
+        cw_fetch_arc(forests->store, child_if_any(ropes, leaves[side], at[side] + 1));
         cw_fetch_node(ropes, ropes->nodes[leaves[side]].parent);
         scout->handles[side] = cw_fetch_header(ropes, cw_likely_leaf(ropes, scout->handles[side]));
     }
     if (leaves[0] == leaves[1] && leaves[0] != CW_NONE) {
         const cw_rope_node *leaf = &ropes->nodes[leaves[0]];
-        int span = at[0] < at[1] ? at[1] - at[0] : at[0] - at[1];
+        uint32_t span = at[0] < at[1] ? at[1] - at[0] : at[0] - at[1];
         bool is_outside = (leaf->parent == CW_NONE) & (2 * span > leaf->count);
         scout->opener = (at[1] < at[0]) != is_outside;
     }
@@ -80,7 +67,7 @@ static CW_TINY uint32_t fetch_sibling(const cw_ropes *ropes, uint32_t leaf, bool
     uint32_t parent = ropes->nodes[leaf].parent;
     uint32_t at = cw_rope_index(ropes, parent, leaf);
     bool gets_thin = is_spliced | (ropes->nodes[leaf].count < CW_ROPE_MIN_FILL + 2);
-    uint32_t sibling = child_after(ropes, parent, at == 0 ? 1 : at - 1, 0);
+    uint32_t sibling = child_if_any(ropes, parent, at == 0 ? 1 : at - 1);
     cw_fetch_node(ropes, (gets_thin & (sibling <= ropes->last_node)) ? sibling : CW_NONE);
     cw_fetch_header(ropes, ropes->nodes[parent].parent);
     return at;
@@ -101,13 +88,7 @@ static CW_TINY uint32_t likely_offer(const cw_forests *forests, cw_forest forest
     return index > cw_index_of(forest) ? handle : CW_NONE;
 }
 
-static CW_TINY bool fetch_offer_of(cw_cut_scout *scout, const cw_forests *forests, cw_vertex v) {
-    scout->offer = cw_fetch_arc(forests->store, likely_offer(forests, scout->forest, v));
-    CW_PREFETCH(&CW_LINKS(forests->store, scout->offer ^ 1)->tour);
-    return scout->offer != CW_NONE;
-}
-
-/* A search begins at the end on the smaller side, and then walks to that end's neighbours. */
+/* A search begins at the end on the smaller side. */
 static CW_TINY void fetch_offer(cw_cut_scout *scout, const cw_forests *forests) {
     const cw_store *store = forests->store;
     const cw_ropes *ropes = &forests->ropes;
@@ -121,16 +102,10 @@ static CW_TINY void fetch_offer(cw_cut_scout *scout, const cw_forests *forests) 
     /* Under two parents, a small piece runs from late in one to early in the next. */
     bool is_parted = ropes->nodes[leaves[0]].parent != ropes->nodes[leaves[1]].parent;
     uint32_t opener = scout->opener != UNKNOWN ? scout->opener : (at[1] < at[0]) != is_parted;
-    bool has_offer = fetch_offer_of(scout, forests, cw_arc_head(store, 2 * scout->slot + opener));
-    uint32_t next = child_after(ropes, leaves[opener], scout->places[opener], 1);
-    scout->step = has_offer ? FAR_END : BACK;
-    if (next != CW_NONE && next >> 1 != scout->slot) {
-        scout->neighbour = cw_arc_head(store, next);
-        CW_PREFETCH(&store->vertices[scout->neighbour]);
-        cw_fetch_arc(store, child_after(ropes, leaves[opener], scout->places[opener], 2));
-        cw_fetch_arc(store, child_after(ropes, leaves[opener], scout->places[opener], 3));
-        scout->step = has_offer ? FAR_END : NEIGHBOURS_OFFER;
-    }
+    cw_vertex start = cw_arc_head(store, 2 * scout->slot + opener);
+    scout->offer = cw_fetch_arc(store, likely_offer(forests, scout->forest, start));
+    CW_PREFETCH(&CW_LINKS(store, scout->offer ^ 1)->tour);
+    scout->step = scout->offer == CW_NONE ? BACK : FAR_END;
 }
 
 /* Then it moves to the back of its lists. */
@@ -163,7 +138,6 @@ static CW_TINY void fetch_far_handle(cw_cut_scouts *all, cw_cut_scout *scout,
 
 static CW_TINY void take_step(cw_cut_scouts *all, cw_cut_scout *scout, const cw_forests *forests) {
     const cw_ropes *ropes = &forests->ropes;
-    uint32_t *far = &scout->far;
     switch (scout->step++) {
     case LEAVES:
         fetch_leaves(scout, forests);
@@ -174,9 +148,6 @@ static CW_TINY void take_step(cw_cut_scouts *all, cw_cut_scout *scout, const cw_
     case OFFER:
         fetch_offer(scout, forests);
         break;
-    case NEIGHBOURS_OFFER:
-        scout->step = fetch_offer_of(scout, forests, scout->neighbour) ? FAR_END : BACK;
-        break;
     case FAR_END:
         fetch_far_end(scout, forests->store);
         break;
@@ -184,13 +155,10 @@ static CW_TINY void take_step(cw_cut_scouts *all, cw_cut_scout *scout, const cw_
         fetch_far_handle(all, scout, forests);
         break;
     case FAR_LEAF:
-        *far = cw_fetch_node(ropes, cw_likely_leaf(ropes, *far));
-        break;
-    case FAR_PARENT:
-        *far = cw_fetch_node(ropes, ropes->nodes[*far].parent);
+        scout->far = cw_fetch_node(ropes, cw_likely_leaf(ropes, scout->far));
         break;
     default:
-        cw_fetch_header(ropes, ropes->nodes[*far].parent);
+        cw_fetch_node(ropes, ropes->nodes[scout->far].parent);
         break;
     }
 }

@@ -11,10 +11,8 @@ typedef struct {
     uint32_t slot;
     uint32_t leaves[2];  /* By side. */
     uint32_t handles[2]; /* Those of the ends, and later their leaves. */
-    cw_vertex neighbour; /* The second that the search visits. */
     uint32_t offer;      /* The likeliest replacement's arc, out of the smaller side. */
-    uint32_t far;        /* The handle at its far end, and later the nodes above that. */
-    uint8_t places[2];   /* Of the edge's arcs, in their leaves. */
+    uint32_t far;        /* The handle at its far end, and later its leaf. */
     cw_forest forest;
     uint8_t step;
     uint8_t opener; /* The side of the arc that leads into the smaller side, or 2 if unknown. */

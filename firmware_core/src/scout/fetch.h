@@ -1,5 +1,5 @@
 /* What scouts fetch. Where there is nothing, these get CW_NONE: fetching that costs less than a
- * branch. A record that may straddle two cache lines is fetched by both of its ends. */
+ * branch. */
 #ifndef CW_FETCH_H
 #define CW_FETCH_H
 
@@ -21,8 +21,7 @@ static CW_TINY void cw_fetch_link_back(const cw_store *store, uint32_t arc) {
 }
 
 static CW_TINY uint32_t cw_fetch_header(const cw_ropes *ropes, uint32_t node) {
-    CW_PREFETCH(&ropes->nodes[node].parent);
-    CW_PREFETCH(&ropes->nodes[node].height);
+    CW_PREFETCH(&ropes->nodes[node].size);
     return node;
 }
 

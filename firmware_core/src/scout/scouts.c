@@ -5,7 +5,7 @@
 #include "scout/fetch.h"
 
 /* A scout sets out this many updates ahead. */
-#define LEAD 22u
+#define LEAD 17u
 #define SHORTEST_BATCH 4u
 
 typedef char
@@ -51,8 +51,21 @@ static CW_TINY void fetch_ends(const cw_scout *scout, const cw_store *store) {
     }
 }
 
+/* The last forest of the level that may take the edge: the first that an end is missing from. */
+static CW_TINY uint32_t last_open(const cw_scout *scout, const cw_forests *forests,
+                                  uint32_t level) {
+    uint32_t open = forests->k - 1;
+    for (uint32_t index = (uint32_t)cw_min(open, CW_HANDLE_LANES); index-- > 0;) {
+        cw_forest forest = cw_forest_at(level, index);
+        bool is_missing = cw_min(cw_likely_handle(forests, scout->end[0], forest),
+                                 cw_likely_handle(forests, scout->end[1], forest)) == CW_NONE;
+        open = is_missing ? index : open;
+    }
+    return open;
+}
+
 /* Follows the coins past the levels that the edge will surely pass. Of the next level, it fetches
- * the handles in the last forest that may take the edge, and in the one before. */
+ * the handles in the last forest that may take the edge, and in the two before. */
 static CW_TINY void fetch_handles(cw_scout *scout, const cw_sampler *sampler) {
     const cw_forests *forests = &sampler->forests;
     const cw_store *store = forests->store;
@@ -75,8 +88,7 @@ static CW_TINY void fetch_handles(cw_scout *scout, const cw_sampler *sampler) {
             return;
         }
     }
-    uint32_t index = (uint32_t)cw_min(
-        cw_forests_first_missing(forests, level, scout->end[0], scout->end[1]), forests->k - 1);
+    uint32_t index = last_open(scout, forests, level);
     for (size_t at = 0; at < CW_SCOUT_TRAILS; at += 2, index -= index > 0) {
         for (size_t side = 0; side < 2; side++) {
             scout->trails[at + side] = cw_fetch_arc(
@@ -119,12 +131,12 @@ static CW_TINY void fetch_leaves(cw_scout *scout, const cw_forests *forests,
     }
 }
 
-static CW_TINY void fetch_parents(cw_scout *scout, const cw_ropes *ropes) {
+static CW_TINY void fetch_parents(const cw_scout *scout, const cw_ropes *ropes) {
     for (size_t at = 0; scout->errand == INSERTING && at < CW_SCOUT_TRAILS; at++) {
         const cw_rope_node *node = &ropes->nodes[scout->trails[at]];
         bool may_split = node->count + 2u > CW_ROPE_FANOUT;
         CW_PREFETCH(&ropes->children[may_split ? node->parent : CW_NONE]);
-        scout->trails[at] = cw_fetch_header(ropes, node->parent);
+        cw_fetch_header(ropes, node->parent);
     }
 }
 
@@ -145,7 +157,6 @@ static void take_turn(cw_scouts *all, const cw_sampler *sampler, const cw_update
     fetch_arcs(aged(all, 6), sampler);
     fetch_leaves(aged(all, 7), forests, &all->cutting);
     fetch_parents(aged(all, 8), &forests->ropes);
-    fetch_parents(aged(all, 9), &forests->ropes);
     cw_cutting_advance(&all->cutting, forests);
 }
 

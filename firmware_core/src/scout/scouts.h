@@ -12,7 +12,7 @@
 
 #if CW_SPARES_MISSES
 #define CW_SCOUTS 16u
-#define CW_SCOUT_TRAILS 4u
+#define CW_SCOUT_TRAILS 6u
 
 typedef struct {
     cw_vertex end[2];
@@ -32,7 +32,7 @@ typedef struct {
 } cw_scouts;
 
 /* A graph of no more edges stays in the cache. */
-#define CW_UNSCOUTED_EDGES 8192u
+#define CW_UNSCOUTED_EDGES 32768u
 
 /* Before each epoch, with the rest of the batch. */
 void cw_scouts_run(cw_scouts *all, const cw_sampler *sampler, const cw_update *updates,

@@ -7,7 +7,7 @@
 
 #if defined(__GNUC__) && defined(__x86_64__) && defined(__SSE2__) && !CW_FLASH_FIRST
 #define CW_MAY_HAVE_AVX
-#include <smmintrin.h>
+#include <immintrin.h>
 
 #define CW_AVX __attribute__((target("avx")))
 
@@ -27,12 +27,19 @@ CW_AVX static CW_TINY void cw_half_mix(cw_rows *v, __m128i words, __m128i d_byte
     v->b = _mm_or_si128(_mm_srli_epi32(v->b, b_bits), _mm_slli_epi32(v->b, 32 - b_bits));
 }
 
-/* Lane i is of line (first + i) mod 4, and has the word that its pair names from bit `shift` on. */
-CW_AVX static CW_TINY __m128i cw_pick_words(const int32_t *words, const uint8_t *pairs,
+/* In every lane: the word that a pair names from bit `shift` on. */
+CW_AVX static CW_TINY __m128 cw_spread_word(const uint8_t *block, unsigned pair, unsigned shift) {
+    return _mm_broadcast_ss((const void *)(block + 4 * (pair >> shift & 15)));
+}
+
+/* Lane i is of line (first + i) mod 4. Blends leave the shuffle units to the rounds. */
+CW_AVX static CW_TINY __m128i cw_pick_words(const uint8_t *block, const uint8_t *pairs,
                                             size_t first, unsigned shift) {
-    return _mm_setr_epi32(
-        words[pairs[first] >> shift & 15], words[pairs[(first + 1) % 4] >> shift & 15],
-        words[pairs[(first + 2) % 4] >> shift & 15], words[pairs[(first + 3) % 4] >> shift & 15]);
+    __m128 low = _mm_blend_ps(cw_spread_word(block, pairs[first], shift),
+                              cw_spread_word(block, pairs[(first + 1) % 4], shift), 0x2);
+    __m128 high = _mm_blend_ps(cw_spread_word(block, pairs[(first + 2) % 4], shift),
+                               cw_spread_word(block, pairs[(first + 3) % 4], shift), 0x8);
+    return _mm_castps_si128(_mm_blend_ps(low, high, 0xc));
 }
 
 /* The working state is `state` and two more rows. Diagonals line up by turning every row but b. */
@@ -43,16 +50,15 @@ CW_AVX static CW_TINY void cw_avx_rounds(uint32_t state[8], __m128i c, __m128i d
     __m128i *const halves = (void *)state;
     const cw_rows start = {_mm_loadu_si128(halves), _mm_loadu_si128(halves + 1), c, d};
     cw_rows v = start;
-    int32_t words[16];
-    memcpy(words, block, sizeof words);
     CW_UNROLLED
     for (const uint8_t *pairs = schedule; pairs < schedule + 80; pairs += 8) {
-        cw_half_mix(&v, cw_pick_words(words, pairs, 0, 4), by_16, 12);
-        cw_half_mix(&v, cw_pick_words(words, pairs, 0, 0), by_8, 7);
+        __asm__("" : "+r"(block)); /* Sixteen words kept in registers would only spill. */
+        cw_half_mix(&v, cw_pick_words(block, pairs, 0, 4), by_16, 12);
+        cw_half_mix(&v, cw_pick_words(block, pairs, 0, 0), by_8, 7);
         v = (cw_rows){_mm_shuffle_epi32(v.a, 0x93), v.b, _mm_shuffle_epi32(v.c, 0x39),
                       _mm_shuffle_epi32(v.d, 0x4e)};
-        cw_half_mix(&v, cw_pick_words(words, pairs + 4, 3, 4), by_16, 12);
-        cw_half_mix(&v, cw_pick_words(words, pairs + 4, 3, 0), by_8, 7);
+        cw_half_mix(&v, cw_pick_words(block, pairs + 4, 3, 4), by_16, 12);
+        cw_half_mix(&v, cw_pick_words(block, pairs + 4, 3, 0), by_8, 7);
         v = (cw_rows){_mm_shuffle_epi32(v.a, 0x39), v.b, _mm_shuffle_epi32(v.c, 0x93),
                       _mm_shuffle_epi32(v.d, 0x4e)};
     }
