@@ -75,7 +75,8 @@ static void note_room_made(const cw_sparsifier *sp) {
     const uint8_t *lists_end = (const uint8_t *)&loft->ropes->children[loft->ropes->last_node + 1];
     stowings += loft->taken < lists_end ? 1u : 0u;
     lost_tables += loft->taken < (const uint8_t *)loft->ropes->children - CW_ALIGNMENT ? 1u : 0u;
-    larger_flows += sp->gate.flow.carrying > sp->gate.flow.room ? 1u : 0u;
+    bool was_flow = sp->gate.workspace.edge_words == &sp->gate.workspace.per_arc;
+    larger_flows += was_flow && loft->taken < lists_end && sp->gate.flow.carrying > 500;
     stowings_for_any_flow +=
         sp->gate.flow.carrying > 0 && (size_t)(loft->end - lists_end) < 4 * sp->store.last_slot;
 }

@@ -14,16 +14,14 @@ static CW_TINY void bind_edge_arrays(cw_flow *flow, const cw_workspace *workspac
 
 #if CW_HAS_LOFT
 static void lodge(cw_flow *flow) {
-    flow->room = UINT32_MAX;
     if (cw_workspace_is_lodged(flow->workspace)) {
-        flow->room = cw_lodge_flow(flow->workspace);
+        cw_lodge_flow(flow->workspace);
         bind_edge_arrays(flow, flow->workspace);
     }
 }
 
 static void make_room_for_edge(cw_flow *flow) {
-    if (flow->carrying == flow->room) {
-        cw_lodge_larger_flow(flow->workspace, flow->carrying);
+    if (cw_lodging_makes_room(flow->workspace, flow->carrying)) {
         bind_edge_arrays(flow, flow->workspace);
     }
 }

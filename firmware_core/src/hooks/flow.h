@@ -24,7 +24,6 @@ typedef struct {
     cw_amount *amount;
     uint32_t carrying;
 #if CW_HAS_LOFT
-    uint32_t room; /* For edges with flow, if the workspace is lodged. */
     cw_workspace *workspace;
 #endif
     cw_vertex end[2];

@@ -7,7 +7,6 @@
 #define BYTES_A_VERTEX                                                                             \
     ((CW_INDEX_ARRAYS - 1) * sizeof(cw_index) + CW_ID_ARRAYS * sizeof(cw_id) + sizeof(cw_sum))
 #define BYTES_A_SLOT (3 * sizeof(cw_index) + sizeof(cw_amount))
-#define BYTES_A_FLOWING_EDGE (sizeof(cw_index) + sizeof(cw_amount))
 #define MOST_PADDING (4 * (CW_INDEX_ARRAYS + CW_ID_ARRAYS))
 
 bool cw_lodging_applies(const cw_store *store, const cw_config *config) {
@@ -26,11 +25,25 @@ void cw_lodging_layout(cw_workspace *workspace, cw_arena *arena, const cw_store 
     cw_set_layout(&workspace->sides[1], arena, store->max_vertices);
 }
 
-void cw_lodge_vertex_arrays(cw_workspace *workspace) {
+static void take_edge_arrays(cw_workspace *workspace, size_t edges) {
+    workspace->loft.taken = workspace->edge_arrays_end;
+    *workspace->edge_words = cw_loft_take(&workspace->loft, edges, sizeof(cw_index));
+    workspace->amounts = cw_loft_take(&workspace->loft, edges, sizeof(cw_amount));
+    workspace->edge_room = (uint32_t)edges;
+}
+
+/* A search has a word and an amount for each edge that it uses. An even number needs no padding. */
+static void lodge_edges(cw_workspace *workspace, cw_index **words) {
+    size_t pairs = cw_loft_room(&workspace->loft) / (2 * (sizeof(cw_index) + sizeof(cw_amount)));
+    workspace->edge_words = words;
+    workspace->edge_arrays_end = workspace->loft.taken;
+    take_edge_arrays(workspace, cw_min(2 * pairs, workspace->loft.store->edge_count));
+}
+
+void cw_lodge_recomputation(cw_workspace *workspace) {
     cw_loft *loft = &workspace->loft;
     uint32_t ids = loft->store->id_bound;
     cw_loft_clear(loft);
-    workspace->per_arc = NULL;
     for (size_t i = 1; i < CW_INDEX_ARRAYS; i++) {
         workspace->indices[i] = cw_loft_take(loft, ids, sizeof(cw_index));
     }
@@ -38,37 +51,24 @@ void cw_lodge_vertex_arrays(cw_workspace *workspace) {
         workspace->ids[i] = cw_loft_take(loft, ids, sizeof(cw_id));
     }
     workspace->sums[1] = cw_loft_take(loft, ids, sizeof(cw_sum));
-}
-
-void cw_lodge_edge_arrays(cw_workspace *workspace, uint32_t edges) {
-    cw_loft *loft = &workspace->loft;
     workspace->per_arc = cw_loft_take(loft, loft->store->edge_count, 2 * sizeof(cw_index));
-    workspace->per_edge = cw_loft_take(loft, edges, sizeof(cw_index));
-    workspace->amounts = cw_loft_take(loft, edges, sizeof(cw_amount));
+    lodge_edges(workspace, &workspace->per_edge);
 }
 
-static void lodge_flowing_edges(cw_workspace *workspace, size_t edges) {
+void cw_lodge_flow(cw_workspace *workspace) {
     cw_loft *loft = &workspace->loft;
     cw_loft_clear(loft);
     workspace->per_edge = cw_loft_take(loft, loft->store->last_slot + 1, sizeof(cw_index));
-    workspace->per_arc = cw_loft_take(loft, edges, sizeof(cw_index));
-    workspace->amounts = cw_loft_take(loft, edges, sizeof(cw_amount));
+    lodge_edges(workspace, &workspace->per_arc);
 }
 
-uint32_t cw_lodge_flow(cw_workspace *workspace) {
-    lodge_flowing_edges(workspace, 0);
-    size_t fitting = cw_loft_room(&workspace->loft) / (2 * BYTES_A_FLOWING_EDGE) * 2;
-    uint32_t edges = (uint32_t)cw_min(fitting, workspace->loft.store->edge_count);
-    lodge_flowing_edges(workspace, edges);
-    return edges;
-}
-
-void cw_lodge_larger_flow(cw_workspace *workspace, uint32_t carrying) {
-    const cw_index *along = workspace->per_arc;
+void cw_lodge_all_edges(cw_workspace *workspace) {
+    const cw_index *words = *workspace->edge_words;
     const cw_amount *amounts = workspace->amounts;
-    lodge_flowing_edges(workspace, workspace->loft.store->edge_count);
+    size_t used = workspace->edge_room;
+    take_edge_arrays(workspace, workspace->loft.store->edge_count);
     /* Both move down, so the lower goes first. */
-    memmove(workspace->amounts, amounts, carrying * sizeof *amounts);
-    memmove(workspace->per_arc, along, carrying * sizeof *along);
+    memmove(workspace->amounts, amounts, used * sizeof *amounts);
+    memmove(*workspace->edge_words, words, used * sizeof *words);
 }
 #endif

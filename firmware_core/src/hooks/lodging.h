@@ -13,16 +13,21 @@ uint64_t cw_lodging_bytes(const cw_store *store);
 /* In place of cw_workspace_layout: only the arrays that stay out of the loft. */
 void cw_lodging_layout(cw_workspace *workspace, cw_arena *arena, const cw_store *store);
 
-/* A recomputation takes these two in turn, the second for the most edges that it may copy. In
- * between, `per_arc` is NULL. */
-void cw_lodge_vertex_arrays(cw_workspace *workspace);
-void cw_lodge_edge_arrays(cw_workspace *workspace, uint32_t edges);
+/* Each leaves the search room for as many edges as fit without evicting more. */
+void cw_lodge_recomputation(cw_workspace *workspace);
+void cw_lodge_flow(cw_workspace *workspace);
 
-/* Returns how many edges the flow may use: as many as fit without evicting anything. */
-uint32_t cw_lodge_flow(cw_workspace *workspace);
+/* Moves the entries of the search's edges to arrays that have room for all of G's. */
+void cw_lodge_all_edges(cw_workspace *workspace);
 
-/* Moves those edges' entries to arrays that have room for all. */
-void cw_lodge_larger_flow(cw_workspace *workspace, uint32_t carrying);
+/* Before a search that has so many edges adds one. If true, its arrays have moved. */
+CW_TINY bool cw_lodging_makes_room(cw_workspace *workspace, uint32_t edges) {
+    bool is_full = edges == workspace->edge_room && cw_workspace_is_lodged(workspace);
+    if (is_full) {
+        cw_lodge_all_edges(workspace);
+    }
+    return is_full;
+}
 #endif
 
 #endif

@@ -3,34 +3,15 @@
 #include "hooks/lodging.h"
 #include "hooks/sieve.h"
 
-#if CW_HAS_LOFT
-static void lodge_vertex_arrays(cw_recompute *recompute) {
-    if (cw_workspace_is_lodged(recompute->workspace)) {
-        cw_lodge_vertex_arrays(recompute->workspace);
-        cw_recompute_bind(recompute, recompute->snapshot.sampler, recompute->workspace);
-    }
-}
-
-/* As the copying begins, when the sieve has shown how little there is to copy. */
-static void lodge_edge_arrays(cw_recompute *recompute) {
-    const cw_snapshot *snapshot = &recompute->snapshot;
-    if (cw_workspace_is_lodged(recompute->workspace) && snapshot->slots == NULL) {
-        cw_lodge_edge_arrays(recompute->workspace,
-                             cw_snapshot_is_sieved(snapshot)
-                                 ? cw_sieve_most_left(snapshot->store, snapshot->classes)
-                             : snapshot->kind == CW_GRAPH_G ? snapshot->store->edge_count
-                                                            : snapshot->sampler->h_edges);
-        cw_recompute_bind(recompute, snapshot->sampler, recompute->workspace);
-    }
-}
-#else
-#define lodge_vertex_arrays(recompute) ((void)0)
-#define lodge_edge_arrays(recompute) ((void)0)
-#endif
-
 void cw_recompute_begin(cw_recompute *recompute, cw_graph_kind kind, cw_sum bound,
                         cw_sum known_lower) {
-    lodge_vertex_arrays(recompute);
+#if CW_HAS_LOFT
+    cw_workspace *workspace = recompute->snapshot.workspace;
+    if (cw_workspace_is_lodged(workspace)) {
+        cw_lodge_recomputation(workspace);
+        cw_recompute_bind(recompute, recompute->snapshot.sampler, workspace);
+    }
+#endif
     cw_snapshot_begin(&recompute->snapshot, kind);
     recompute->stage = CW_RECOMPUTE_COPYING;
     recompute->bound = bound;
@@ -78,7 +59,6 @@ static void value_side(cw_recompute *recompute, uint32_t *budget) {
 }
 
 bool cw_recompute_run(cw_recompute *recompute, uint32_t *budget) {
-    lodge_edge_arrays(recompute);
     if (recompute->stage == CW_RECOMPUTE_COPYING && cw_snapshot_run(&recompute->snapshot, budget)) {
         cw_contraction_begin(&recompute->contraction, recompute->bound, recompute->known_lower);
         recompute->stage = recompute->snapshot.fits ? CW_RECOMPUTE_CONTRACTING : CW_RECOMPUTE_DONE;

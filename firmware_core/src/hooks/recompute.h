@@ -33,18 +33,12 @@ typedef struct {
 
     cw_snapshot snapshot;
     cw_contraction contraction;
-#if CW_HAS_LOFT
-    cw_workspace *workspace;
-#endif
 } cw_recompute;
 
 CW_TINY void cw_recompute_bind(cw_recompute *recompute, const cw_sampler *sampler,
                                cw_workspace *workspace) {
     cw_snapshot_bind(&recompute->snapshot, sampler, workspace);
     cw_contraction_bind(&recompute->contraction, &recompute->snapshot, workspace);
-#if CW_HAS_LOFT
-    recompute->workspace = workspace;
-#endif
 }
 
 /* The bounds are as for cw_contraction_begin. */

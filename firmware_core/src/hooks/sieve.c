@@ -89,24 +89,3 @@ void cw_sieve(const cw_store *store, cw_sum bound, cw_sum *links, cw_id *classes
         classes[v] = (cw_id)root_in(links, v, all);
     }
 }
-
-#if CW_HAS_LOFT
-/* Each such edge has an end outside any one class. A vote finds the one with most of the arcs, if
- * there is one (Boyer and Moore). */
-uint32_t cw_sieve_most_left(const cw_store *store, const cw_id *classes) {
-    cw_vertex leader = 0;
-    int64_t lead = 0;
-    for (cw_vertex v = 0; v < store->id_bound; v++) {
-        lead += classes[v] == leader ? store->degree[v] : -(int64_t)store->degree[v];
-        if (lead < 0) {
-            leader = classes[v];
-            lead = -lead;
-        }
-    }
-    uint32_t arcs = 0;
-    for (cw_vertex v = 0; v < store->id_bound; v++) {
-        arcs += classes[v] == leader ? 0 : store->degree[v];
-    }
-    return (uint32_t)cw_min(arcs, store->edge_count);
-}
-#endif

@@ -12,7 +12,4 @@
  * bound must be positive. Cost: O(log n) expected an edge, and it cannot pause. */
 void cw_sieve(const cw_store *store, cw_sum bound, cw_sum *links, cw_id *classes);
 
-/* Only with CW_HAS_LOFT: no more edges than this lie between two classes. Cost: O(n). */
-uint32_t cw_sieve_most_left(const cw_store *store, const cw_id *classes);
-
 #endif

@@ -1,5 +1,7 @@
 #include "hooks/snapshot.h"
 
+#include "hooks/lodging.h"
+
 void cw_snapshot_keep_vertex(cw_snapshot *snapshot, cw_vertex v) {
     if (v < snapshot->id_bound && !cw_set_has(snapshot->ids, v)) {
         cw_set_add(snapshot->ids, v);
@@ -33,6 +35,9 @@ static void copy_edge(cw_snapshot *snapshot, uint32_t slot) {
         return;
     }
 #if CW_HAS_LOFT
+    if (cw_lodging_makes_room(snapshot->workspace, snapshot->copied)) {
+        cw_snapshot_bind(snapshot, snapshot->sampler, snapshot->workspace);
+    }
     slot = snapshot->copied++;
 #endif
     for (uint32_t side = 0; side < 2; side++) {

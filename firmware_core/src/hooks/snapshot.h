@@ -30,6 +30,7 @@ typedef struct {
     uint32_t next_slot;
     uint32_t reserved;
 #if CW_HAS_LOFT
+    cw_workspace *workspace;
     uint32_t copied; /* Edges are then numbered as they are copied, and not by their slots. */
 #endif
     cw_sum total;
@@ -46,6 +47,9 @@ CW_TINY void cw_snapshot_bind(cw_snapshot *snapshot, const cw_sampler *sampler,
     snapshot->slots = workspace->per_arc;
     snapshot->ends = workspace->per_edge;
     snapshot->weight = workspace->amounts;
+#if CW_HAS_LOFT
+    snapshot->workspace = workspace;
+#endif
 }
 
 /* Only a snapshot of G may span updates. */

@@ -22,6 +22,10 @@ typedef struct {
     cw_set sides[2];
 #if CW_HAS_LOFT
     cw_loft loft;
+    /* In the loft, `amounts` and one array of words grow with the search. */
+    cw_index **edge_words;
+    uint8_t *edge_arrays_end;
+    uint32_t edge_room;
 #endif
 } cw_workspace;
 
