@@ -118,6 +118,7 @@ def test_no_call_leaves_the_store_s_arrays(defines):
     findings = store(CORE, defines)
     unreached = findings.unreached([CORE / "src/store/store.c"])
     left_out = {"enter_table", "leave_table", "link_back"} if "CW_SMALL" in defines else set()
+    left_out.add("cw_store_rebuild_table")  # No board compiles it.
     assert (findings.complaints, set(unreached)) == ([], {"cw_store_layout", *left_out})
 
 
