@@ -41,16 +41,22 @@
 #define TIMER_IRQ 8u
 #define CLOCK_HZ 8000000u /* QEMU 7's timer sticks unless a tick is whole nanoseconds. */
 
-enum { READING, WAKING }; /* The timer's channels. */
+enum { READING, WAKING, CHECKING }; /* The timer's channels. */
 
 static uint32_t capture(unsigned channel) {
     TIMER_CAPTURE(channel) = 1;
     return TIMER_VALUE(channel);
 }
 
+/* If the processor is held up past the moment that it sets, the timer would next reach that only
+ * after a whole turn of nine minutes. So it sets another. */
 static void wake_in_a_millisecond(void) {
-    TIMER_VALUE(WAKING) = capture(WAKING) + CLOCK_HZ / 1000;
-    TIMER_REACHED(WAKING) = 0;
+    uint32_t start;
+    do {
+        start = capture(CHECKING);
+        TIMER_VALUE(WAKING) = start + CLOCK_HZ / 1000;
+        TIMER_REACHED(WAKING) = 0;
+    } while (capture(CHECKING) - start >= CLOCK_HZ / 1000);
 }
 
 void clock_start(uint32_t clock_hz) {
