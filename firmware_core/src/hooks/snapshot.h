@@ -31,7 +31,7 @@ typedef struct {
     uint32_t reserved;
 #if CW_HAS_LOFT
     cw_workspace *workspace;
-    uint32_t copied; /* Edges are then numbered as they are copied, and not by their slots. */
+    uint32_t copied; /* An edge goes by its number in this count, in place of its slot. */
 #endif
     cw_sum total;
 } cw_snapshot;
